@@ -15,7 +15,7 @@ find_package(PkgConfig REQUIRED)
 find_package(LibXml2 REQUIRED)
 
 # Lowest layer first: a folder uses only those before it.
-foreach(layer support canopen eds profiles analyzer simulator conformance reports cli)
+foreach(layer support canopen eds profiles analyzer master simulator conformance reports monitor api cli)
     add_subdirectory(${layer})
 endforeach()
 

@@ -27,25 +27,25 @@ enum {
 static const char *const headings[COLUMN_COUNT] = {"object", "name", "type", "access",  "default",
                                                    "value",  "low",  "high", "mappable"};
 
-struct row {
+struct listing_row {
     struct text cells[COLUMN_COUNT];
 };
 
-static void clear_row(struct row *row)
+static void clear_row(struct listing_row *row)
 {
     for (size_t i = 0; i < COLUMN_COUNT; i++) {
         text_clear(&row->cells[i]);
     }
 }
 
-static void free_row(struct row *row)
+static void free_row(struct listing_row *row)
 {
     for (size_t i = 0; i < COLUMN_COUNT; i++) {
         text_free(&row->cells[i]);
     }
 }
 
-static void fill_row(struct row *row, const struct entry *entry, uint8_t node, bool for_people)
+static void fill_row(struct listing_row *row, const struct entry *entry, uint8_t node, bool for_people)
 {
     const struct value *const values[] = {&entry->initial, &entry->configured, &entry->low, &entry->high};
     clear_row(row);
@@ -67,7 +67,7 @@ static void fill_row(struct row *row, const struct entry *entry, uint8_t node, b
     }
 }
 
-static void fill_headings(struct row *row)
+static void fill_headings(struct listing_row *row)
 {
     clear_row(row);
     for (size_t i = 0; i < COLUMN_COUNT; i++) {
@@ -75,7 +75,7 @@ static void fill_headings(struct row *row)
     }
 }
 
-static void write_csv_row(const struct row *row, FILE *stream)
+static void write_csv_row(const struct listing_row *row, FILE *stream)
 {
     struct text line = {0};
     for (size_t i = 0; i < COLUMN_COUNT; i++) {
@@ -88,7 +88,7 @@ static void write_csv_row(const struct row *row, FILE *stream)
 
 void list_dictionary_as_csv(const struct dictionary *dictionary, uint8_t node, FILE *stream)
 {
-    struct row row = {0};
+    struct listing_row row = {0};
     fill_headings(&row);
     write_csv_row(&row, stream);
     FOR_EACH_ENTRY (entry, dictionary) {
@@ -106,7 +106,7 @@ static size_t append_cell(struct text *line, const struct text *cell)
     return utf8_count(text_string(line) + start);
 }
 
-static void widen(size_t *widths, const struct row *row)
+static void widen(size_t *widths, const struct listing_row *row)
 {
     struct text scratch = {0};
     for (size_t i = 0; i < COLUMN_COUNT; i++) {
@@ -119,7 +119,7 @@ static void widen(size_t *widths, const struct row *row)
 }
 
 /* A column of width 0 is empty throughout, and left out. */
-static void write_table_row(const struct row *row, const size_t *widths, FILE *stream)
+static void write_table_row(const struct listing_row *row, const size_t *widths, FILE *stream)
 {
     struct text line = {0};
     size_t position = 0;
@@ -138,7 +138,8 @@ static void write_table_row(const struct row *row, const size_t *widths, FILE *s
 }
 
 /* An array or record gets a row of its own, and its entries are indented under it. */
-static void fill_table_row(struct row *row, const struct object *object, const struct entry *entry, uint8_t node)
+static void fill_table_row(struct listing_row *row, const struct object *object, const struct entry *entry,
+                           uint8_t node)
 {
     if (entry == NULL) {
         clear_row(row);
@@ -157,7 +158,7 @@ static void fill_table_row(struct row *row, const struct object *object, const s
 /* Measures the columns while `stream` is NULL. */
 static void walk_table(const struct dictionary *dictionary, uint8_t node, size_t *widths, FILE *stream)
 {
-    struct row row = {0};
+    struct listing_row row = {0};
     FOR_EACH_OBJECT (object, dictionary) {
         for (size_t i = object_code_has_subs(object->code) ? 0 : 1; i <= object->entry_count; i++) {
             fill_table_row(&row, object, i > 0 ? object->entries[i - 1] : NULL, node);
@@ -174,7 +175,7 @@ static void walk_table(const struct dictionary *dictionary, uint8_t node, size_t
 void list_dictionary_as_table(const struct dictionary *dictionary, uint8_t node, FILE *stream)
 {
     size_t widths[COLUMN_COUNT] = {[COLUMN_OBJECT] = strlen(headings[COLUMN_OBJECT])};
-    struct row row = {0};
+    struct listing_row row = {0};
     walk_table(dictionary, node, widths, NULL);
     fill_headings(&row);
     write_table_row(&row, widths, stream);

@@ -204,7 +204,7 @@ static void describe_integer(const struct entry_target *target, int64_t number, 
         text_format(text, "0x%08" PRIX64 " (%" PRId64 ")", (uint64_t)number, number);
     } else if (row != NULL && row->unit != NULL) {
         text_format(text, "%" PRId64 " (%s%s)", number, profile_quantity_label(row, number).text,
-                    fact_is_inferred(row->firmness, FACT_UNIT) ? ", inferred" : "");
+                    fact_is_inferred(row->basis, FACT_UNIT) ? ", inferred" : "");
     } else {
         text_format(
             text, "%s (0x%" PRIX64 ")", integer_label(target->type, number).text,

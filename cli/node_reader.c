@@ -25,7 +25,7 @@ bool reader_open(struct node_reader *reader, const struct reader_settings *setti
 int reader_close(struct node_reader *reader, int status)
 {
     struct error error;
-    survey_free(&reader->survey);
+    dictionary_scan_free(&reader->scan);
     if (reader->connection != NULL && !connection_close(reader->connection, &error)) {
         status = complain("%s", error.message);
     }
@@ -36,10 +36,10 @@ int reader_close(struct node_reader *reader, int status)
 void reader_select(struct node_reader *reader, uint8_t node)
 {
     const int64_t timeout = reader->settings->sdo_timeout;
-    survey_free(&reader->survey);
+    dictionary_scan_free(&reader->scan);
     reader->node = node;
     reader->client = sdo_client_make(reader->bus, node, timeout != 0 ? timeout : SDO_DEFAULT_TIMEOUT);
-    reader->survey = (struct survey){.client = &reader->client};
+    reader->scan = (struct dictionary_scan){.client = &reader->client};
 }
 
 struct recognition reader_recognise(const struct node_reader *reader)
@@ -51,7 +51,7 @@ struct recognition reader_recognise(const struct node_reader *reader)
         return (struct recognition){.profile = simulated, .reason = "as simulated"};
     }
     struct error error;
-    struct dictionary *dictionary = survey_dictionary(&reader->survey);
+    struct dictionary *dictionary = dictionary_from_scan(&reader->scan);
     struct recognition recognition = profile_recognise(reader->catalog, dictionary);
     dictionary_free(dictionary);
     recognition.profile =

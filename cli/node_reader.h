@@ -1,9 +1,9 @@
 /* What `scan`, `sdo` and `dictionary` share: a bus, and reading a node on it to learn what it is. */
 #pragma once
 
-#include "canopen/survey.h"
 #include "cli/command.h"
 #include "cli/connection.h"
+#include "master/dictionary_scan.h"
 #include "profiles/recognise.h"
 
 struct reader_settings {
@@ -21,7 +21,7 @@ struct node_reader {
     struct bus *bus;
     uint8_t node;
     struct sdo_client client;
-    struct survey survey;
+    struct dictionary_scan scan;
 };
 
 /* Complains and gives false if the bus cannot be opened. Close it either way. */

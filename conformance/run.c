@@ -35,8 +35,13 @@ struct result *run_vreport(struct run *run, const struct check *check, enum verd
         message = arena_vformat(&run->arena, format, arguments);
         *RUN_APPEND(run->results) = result;
     }
-    *result = (struct result){
-        .check = check, .verdict = verdict, .place = place, .message = message, .clause = check->source};
+    *result = (struct result){.check = check,
+                              .verdict = verdict,
+                              .basis = check->basis,
+                              .party = check->party,
+                              .place = place,
+                              .message = message,
+                              .clause = check->source};
     return result;
 }
 
@@ -46,6 +51,25 @@ struct result *run_report(struct run *run, const struct check *check, enum verdi
     va_list arguments;
     va_start(arguments, format);
     struct result *result = run_vreport(run, check, verdict, place, format, arguments);
+    va_end(arguments);
+    return result;
+}
+
+struct result *run_vbreach(struct run *run, const struct check *check, enum basis basis, struct place place,
+                           const char *format, va_list arguments)
+{
+    struct result *result = run_vreport(run, check, verdict_of_breach(basis), place, format, arguments);
+    result->basis = basis;
+    result->inferred = basis == BASIS_INFERRED;
+    return result;
+}
+
+struct result *run_breach(struct run *run, const struct check *check, enum basis basis, struct place place,
+                          const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    struct result *result = run_vbreach(run, check, basis, place, format, arguments);
     va_end(arguments);
     return result;
 }
@@ -113,12 +137,6 @@ struct tally run_tally(const struct run *run)
         }
     }
     return tally;
-}
-
-const char *verdict_name(enum verdict verdict)
-{
-    static const char *const names[VERDICT_COUNT] = {"pass", "fail", "warn", "skip", "inconclusive"};
-    return names[verdict];
 }
 
 struct place place_of_object(uint16_t index)

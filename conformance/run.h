@@ -5,15 +5,6 @@
 #include "conformance/selection.h"
 #include "conformance/series.h"
 
-enum verdict {
-    VERDICT_PASS,
-    VERDICT_FAIL,
-    VERDICT_WARN,
-    VERDICT_SKIP,
-    VERDICT_INCONCLUSIVE,
-    VERDICT_COUNT,
-};
-
 /* Where a result applies. Zeroed: nowhere in particular. */
 struct place {
     uint8_t node;   /* or 0 */
@@ -37,6 +28,9 @@ struct folded_place {
 struct result {
     const struct check *check;
     enum verdict verdict;
+    enum basis basis;    /* starts as the check's */
+    enum party party;    /* likewise */
+    bool does_not_apply; /* of a skip: the subject has no such thing, so nothing went untested */
     struct place place;
     const char *message;            /* complete in itself, without the place, clause or check id */
     const char *expected;           /* or NULL */
@@ -128,6 +122,13 @@ struct result *run_report(struct run *run, const struct check *check, enum verdi
 PRINTF_LIKE(5, 0)
 struct result *run_vreport(struct run *run, const struct check *check, enum verdict verdict, struct place place,
                            const char *format, va_list arguments);
+/* A rule was broken. The verdict follows from `basis`. */
+PRINTF_LIKE(5, 6)
+struct result *run_breach(struct run *run, const struct check *check, enum basis basis, struct place place,
+                          const char *format, ...);
+PRINTF_LIKE(5, 0)
+struct result *run_vbreach(struct run *run, const struct check *check, enum basis basis, struct place place,
+                           const char *format, va_list arguments);
 /* Counts a like finding at `place` into `result`, and keeps the place, so that no waiver for another hides it. */
 void run_fold(struct run *run, struct result *result, struct place place);
 /* Copies both strings. */
@@ -138,7 +139,6 @@ PRINTF_LIKE(2, 3) void run_add_note(struct run *run, const char *format, ...);
 struct series *run_add_series(struct run *run, enum series_kind kind, const char *name, const char *unit);
 
 struct tally run_tally(const struct run *run);
-const char *verdict_name(enum verdict verdict);
 
 struct place place_of_object(uint16_t index);
 struct place place_of_entry(uint16_t index, uint8_t sub);

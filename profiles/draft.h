@@ -4,7 +4,7 @@
 #include "profiles/profile.h"
 
 /*
- * Gives the entries of a dictionary from survey_dictionary() the names, types and access that the profile knows, and
+ * Gives the entries of a dictionary from dictionary_from_scan() the names, types and access that the profile knows, and
  * fills in the device information. With `as_description`, process values lose their value and COB-IDs their node-ID.
  */
 void profile_complete_draft(const struct profile *profile, struct dictionary *dictionary, uint8_t node,

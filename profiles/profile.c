@@ -39,6 +39,29 @@ const struct profile_word *profile_word_at(const struct profile *profile, uint16
     return NULL;
 }
 
+const struct profile_entry *profile_entry_by_role(const struct profile *profile, enum role role)
+{
+    for (size_t i = 0; profile != NULL && role != ROLE_NONE && i < profile->object_count; i++) {
+        const struct profile_object *object = &profile->objects[i];
+        for (size_t at = 0; at < object->entry_count; at++) {
+            if (object->entries[at].role == role) {
+                return &object->entries[at];
+            }
+        }
+    }
+    return NULL;
+}
+
+uint32_t profile_bit_by_role(const struct profile *profile, enum word_kind kind, enum role role)
+{
+    for (unsigned bit = 0; profile != NULL && role != ROLE_NONE && bit < profile->words[kind].width; bit++) {
+        if (profile->words[kind].bits[bit].role == role) {
+            return UINT32_C(1) << bit;
+        }
+    }
+    return 0;
+}
+
 int profile_bit_by_name(const struct profile_word *word, const char *name)
 {
     for (int bit = 0; name != NULL && bit < word->width; bit++) {
@@ -66,14 +89,14 @@ bool profile_object_required(const struct profile_object *object, const struct d
            (object->required_with != 0 && dictionary_object(dictionary, object->required_with) != NULL);
 }
 
-bool fact_binds(struct firmness firmness, enum fact fact)
+bool fact_binds(struct fact_basis basis, enum fact fact)
 {
-    return ((firmness.inferred | firmness.lenient) & fact) == 0;
+    return ((basis.inferred | basis.lenient) & fact) == 0;
 }
 
-bool fact_is_inferred(struct firmness firmness, enum fact fact)
+bool fact_is_inferred(struct fact_basis basis, enum fact fact)
 {
-    return (firmness.inferred & fact) != 0;
+    return (basis.inferred & fact) != 0;
 }
 
 bool profile_entry_bounds_writes(const struct profile_entry *row)
@@ -178,7 +201,7 @@ struct label profile_entry_label(const struct profile_entry *row)
     if (value_is_known(&row->initial)) {
         label_append(&cell, ", default %s", entry_value_label(row->index, row->sub, row->type, &row->initial).text);
     }
-    if ((row->firmness.inferred & ~(FACT_UNIT | FACT_BEHAVIOUR)) != 0) {
+    if ((row->basis.inferred & ~(FACT_UNIT | FACT_BEHAVIOUR)) != 0) {
         label_append(&cell, " (inferred)");
     }
     return cell;

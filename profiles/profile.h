@@ -2,6 +2,7 @@
 #pragma once
 
 #include "canopen/dictionary.h"
+#include "profiles/role.h"
 
 /* The separate facts that a table states of an object or entry. */
 enum fact {
@@ -17,7 +18,7 @@ enum fact {
 };
 
 /* Neither kind of fact may fail a device. */
-struct firmness {
+struct fact_basis {
     uint8_t inferred; /* no text states these */
     uint8_t lenient;  /* a text states these, but contradicts itself or does not say "shall" */
 };
@@ -56,8 +57,9 @@ struct profile_entry {
     uint8_t sub;
     const char *name;
     const char *signal; /* short name in decoded output ("counter"), or NULL */
+    enum role role;
     const char *clause; /* "CiA 420-4, 6.6" */
-    struct firmness firmness;
+    struct fact_basis basis;
     enum category category;
     uint16_t type;
     enum access access; /* ACCESS_UNKNOWN: the manufacturer chooses */
@@ -85,7 +87,7 @@ struct profile_object {
     uint8_t code;
     const char *name;
     const char *clause;
-    struct firmness firmness;
+    struct fact_basis basis;
     enum category category;
     uint16_t required_with;        /* mandatory when this object is present, or 0 */
     bool in_template;              /* optional, yet part of templates and simulated devices */
@@ -100,7 +102,7 @@ enum word_kind {
     WORD_KIND_COUNT,
 };
 
-enum bit_role {
+enum bit_kind {
     BIT_STATE,
     BIT_FAULT,
     BIT_ALARM,
@@ -113,7 +115,8 @@ struct profile_bit {
     const char *name;   /* "ready"; NULL for a reserved bit */
     const char *symbol; /* the text's abbreviation: "sr" */
     const char *meaning;
-    enum bit_role role;
+    enum bit_kind kind;
+    enum role role;
     bool inferred;         /* its position, or that it is reserved */
     const char *opposes;   /* of a start bit: the name of its stop bit, else NULL */
     uint16_t announces[2]; /* objects that a set configuration bit promises, or 0 */
@@ -147,6 +150,10 @@ struct profile {
 /* NULL if the table says nothing of it, or if `profile` is NULL. */
 const struct profile_object *profile_object(const struct profile *profile, uint16_t index);
 const struct profile_entry *profile_entry(const struct profile *profile, uint16_t index, uint8_t sub);
+/* NULL if no entry has the role, or if `profile` is NULL. */
+const struct profile_entry *profile_entry_by_role(const struct profile *profile, enum role role);
+/* The mask of the bit in that word; 0 if none has the role, or if `profile` is NULL. */
+uint32_t profile_bit_by_role(const struct profile *profile, enum word_kind kind, enum role role);
 /* The word at `index`, if there is one and its bits are known. */
 const struct profile_word *profile_word_at(const struct profile *profile, uint16_t index);
 /* The number of the bit, or -1. */
@@ -158,8 +165,8 @@ const char *word_kind_name(enum word_kind kind);
 /* Whether a device with this dictionary must have the object. */
 bool profile_object_required(const struct profile_object *object, const struct dictionary *dictionary);
 /* Whether breaking the fact may fail a device. */
-bool fact_binds(struct firmness firmness, enum fact fact);
-bool fact_is_inferred(struct firmness firmness, enum fact fact);
+bool fact_binds(struct fact_basis basis, enum fact fact);
+bool fact_is_inferred(struct fact_basis basis, enum fact fact);
 
 /* Whether the range also confines what may be written. Where a mapping may be variable, it is only the default's. */
 bool profile_entry_bounds_writes(const struct profile_entry *row);

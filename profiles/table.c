@@ -37,7 +37,7 @@ static struct profile_entry *find_or_add_entry(struct profile_object *object, ui
     }
     if (at == object->entry_count || object->entries[at].sub != sub) {
         object->entries = insert_at(object->entries, &object->entry_count, at, sizeof *object->entries);
-        object->entries[at] = (struct profile_entry){.index = object->index, .sub = sub, .firmness = object->firmness};
+        object->entries[at] = (struct profile_entry){.index = object->index, .sub = sub, .basis = object->basis};
     }
     return &object->entries[at];
 }
@@ -89,7 +89,8 @@ static void apply_entry(struct table *table, const xmlNode *node, struct profile
     entry->decimals = (uint8_t)read_number(node, "decimals", entry->decimals);
     read_numbered(table, node, "name", number, &entry->name);
     read_numbered(table, node, "signal", number, &entry->signal);
-    read_firmness(node, &entry->firmness);
+    read_role(table, node, "signal", &entry->role);
+    read_fact_basis(node, &entry->basis);
     read_range(table, node, &entry->range);
     read_value(table, node, "default", &entry->initial);
     read_hex(node, "default-from", &entry->initial_from);
@@ -120,7 +121,7 @@ static void read_span(struct table *table, const xmlNode *node, const char *name
 static void apply_entries(struct table *table, const xmlNode *parent, struct profile_object *object)
 {
     for (size_t i = 0; i < object->entry_count; i++) {
-        read_firmness(parent, &object->entries[i].firmness);
+        read_fact_basis(parent, &object->entries[i].basis);
     }
     for (const xmlNode *node = parent->children; node != NULL; node = node->next) {
         if (element_is(node, "entry")) {
@@ -169,7 +170,7 @@ static void apply_object(struct table *table, const xmlNode *node, uint8_t code)
     object->category = (enum category)read_choice(node, "category", categories, (int)object->category);
     read_string(table, node, "name", &object->name);
     read_clause(table, node, &object->clause);
-    read_firmness(node, &object->firmness);
+    read_fact_basis(node, &object->basis);
     read_hex(node, "required-with", &object->required_with);
     read_flag(node, "template", &object->in_template);
     if (code == OBJECT_VAR) {
@@ -204,14 +205,23 @@ static void remove_object(struct table *table, const xmlNode *node)
 
 static void apply_bit(struct table *table, const xmlNode *node, struct profile_word *word)
 {
-    static const char *const roles[] = {"state", "fault", "alarm", "button", "event", "edge", NULL};
+    static const char *const kinds[] = {"state", "fault", "alarm", "button", "event", "edge", NULL};
     const int number = read_number(node, "number", 0);
     if (number >= word->width) {
         table_fault(table, node, "bit %d lies outside a word of %u bits", number, word->width);
         return;
     }
     struct profile_bit *bit = &word->bits[number];
-    bit->role = (enum bit_role)read_choice(node, "role", roles, (int)bit->role);
+    bit->kind = (enum bit_kind)read_choice(node, "role", kinds, (int)bit->kind);
+    if (bit->inferred && attribute(node, "name") != NULL) {
+        bit->role = ROLE_NONE; /* whoever renames a guess may well be correcting it */
+    }
+    read_role(table, node, "name", &bit->role);
+    for (int other = 0; other < word->width; other++) {
+        if (other != number && word->bits[other].role == bit->role) {
+            word->bits[other].role = ROLE_NONE;
+        }
+    }
     read_string(table, node, "name", &bit->name);
     read_string(table, node, "symbol", &bit->symbol);
     read_string(table, node, "meaning", &bit->meaning);

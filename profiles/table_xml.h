@@ -30,7 +30,9 @@ void read_flag(const xmlNode *node, const char *name, bool *field);
 void read_hex(const xmlNode *node, const char *name, uint16_t *field);
 void read_value(struct table *table, const xmlNode *node, const char *name, struct value *field);
 void read_range(struct table *table, const xmlNode *node, struct range *field);
-void read_firmness(const xmlNode *node, struct firmness *field);
+/* From `acts-as`; else from the attribute `named_by`, if that names a role; else it stays. */
+void read_role(struct table *table, const xmlNode *node, const char *named_by, enum role *field);
+void read_fact_basis(const xmlNode *node, struct fact_basis *field);
 void read_clause(struct table *table, const xmlNode *node, const char **field);
 /* The position of the attribute's value in `words` (ending in NULL), or `otherwise`. */
 int read_choice(const xmlNode *node, const char *name, const char *const *words, int otherwise);

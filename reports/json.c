@@ -163,6 +163,8 @@ static void put_result(struct writer *writer, const struct run *run, const struc
     put_string(writer, "title", result->check->title);
     put_string(writer, "clause", result->clause);
     put_flag(writer, "inferred", result->inferred);
+    put_string(writer, "basis", basis_name(result->basis));
+    put_string(writer, "party", party_name(result->party));
     put_string(writer, "expected", result->expected);
     put_string(writer, "observed", result->observed);
     put_string(writer, "excerpt", result->excerpt);

@@ -49,7 +49,7 @@ uint8_t cast_master_node(const struct cast_request *request)
 static bool describe_nodes(struct casting *casting, struct catalog *catalog, struct error *error)
 {
     for (unsigned node = 1; node <= NODE_ID_MAX; node++) {
-        const struct role *role = &casting->request->roles[node];
+        const struct node_config *role = &casting->request->roles[node];
         casting->profiles[node] = role->profile;
         if (role->profile != NULL) {
             casting->dictionaries[node] = role->dictionary != NULL ? dictionary_copy(role->dictionary)

@@ -4,13 +4,13 @@
 #include "canopen/bus/station.h"
 #include "profiles/catalog.h"
 
-struct role {
+struct node_config {
     const struct profile *profile;       /* NULL: the node-ID is not simulated */
     const struct dictionary *dictionary; /* NULL: the profile's built-in device */
 };
 
 struct cast_request {
-    struct role roles[NODE_ID_MAX + 1]; /* by node-ID */
+    struct node_config roles[NODE_ID_MAX + 1]; /* by node-ID */
     bool has_master;
     const char *const *faults;
     size_t fault_count;

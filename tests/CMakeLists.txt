@@ -5,14 +5,16 @@ add_library(test_harness STATIC ${harness_sources})
 target_link_libraries(test_harness PUBLIC ${CIA420_LAYERS} PkgConfig::CUNIT)
 target_compile_definitions(test_harness PUBLIC SOURCE_DIR="${PROJECT_SOURCE_DIR}" BINARY_DIR="${PROJECT_BINARY_DIR}")
 
-# FOLDER/test_NAME.c becomes the test FOLDER.NAME. The other C files of its folder are linked in.
+# FOLDER/test_NAME.c becomes the test FOLDER.NAME, with dots for slashes. The other C files of its folder are linked in.
 # Tests in socketcan/ need a CAN interface and are run by socketcan/tests.cmake.
-file(GLOB test_sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */test_*.c)
+file(GLOB_RECURSE test_sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} test_*.c)
 foreach(source IN LISTS test_sources)
     string(REGEX REPLACE "/test_(.*)\\.c$" ".\\1" name ${source})
-    get_filename_component(folder ${source} DIRECTORY)
+    string(REPLACE "/" "." name ${name})
+    get_filename_component(path ${source} DIRECTORY)
+    string(REPLACE "/" "_" folder ${path})
     if(NOT TARGET ${folder}_fixtures)
-        file(GLOB fixtures CONFIGURE_DEPENDS ${folder}/*.c)
+        file(GLOB fixtures CONFIGURE_DEPENDS ${path}/*.c)
         list(FILTER fixtures EXCLUDE REGEX "/test_[^/]*$")
         if(fixtures)
             add_library(${folder}_fixtures STATIC ${fixtures})
@@ -38,7 +40,7 @@ set(staged_prefix ${CMAKE_CURRENT_BINARY_DIR}/staged)
 set(fresh_clone ${CMAKE_CURRENT_BINARY_DIR}/clone)
 
 # Tests that are not a single C program describe themselves.
-file(GLOB descriptions CONFIGURE_DEPENDS */tests.cmake)
+file(GLOB_RECURSE descriptions CONFIGURE_DEPENDS tests.cmake)
 foreach(description IN LISTS descriptions)
     include(${description})
 endforeach()

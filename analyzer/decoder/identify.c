@@ -26,7 +26,7 @@ struct candidate {
     int unasked;      /* ...that the traffic has not touched */
 };
 
-struct field {
+struct mapped_field {
     struct candidate candidates[MOST_TABLES]; /* those not contradicted */
     size_t count;
     int most_matches;
@@ -75,7 +75,7 @@ static struct candidate weigh(const struct profile *profile, const struct observ
     return candidate;
 }
 
-static void gather(struct field *field, struct catalog *catalog, const struct observations *observations)
+static void gather(struct mapped_field *field, struct catalog *catalog, const struct observations *observations)
 {
     const struct profile *profile = NULL;
     for (size_t i = 0; field->count < MOST_TABLES && (profile = catalog_builtin(catalog, i)) != NULL; i++) {
@@ -109,7 +109,7 @@ static struct recognition recognise(struct catalog *catalog, const struct observ
 }
 
 /* Of the tables with the most matches: the recognised one, else the one that assumes least. NULL if it is too soon. */
-static const struct candidate *choose(const struct field *field, const struct profile *recognised)
+static const struct candidate *choose(const struct mapped_field *field, const struct profile *recognised)
 {
     const struct candidate *chosen = NULL;
     for (size_t i = 0; i < field->count; i++) {
@@ -128,7 +128,7 @@ static const struct candidate *choose(const struct field *field, const struct pr
     return chosen;
 }
 
-static struct recognition explain(const struct field *field, const struct candidate *chosen, bool typed)
+static struct recognition explain(const struct mapped_field *field, const struct candidate *chosen, bool typed)
 {
     struct recognition recognition = {.profile = chosen->profile};
     struct label rivals = {""};
@@ -153,7 +153,7 @@ struct recognition identify(struct catalog *catalog, const struct observations *
     if (typed && (type->original & DEVICE_TYPE_PROFILE_MASK) != CIA420_PROFILE_NUMBER) {
         return (struct recognition){NULL, ""};
     }
-    struct field field = {0};
+    struct mapped_field field = {0};
     gather(&field, catalog, observations);
     const struct recognition by_shape = recognise(catalog, observations);
     const bool is_sure = by_shape.profile != NULL && by_shape.profile->recognisable &&

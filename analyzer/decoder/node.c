@@ -26,7 +26,7 @@ static struct parameter profile_parameter(const struct node_facts *facts, uint16
     if (value->kind != VALUE_INTEGER) {
         return (struct parameter){PARAMETER_UNKNOWN};
     }
-    return (struct parameter){fact_is_inferred(entry->firmness, FACT_DEFAULT) ? PARAMETER_INFERRED : PARAMETER_DEFAULT,
+    return (struct parameter){fact_is_inferred(entry->basis, FACT_DEFAULT) ? PARAMETER_INFERRED : PARAMETER_DEFAULT,
                               (uint32_t)value_integer(value, facts->id)};
 }
 

@@ -70,8 +70,8 @@ static void take_from_profile(struct variable *variable, const struct profile *p
     variable->entry = entry;
     variable->title = variable->title != NULL ? variable->title : entry->name;
     variable->type = entry->type != TYPE_UNKNOWN ? entry->type : variable->type;
-    variable->inferred = fact_is_inferred(entry->firmness, FACT_TYPE) ||
-                         (entry->unit != NULL && fact_is_inferred(entry->firmness, FACT_UNIT));
+    variable->inferred =
+        fact_is_inferred(entry->basis, FACT_TYPE) || (entry->unit != NULL && fact_is_inferred(entry->basis, FACT_UNIT));
     variable->ignored_while = control_mask(profile, entry->ignored_while);
     variable->ignored_unless = control_mask(profile, entry->ignored_unless);
     for (size_t kind = 0; kind < WORD_KIND_COUNT; kind++) {

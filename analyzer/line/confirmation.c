@@ -53,13 +53,13 @@ static void report(struct line *line, const struct node *node, int64_t echo)
 {
     const struct confirmation *confirmation = &node->confirmation;
     const struct profile_entry *entry = confirmation->entry;
-    const bool inferred = fact_is_inferred(entry->firmness, FACT_BEHAVIOUR) || !profile_is_certain(node);
+    const bool inferred = fact_is_inferred(entry->basis, FACT_BEHAVIOUR) || !profile_is_certain(node);
     const struct incident incident = {
         .kind = ANOMALY_CONFIRMATION,
         .node = node->id,
         .index = entry->index,
         .time = confirmation->since_time,
-        .fails = !inferred && fact_binds(entry->firmness, FACT_BEHAVIOUR),
+        .fails = !inferred && fact_binds(entry->basis, FACT_BEHAVIOUR),
         .inferred = inferred,
         .expected = confirmation->set_value,
         .observed = echo,

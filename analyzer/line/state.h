@@ -141,7 +141,7 @@ struct tracked_value {
     struct line_value shown;
     bool is_faulty; /* out of range */
     enum word_kind word_kind;
-    uint32_t roles[BIT_EDGE + 1]; /* the word's bits by enum bit_role */
+    uint32_t roles[BIT_EDGE + 1]; /* the word's bits by enum bit_kind */
     uint32_t starts;              /* those that oppose another... */
     uint8_t stops[WORD_MAX_BITS]; /* ...and that other's number */
     struct pulse *pulses;         /* by bit; NULL without buttons */

@@ -91,9 +91,9 @@ __attribute__((noinline)) static void report_range(struct line *line, const stru
                                                    const struct signal *signal)
 {
     const struct variable *variable = signal->variable;
-    const struct firmness firmness = variable->entry->firmness;
+    const struct fact_basis basis = variable->entry->basis;
     const struct pdo_layout *layout = line->message->pdo;
-    const bool inferred = fact_is_inferred(firmness, FACT_RANGE) || fact_is_inferred(firmness, FACT_TYPE) ||
+    const bool inferred = fact_is_inferred(basis, FACT_RANGE) || fact_is_inferred(basis, FACT_TYPE) ||
                           (layout != NULL && layout->inferred) || !profile_is_certain(node);
     const struct incident incident = {
         .kind = ANOMALY_RANGE,
@@ -101,7 +101,7 @@ __attribute__((noinline)) static void report_range(struct line *line, const stru
         .index = variable->index,
         .sub = variable->sub,
         .time = line->stamp.time,
-        .fails = !inferred && fact_binds(firmness, FACT_RANGE),
+        .fails = !inferred && fact_binds(basis, FACT_RANGE),
         .inferred = inferred,
         .circumstance = message_is_from_master(line->message) ? CIRCUMSTANCE_FROM_MASTER : CIRCUMSTANCE_NONE,
         .observed = signal->raw,

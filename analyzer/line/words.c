@@ -17,7 +17,7 @@ void word_prepare(struct tracked_value *value, const struct profile *profile)
         const struct profile_bit *named = &word->bits[bit];
         const int stop = named->opposes != NULL ? profile_bit_by_name(word, named->opposes) : -1;
         if (named->name != NULL) {
-            value->roles[named->role] |= UINT32_C(1) << bit;
+            value->roles[named->kind] |= UINT32_C(1) << bit;
         }
         if (stop >= 0) {
             value->starts |= UINT32_C(1) << bit;

@@ -3,11 +3,11 @@
 #include "analyzer/trace/format.h"
 
 enum {
-    LINES_SURVEYED = 200,
+    LINES_SAMPLED = 200,
 };
 
 /* candump prints the time since the start (-tz) and since the last frame (-td) alike; only the former keeps rising. */
-struct survey {
+struct time_trend {
     uint64_t frames;
     uint64_t rises;
     uint64_t falls;
@@ -19,7 +19,7 @@ struct survey {
 struct candump {
     bool started;
     bool may_be_deltas;
-    struct survey survey;
+    struct time_trend trend;
     int64_t sum_of_deltas;
     char date[sizeof "2024-05-17"];
     int64_t hour; /* of the day, and its start on `date` as Unix time */
@@ -44,22 +44,22 @@ static bool owns_line(struct span line)
     return probe(line, &stamp);
 }
 
-static void survey_add(struct survey *survey, int64_t time)
+static void time_trend_add(struct time_trend *trend, int64_t time)
 {
-    survey->frames++;
-    if (survey->previous > 0) {
-        survey->rises += time > survey->previous;
-        survey->falls += time < survey->previous;
-        survey->repeats += time == survey->previous;
+    trend->frames++;
+    if (trend->previous > 0) {
+        trend->rises += time > trend->previous;
+        trend->falls += time < trend->previous;
+        trend->repeats += time == trend->previous;
     }
-    survey->previous = time;
-    survey->saw_time |= time != 0;
+    trend->previous = time;
+    trend->saw_time |= time != 0;
 }
 
 /* Times since the start repeat too, under a coarse clock, so repeats alone decide only while no time has risen. */
-static bool survey_shows_deltas(const struct survey *survey)
+static bool time_trend_shows_deltas(const struct time_trend *trend)
 {
-    return survey->falls + survey->repeats >= 2 && survey->falls * 10 >= survey->falls + survey->rises;
+    return trend->falls + trend->repeats >= 2 && trend->falls * 10 >= trend->falls + trend->rises;
 }
 
 /* A file is judged by its first lines, so that all frames are read alike; a pipe by the lines so far. */
@@ -72,22 +72,22 @@ static void start(struct trace *trace, struct candump *candump, const struct can
     candump->started = true;
     candump->may_be_deltas = first->screen_form && first->short_seconds;
     trace->facts.format = first->screen_form ? "candump screen output" : "candump log";
-    survey_add(&candump->survey, first->stamp.time);
-    for (size_t i = 0; i < LINES_SURVEYED && take_line(&rest, trace->lines.terminator, &buffer, &line); i++) {
+    time_trend_add(&candump->trend, first->stamp.time);
+    for (size_t i = 0; i < LINES_SAMPLED && take_line(&rest, trace->lines.terminator, &buffer, &line); i++) {
         if (probe(line, &stamp)) {
-            survey_add(&candump->survey, stamp.time);
+            time_trend_add(&candump->trend, stamp.time);
         }
     }
 }
 
 static int64_t resolve_delta(const struct trace *trace, struct candump *candump, int64_t time)
 {
-    struct survey *survey = &candump->survey;
-    if (trace->facts.live && trace->lines.number > survey->frames && survey->frames < LINES_SURVEYED) {
-        survey_add(survey, time);
+    struct time_trend *trend = &candump->trend;
+    if (trace->facts.live && trace->lines.number > trend->frames && trend->frames < LINES_SAMPLED) {
+        time_trend_add(trend, time);
     }
     candump->sum_of_deltas = add_times(candump->sum_of_deltas, time);
-    return survey_shows_deltas(survey) ? candump->sum_of_deltas : time;
+    return time_trend_shows_deltas(trend) ? candump->sum_of_deltas : time;
 }
 
 /* 0 if the date is none. mktime() is slow, so it is asked once for each hour. */
@@ -110,7 +110,7 @@ static bool set_time(struct trace *trace, struct candump *candump, const struct 
                      struct frame *frame)
 {
     frame->time = parts->stamp.time;
-    if (parts->stamp.step == 0 || (frame->time == 0 && !candump->survey.saw_time && candump->survey.frames > 1)) {
+    if (parts->stamp.step == 0 || (frame->time == 0 && !candump->trend.saw_time && candump->trend.frames > 1)) {
         frame->flags |= FRAME_UNTIMED;
         return true;
     }
@@ -156,7 +156,7 @@ static enum line_result parse_line(struct trace *trace, struct span line, struct
     if (!candump->started) {
         start(trace, candump, &parts);
     }
-    if (trace->lines.number == 1 && !parts.screen_form && parts.stamp.step == 0 && candump->survey.saw_time) {
+    if (trace->lines.number == 1 && !parts.screen_form && parts.stamp.step == 0 && candump->trend.saw_time) {
         return line_damaged(trace, "the start of the line is cut off");
     }
     /* The log form states no length, so a line cut between two bytes is told by the frames before it. */

@@ -4,22 +4,22 @@
 #include <stdlib.h>
 #include <string.h>
 
-struct port {
+struct memory_port {
     struct memory_bus *bus;
     struct station *station;
     int64_t due;
 };
 
 struct queued {
-    struct frame frame;        /* `time` is the end of its transmission */
-    const struct port *sender; /* NULL for the user of the bus */
+    struct frame frame;               /* `time` is the end of its transmission */
+    const struct memory_port *sender; /* NULL for the user of the bus */
 };
 
 struct memory_bus {
     struct bus base;
     int64_t now;
     int64_t wire_free;
-    struct port **ports;
+    struct memory_port **ports;
     size_t port_count;
     size_t port_capacity;
     struct queued *queue;
@@ -27,7 +27,7 @@ struct memory_bus {
     size_t queue_capacity;
 };
 
-static void enqueue(struct memory_bus *bus, const struct frame *frame, const struct port *sender)
+static void enqueue(struct memory_bus *bus, const struct frame *frame, const struct memory_port *sender)
 {
     bus->wire_free = later(bus->wire_free, bus->now) + frame_bits(frame) * SECOND / MEMORY_BUS_BIT_RATE;
     bus->queue = array_grow(bus->queue, bus->queue_length, &bus->queue_capacity, sizeof *bus->queue);
@@ -39,7 +39,7 @@ static void enqueue(struct memory_bus *bus, const struct frame *frame, const str
 
 static void accept_from_station(void *context, const struct frame *frame)
 {
-    const struct port *port = context;
+    const struct memory_port *port = context;
     enqueue(port->bus, frame, port);
 }
 
@@ -55,7 +55,7 @@ static void deliver_next(struct memory_bus *bus, struct frame *frame)
     memmove(bus->queue, bus->queue + 1, --bus->queue_length * sizeof *bus->queue);
     bus->now = later(bus->now, next.frame.time);
     for (size_t i = 0; i < bus->port_count; i++) {
-        struct port *port = bus->ports[i];
+        struct memory_port *port = bus->ports[i];
         if (port != next.sender) {
             port->station->receive(port->station, &next.frame);
             port->due = port->station->advance(port->station, bus->now);
@@ -65,9 +65,9 @@ static void deliver_next(struct memory_bus *bus, struct frame *frame)
     frame->flags |= next.sender == NULL ? FRAME_OWN : 0;
 }
 
-static struct port *next_due(const struct memory_bus *bus)
+static struct memory_port *next_due(const struct memory_bus *bus)
 {
-    struct port *first = NULL;
+    struct memory_port *first = NULL;
     for (size_t i = 0; i < bus->port_count; i++) {
         if (first == NULL || bus->ports[i]->due < first->due) {
             first = bus->ports[i];
@@ -79,7 +79,7 @@ static struct port *next_due(const struct memory_bus *bus)
 int64_t memory_bus_next_event(const struct bus *bus)
 {
     const struct memory_bus *memory = (const struct memory_bus *)bus;
-    const struct port *port = next_due(memory);
+    const struct memory_port *port = next_due(memory);
     return earlier(port != NULL ? port->due : NEVER, memory->queue_length > 0 ? memory->queue[0].frame.time : NEVER);
 }
 
@@ -96,7 +96,7 @@ static enum bus_result receive_frame(struct bus *base, struct frame *frame, int6
             deliver_next(bus, frame);
             return BUS_OK;
         }
-        struct port *port = next_due(bus);
+        struct memory_port *port = next_due(bus);
         bus->now = later(bus->now, next);
         port->due = port->station->advance(port->station, bus->now);
     }
@@ -137,8 +137,8 @@ struct bus *memory_bus_open(const char *name)
 void memory_bus_attach(struct bus *bus, struct station *station)
 {
     struct memory_bus *memory = (struct memory_bus *)bus;
-    struct port *port = allocate(1, sizeof *port);
-    *port = (struct port){.bus = memory, .station = station, .due = memory->now};
+    struct memory_port *port = allocate(1, sizeof *port);
+    *port = (struct memory_port){.bus = memory, .station = station, .due = memory->now};
     station->output = (struct frame_sink){accept_from_station, port};
     memory->ports = array_grow(memory->ports, memory->port_count, &memory->port_capacity, sizeof *memory->ports);
     memory->ports[memory->port_count++] = port;

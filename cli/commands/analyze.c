@@ -52,7 +52,7 @@ static const struct option_group groups[] = {
     {0},
 };
 
-struct job {
+struct analyze_job {
     struct reporting *reporting;
     struct source *source;
     struct run *run;
@@ -61,7 +61,7 @@ struct job {
     const char *channel_notice;
 };
 
-static void show_progress(const struct job *job)
+static void show_progress(const struct analyze_job *job)
 {
     const struct source_facts facts = source_facts(job->source);
     size_t findings = 0;
@@ -74,7 +74,7 @@ static void show_progress(const struct job *job)
                            .text);
 }
 
-static void take_notice(struct job *job, enum source_result result)
+static void take_notice(struct analyze_job *job, enum source_result result)
 {
     const uint64_t damaged = result == SOURCE_DAMAGED ? source_facts(job->source).damaged : 0;
     if (damaged <= DAMAGE_SHOWN) {
@@ -94,7 +94,7 @@ static void take_notice(struct job *job, enum source_result result)
 }
 
 /* Only a bus tells the time while it is silent; a pipe that is silent may just be slow. */
-static void take_silence(const struct job *job, int64_t deadline)
+static void take_silence(const struct analyze_job *job, int64_t deadline)
 {
     if (source_bus(job->source) != NULL) {
         line_advance(job->line, earlier(deadline, source_now(job->source)));
@@ -102,7 +102,7 @@ static void take_silence(const struct job *job, int64_t deadline)
 }
 
 /* False if reading failed before the end. */
-static bool read_all(struct job *job)
+static bool read_all(struct analyze_job *job)
 {
     const struct line_status *status = line_status(job->line);
     const bool is_live = source_facts(job->source).live || source_bus(job->source) != NULL;
@@ -129,7 +129,7 @@ static bool read_all(struct job *job)
     }
 }
 
-static void describe_source(const struct job *job)
+static void describe_source(const struct analyze_job *job)
 {
     const struct source_facts facts = source_facts(job->source);
     struct label text = label_format("%s", facts.format != NULL ? facts.format : "unknown");
@@ -145,7 +145,7 @@ static void describe_source(const struct job *job)
     }
 }
 
-static void judge(struct job *job)
+static void judge(struct analyze_job *job)
 {
     const char *subject = job->run->subject;
     const bool is_whole = read_all(job);
@@ -173,7 +173,7 @@ static void analyze(struct reporting *reporting, const struct analyze_settings *
         .pace = PACE_VIRTUAL, .simulated_duration = SIMULATED_DURATION, .one_channel = true};
     const char *operand = operands->count > 0 ? operands->items[0] : NULL;
     struct error error;
-    struct job job = {reporting, source_open(&settings->source, operands, &plan, catalog, &error)};
+    struct analyze_job job = {reporting, source_open(&settings->source, operands, &plan, catalog, &error)};
     if (job.source == NULL) {
         reporting_no_verdict(reporting, operand != NULL ? operand : settings->source.bus.name, error.message);
         return;

@@ -22,7 +22,7 @@ static const struct option_group groups[] = {
     {0},
 };
 
-struct job {
+struct check_job {
     struct reporting *reporting;
     struct catalog *catalog;
     const struct profile *profile; /* NULL: recognise it */
@@ -30,7 +30,7 @@ struct job {
 };
 
 /* A table of the user's own has the shape of the one that it extends, which is worth no remark. */
-static bool is_builtin(const struct job *job)
+static bool is_builtin(const struct check_job *job)
 {
     for (size_t i = 0; catalog_builtin(job->catalog, i) != NULL; i++) {
         if (catalog_builtin(job->catalog, i) == job->profile) {
@@ -40,7 +40,7 @@ static bool is_builtin(const struct job *job)
     return false;
 }
 
-static struct recognition choose_profile(const struct job *job, const struct dictionary *dictionary)
+static struct recognition choose_profile(const struct check_job *job, const struct dictionary *dictionary)
 {
     const struct recognition found = profile_recognise(job->catalog, dictionary);
     if (job->profile == NULL) {
@@ -54,7 +54,7 @@ static struct recognition choose_profile(const struct job *job, const struct dic
     return asked;
 }
 
-static void check_file(const struct job *job, const char *path)
+static void check_file(const struct check_job *job, const char *path)
 {
     struct error error;
     struct eds_file *file = eds_read(path, &error);
@@ -86,7 +86,7 @@ static int run_check(const void *data, const struct invocation *invocation)
         return complain_of_usage(invocation, "name at least one EDS, DCF, XDD or XDC file");
     }
     struct error error;
-    struct job job = {.catalog = catalog_create(), .node = (uint8_t)settings->node};
+    struct check_job job = {.catalog = catalog_create(), .node = (uint8_t)settings->node};
     job.profile = settings->profile != NULL ? catalog_find(job.catalog, settings->profile, &error) : NULL;
     if (settings->profile != NULL && job.profile == NULL) {
         complain("%s", error.message);

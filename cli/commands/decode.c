@@ -50,7 +50,7 @@ struct lane {
     struct narrowing narrowing;
 };
 
-struct job {
+struct decode_job {
     const struct decode_settings *settings;
     const struct output_format *format;
     struct catalog *catalog;
@@ -71,7 +71,7 @@ struct job {
     bool identified[NODE_ID_MAX + 1];
 };
 
-static void write_out(struct job *job)
+static void write_out(struct decode_job *job)
 {
     fwrite(text_string(&job->printer.out), 1, job->printer.out.length, stdout);
     fflush(stdout);
@@ -81,7 +81,7 @@ static void write_out(struct job *job)
 /* A line on standard error, in its place among those on standard output. */
 #define TELL(job, ...) (write_out(job), complain(__VA_ARGS__))
 
-static struct lane *find_lane(struct job *job)
+static struct lane *find_lane(struct decode_job *job)
 {
     if (!job->several_channels && job->lane_count > 0) {
         return job->lanes[0];
@@ -101,7 +101,7 @@ static struct lane *find_lane(struct job *job)
     return lane;
 }
 
-static int64_t time_to_print(struct job *job, const struct frame *frame)
+static int64_t time_to_print(struct decode_job *job, const struct frame *frame)
 {
     if ((frame->flags & FRAME_UNTIMED) != 0) {
         return 0;
@@ -114,7 +114,7 @@ static int64_t time_to_print(struct job *job, const struct frame *frame)
     return job->settings->relative ? (int64_t)((uint64_t)frame->time - (uint64_t)job->first_time) : frame->time;
 }
 
-static void hint_at_device(struct job *job, const struct message *message)
+static void hint_at_device(struct decode_job *job, const struct message *message)
 {
     const struct node_facts *facts = message->facts;
     const struct pdo_layout *pdo = message->pdo;
@@ -137,7 +137,7 @@ static void hint_at_device(struct job *job, const struct message *message)
 }
 
 /* That a node is some CiA 420 device changes nothing in its decoding, and is not worth a line. */
-static void tell_identity(struct job *job, const struct node_facts *facts)
+static void tell_identity(struct decode_job *job, const struct node_facts *facts)
 {
     const bool is_machine = facts->profile != NULL && facts->profile->recognisable;
     if (is_machine) {
@@ -149,7 +149,7 @@ static void tell_identity(struct job *job, const struct node_facts *facts)
     job->identified[facts->id] = is_machine;
 }
 
-static void take_frame(struct job *job, const struct frame *frame)
+static void take_frame(struct decode_job *job, const struct frame *frame)
 {
     struct lane *lane = find_lane(job);
     const struct message *message = decoder_feed(lane->decoder, frame);
@@ -177,7 +177,7 @@ static void take_frame(struct job *job, const struct frame *frame)
     }
 }
 
-static void take_event(struct job *job, enum source_result result)
+static void take_event(struct decode_job *job, enum source_result result)
 {
     job->several_channels |= result == SOURCE_CHANNELS;
     job->link_was_down |= result == SOURCE_LINK_DOWN;
@@ -189,7 +189,7 @@ static void take_event(struct job *job, enum source_result result)
 }
 
 /* False if reading or writing failed. */
-static bool decode_all(struct job *job)
+static bool decode_all(struct decode_job *job)
 {
     const bool live = source_facts(job->source).live;
     text_append(&job->printer.out, job->format->header);
@@ -215,7 +215,7 @@ static bool decode_all(struct job *job)
     }
 }
 
-static void tell_open_transfers(const struct job *job, const struct decoder *decoder)
+static void tell_open_transfers(const struct decode_job *job, const struct decoder *decoder)
 {
     struct text text = {0};
     for (unsigned node = 1; node <= NODE_ID_MAX; node++) {
@@ -230,7 +230,7 @@ static void tell_open_transfers(const struct job *job, const struct decoder *dec
     text_free(&text);
 }
 
-static int conclude(const struct job *job, bool read_to_end)
+static int conclude(const struct decode_job *job, bool read_to_end)
 {
     const struct source_facts facts = source_facts(job->source);
     for (size_t i = 0; i < job->lane_count; i++) {
@@ -258,7 +258,7 @@ static int conclude(const struct job *job, bool read_to_end)
     return whole || !job->settings->strict ? EXIT_PASSED : EXIT_FAILED;
 }
 
-static int decode_source(struct job *job, const struct invocation *invocation)
+static int decode_source(struct decode_job *job, const struct invocation *invocation)
 {
     static const struct source_plan plan = {.pace = PACE_REAL};
     const struct decode_settings *settings = job->settings;
@@ -288,7 +288,7 @@ static const struct output_format *find_format(const char *name)
 static int run_decode(const void *data, const struct invocation *invocation)
 {
     const struct decode_settings *settings = data;
-    struct job job = {.settings = settings, .format = find_format(settings->format)};
+    struct decode_job job = {.settings = settings, .format = find_format(settings->format)};
     struct error error;
     if (job.format == NULL) {
         return complain_of_usage(invocation, "--format is text, jsonl or csv, not '%s'", settings->format);

@@ -98,11 +98,11 @@ static int show_draft(const struct dictionary_settings *settings, struct node_re
         return complain("%s", error.message);
     }
     reader_select(reader, (uint8_t)settings->node);
-    if (!survey_explore(&reader->survey, settings->probe_all ? SURVEY_ALL : SURVEY_LIKELY)) {
+    if (!dictionary_scan_explore(&reader->scan, settings->probe_all ? SCAN_ALL : SCAN_LIKELY)) {
         return reader_complain(reader);
     }
     profile = profile != NULL ? profile : reader_recognise(reader).profile;
-    struct dictionary *dictionary = survey_dictionary(&reader->survey);
+    struct dictionary *dictionary = dictionary_from_scan(&reader->scan);
     profile_complete_draft(profile, dictionary, reader->node, strcmp(settings->format, "eds") == 0);
     const int status = show(settings, dictionary, label_format("node%u.eds", reader->node).text);
     complain("read %zu objects%s. Names, signs and access come from the profile %s, and are guesses for other entries; "

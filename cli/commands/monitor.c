@@ -1,8 +1,8 @@
-#include "analyzer/monitor/monitor.h"
-#include "analyzer/monitor/screen/terminal.h"
+#include "monitor/monitor.h"
 #include "cli/command.h"
 #include "cli/devices.h"
 #include "cli/source.h"
+#include "monitor/screen/terminal.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -1,7 +1,7 @@
-#include "canopen/census.h"
 #include "canopen/nmt.h"
 #include "canopen/objects.h"
 #include "cli/node_reader.h"
+#include "master/node_scan.h"
 
 #include <string.h>
 
@@ -27,22 +27,22 @@ static const struct option_group groups[] = {
 
 static const struct scan_settings defaults = {.listen = SECOND};
 
-static struct label identity_cell(const struct survey *survey, uint8_t sub)
+static struct label identity_cell(const struct dictionary_scan *scan, uint8_t sub)
 {
-    const struct reading *reading = survey_find(survey, OD_IDENTITY, sub);
+    const struct reading *reading = dictionary_scan_find(scan, OD_IDENTITY, sub);
     return reading_has_value(reading) ? label_format("%08X", (unsigned)reading_number(reading, sizeof(uint32_t)))
                                       : label_format("-");
 }
 
 /* False if the bus failed meanwhile. */
-static bool print_node(struct node_reader *reader, const struct census_node *node, struct text *remarks)
+static bool print_node(struct node_reader *reader, const struct scanned_node *node, struct text *remarks)
 {
-    const bool was_read = node->answers && survey_explore(&reader->survey, SURVEY_SHAPE);
+    const bool was_read = node->answers && dictionary_scan_explore(&reader->scan, SCAN_SHAPE);
     if (reader->bus->error.message[0] != '\0') {
         return false;
     }
-    const struct survey *survey = &reader->survey;
-    const struct reading *name = survey_find(survey, OD_DEVICE_NAME, 0);
+    const struct dictionary_scan *scan = &reader->scan;
+    const struct reading *name = dictionary_scan_find(scan, OD_DEVICE_NAME, 0);
     const struct recognition recognition = was_read ? reader_recognise(reader) : (struct recognition){0};
     struct text printable = {0};
     if (reading_has_value(name)) {
@@ -50,8 +50,8 @@ static bool print_node(struct node_reader *reader, const struct census_node *nod
     }
     printf(ROW_FORMAT, label_format("%u", reader->node).text,
            node->has_state ? nmt_state_name(node->state) : "no heartbeat", was_read ? recognition.profile->name : "-",
-           identity_cell(survey, IDENTITY_VENDOR).text, identity_cell(survey, IDENTITY_PRODUCT).text,
-           identity_cell(survey, IDENTITY_REVISION).text, identity_cell(survey, IDENTITY_SERIAL).text,
+           identity_cell(scan, IDENTITY_VENDOR).text, identity_cell(scan, IDENTITY_PRODUCT).text,
+           identity_cell(scan, IDENTITY_REVISION).text, identity_cell(scan, IDENTITY_SERIAL).text,
            printable.length > 0 ? text_string(&printable) : "-");
     text_format(remarks, "node %u: %s\n", reader->node, was_read ? recognition.reason : "it answers no SDO request");
     text_free(&printable);
@@ -60,25 +60,25 @@ static bool print_node(struct node_reader *reader, const struct census_node *nod
 
 static int scan(struct node_reader *reader, int64_t listen)
 {
-    struct census census = {0};
-    if (census_ask(&census, reader->bus, 0, listen) != BUS_OK) {
+    struct node_scan node_scan = {0};
+    if (node_scan_ask(&node_scan, reader->bus, 0, listen) != BUS_OK) {
         return reader_complain(reader);
     }
-    if (census_nodes_label(&census).text[0] == '\0') {
-        return complain("no node answers on %s; %s", reader->bus->name, census_silence_hint(&census));
+    if (node_scan_nodes_label(&node_scan).text[0] == '\0') {
+        return complain("no node answers on %s; %s", reader->bus->name, node_scan_silence_hint(&node_scan));
     }
     struct text remarks = {0};
     printf(ROW_FORMAT, "Node", "State", "Profile", "Vendor", "Product", "Revision", "Serial", "Name");
     for (uint8_t node = 1; node <= (uint8_t)NODE_ID_MAX; node++) {
-        if (census_has_node(&census, node)) {
+        if (node_scan_has_node(&node_scan, node)) {
             reader_select(reader, node);
-            if (!print_node(reader, &census.nodes[node], &remarks)) {
+            if (!print_node(reader, &node_scan.nodes[node], &remarks)) {
                 text_free(&remarks);
                 return reader_complain(reader);
             }
         }
     }
-    printf("\n%s%s", text_string(&remarks), census.has_master ? "A master is active on this bus.\n" : "");
+    printf("\n%s%s", text_string(&remarks), node_scan.has_master ? "A master is active on this bus.\n" : "");
     text_free(&remarks);
     return EXIT_PASSED;
 }

@@ -37,14 +37,14 @@ static const struct option_spec options[] = {
 static const struct option_group groups[] = {
     {bus_options, SETTING(reader.bus)}, {options, 0}, {reader_options, SETTING(reader)}, {0}};
 
-struct job {
+struct sdo_job {
     const struct sdo_settings *settings;
     struct node_reader reader;
     struct named_device device;
     struct entry_target target;
 };
 
-static int report_failure(const struct job *job, const struct sdo_outcome *outcome, const char *verb)
+static int report_failure(const struct sdo_job *job, const struct sdo_outcome *outcome, const char *verb)
 {
     if (outcome->status == SDO_SILENT || outcome->status == SDO_NO_BUS) {
         return reader_complain(&job->reader);
@@ -54,7 +54,7 @@ static int report_failure(const struct job *job, const struct sdo_outcome *outco
     return EXIT_FAILED;
 }
 
-static void print_value(const struct job *job, const char *relation, const uint8_t *bytes, size_t size)
+static void print_value(const struct sdo_job *job, const char *relation, const uint8_t *bytes, size_t size)
 {
     struct text line = {0};
     if (!job->settings->bare) {
@@ -67,7 +67,7 @@ static void print_value(const struct job *job, const char *relation, const uint8
     text_free(&line);
 }
 
-static int read_entry(struct job *job)
+static int read_entry(struct sdo_job *job)
 {
     struct entry_target *target = &job->target;
     uint8_t *bytes = allocate(LONGEST_VALUE, 1);
@@ -84,8 +84,8 @@ static int read_entry(struct job *job)
             complain("the node gave %zu byte%s, but %s has %zu", outcome.size, plural(outcome.size),
                      datatype_label(target->type).text, size);
         }
-        target->type =
-            target->type != TYPE_UNKNOWN ? target->type : survey_guess_type(target->index, bytes, outcome.size);
+        target->type = target->type != TYPE_UNKNOWN ? target->type
+                                                    : dictionary_scan_guess_type(target->index, bytes, outcome.size);
         print_value(job, " = ", bytes, outcome.size);
     }
     free(bytes);
@@ -93,7 +93,7 @@ static int read_entry(struct job *job)
 }
 
 /* A parameter, such as a speed maximum, commands nothing by itself, but it changes what the set values mean. */
-static bool is_at_rest(struct job *job)
+static bool is_at_rest(struct sdo_job *job)
 {
     const struct profile *profile = job->device.profile;
     for (size_t i = 0; i < profile->object_count; i++) {
@@ -101,7 +101,7 @@ static bool is_at_rest(struct job *job)
         if (profile->objects[i].entry_count == 0 || row->mapping != MAPPING_DEFAULT || !access_writable(row->access)) {
             continue;
         }
-        const struct reading *reading = survey_read(&job->reader.survey, row->index, row->sub);
+        const struct reading *reading = dictionary_scan_read(&job->reader.scan, row->index, row->sub);
         if (reading == NULL ||
             (reading_has_value(reading) &&
              integer_from_bits(row->type, reading_number(reading, sizeof(uint64_t))) != row->initial.integer)) {
@@ -123,7 +123,7 @@ static bool aims_at_others(const struct entry_target *target, uint64_t cob_id)
     return is_sender && !is_off && (id == ID_NMT || predefined_rpdo_node(id) != 0);
 }
 
-static bool can_cause_motion(struct job *job, uint64_t value)
+static bool can_cause_motion(struct sdo_job *job, uint64_t value)
 {
     const struct entry_target *target = &job->target;
     const bool is_rpdo = target->index >= OD_RPDO_COMMUNICATION && target->index < OD_TPDO_COMMUNICATION;
@@ -136,7 +136,7 @@ static bool can_cause_motion(struct job *job, uint64_t value)
     return !(target->row != NULL && target->row->is_parameter && is_at_rest(job));
 }
 
-static bool permits_write(struct job *job, const struct text *bytes, struct error *error)
+static bool permits_write(struct sdo_job *job, const struct text *bytes, struct error *error)
 {
     const struct entry_target *target = &job->target;
     const struct label label = target_label(target);
@@ -159,13 +159,13 @@ static bool permits_write(struct job *job, const struct text *bytes, struct erro
     return true;
 }
 
-static int write_entry(struct job *job, const char *text)
+static int write_entry(struct sdo_job *job, const char *text)
 {
     struct entry_target *target = &job->target;
     struct error error;
     struct text bytes = {0};
     if (target->type == TYPE_UNKNOWN) {
-        const struct reading *present = survey_read(&job->reader.survey, target->index, target->sub);
+        const struct reading *present = dictionary_scan_read(&job->reader.scan, target->index, target->sub);
         if (present == NULL) {
             return reader_complain(&job->reader);
         }
@@ -175,7 +175,7 @@ static int write_entry(struct job *job, const char *text)
         if (!reading_has_value(present) || present->outcome.size_unknown) {
             return complain("the type of %s is unknown; give --type or --eds", target_label(target).text);
         }
-        target->type = survey_guess_type(target->index, present->bytes, present->outcome.size);
+        target->type = dictionary_scan_guess_type(target->index, present->bytes, present->outcome.size);
     }
     int status = EXIT_NO_VERDICT;
     if (target_parse_value(target, text, &bytes, &error) && permits_write(job, &bytes, &error)) {
@@ -194,7 +194,7 @@ static int write_entry(struct job *job, const char *text)
 }
 
 /* A communication object means the same in every profile, so the node need not be asked what it is. */
-static int identify(struct job *job, const char *object)
+static int identify(struct sdo_job *job, const char *object)
 {
     const struct sdo_settings *settings = job->settings;
     struct error error;
@@ -208,7 +208,7 @@ static int identify(struct job *job, const char *object)
         return complain("%s", error.message);
     }
     if (job->device.profile == NULL) {
-        if (!survey_explore(&job->reader.survey, SURVEY_SHAPE)) {
+        if (!dictionary_scan_explore(&job->reader.scan, SCAN_SHAPE)) {
             return reader_complain(&job->reader);
         }
         job->device.profile = reader_recognise(&job->reader).profile;
@@ -235,7 +235,7 @@ static int run_sdo(const void *data, const struct invocation *invocation)
         return complain_of_usage(invocation, "--type takes a name such as UNSIGNED16 or REAL32, not '%s'",
                                  settings->type);
     }
-    struct job job = {.settings = settings};
+    struct sdo_job job = {.settings = settings};
     int status = EXIT_NO_VERDICT;
     if (reader_open(&job.reader, &settings->reader)) {
         reader_select(&job.reader, (uint8_t)settings->node);

@@ -84,7 +84,7 @@ static bool simulate(const struct simulate_settings *settings, struct catalog *c
                                    .fault_count = settings->bus.faults.count};
     struct cast cast = {0};
     for (size_t node = 1; node <= NODE_ID_MAX; node++) {
-        request.roles[node] = (struct role){devices->nodes[node].profile, devices->nodes[node].dictionary};
+        request.roles[node] = (struct node_config){devices->nodes[node].profile, devices->nodes[node].dictionary};
     }
     const char *simulation = bus_simulation_name(&settings->bus);
     if (simulation != NULL) {

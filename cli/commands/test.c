@@ -69,7 +69,7 @@ static bool parse_objects(const char *text, struct interval *interval)
     return understood && index_is_manufacturer(bounds[0]) && index_is_manufacturer(bounds[1]) && bounds[0] <= bounds[1];
 }
 
-struct job {
+struct test_job {
     const struct test_settings *settings;
     struct live_settings live;
     struct arena arena;
@@ -78,7 +78,7 @@ struct job {
     struct reporting *reporting;
 };
 
-static bool read_permissions(struct job *job, struct error *error)
+static bool read_permissions(struct test_job *job, struct error *error)
 {
     const struct string_list *objects = &job->settings->objects;
     struct permissions *allow = &job->live.allow;
@@ -98,7 +98,7 @@ static bool read_permissions(struct job *job, struct error *error)
     return job->settings->bus.name != NULL || error_set(error, "name the bus with --bus, such as can0 or sim:saw");
 }
 
-static bool read_descriptions(struct job *job, struct error *error)
+static bool read_descriptions(struct test_job *job, struct error *error)
 {
     const struct test_settings *settings = job->settings;
     const char *simulation = bus_simulation_name(&settings->bus);
@@ -121,7 +121,7 @@ static void show_progress(void *context, size_t done, size_t total, const char *
     reporting_progress(context, done, total, activity);
 }
 
-static void test_node(struct job *job)
+static void test_node(struct test_job *job)
 {
     const struct test_settings *settings = job->settings;
     const char *subject = settings->node != 0
@@ -153,7 +153,7 @@ static int run_test(const void *data, const struct invocation *invocation)
 {
     static check_lister *const suites[] = {live_check_at, file_check_at, NULL};
     const struct test_settings *settings = data;
-    struct job job = {.settings = settings, .live = settings->live, .catalog = catalog_create()};
+    struct test_job job = {.settings = settings, .live = settings->live, .catalog = catalog_create()};
     struct error error;
     if (invocation->operands->count > 0) {
         complain_of_usage(invocation, "'%s' is no option; an EDS is named with --eds", invocation->operands->items[0]);

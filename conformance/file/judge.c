@@ -104,17 +104,17 @@ struct result *judge_warn(struct judge *judge, enum file_check check, struct pla
     return result;
 }
 
-struct result *judge_breach(struct judge *judge, enum file_check check, struct basis basis, struct place place,
+struct result *judge_breach(struct judge *judge, enum file_check check, struct file_basis basis, struct place place,
                             const char *format, ...)
 {
-    const bool fails = !basis.harmless && fact_binds(basis.firmness, basis.fact);
+    const bool fails = !basis.harmless && fact_binds(basis.basis, basis.fact);
     va_list arguments;
     va_start(arguments, format);
     struct result *result = report(judge, check, fails ? VERDICT_FAIL : VERDICT_WARN,
                                    clause_is_general(basis.clause) ? 0 : place.index, place, format, arguments);
     va_end(arguments);
     result->clause = arena_string(&judge->run->arena, basis.clause); /* the run may outlive the table */
-    result->inferred = fact_is_inferred(basis.firmness, basis.fact);
+    result->inferred = fact_is_inferred(basis.basis, basis.fact);
     return result;
 }
 
@@ -139,7 +139,7 @@ bool judge_prescribes(const struct judge *judge, uint16_t index)
 bool judge_excuses_absence(const struct judge *judge, uint16_t index, unsigned sub)
 {
     const struct profile_entry *row = sub <= UINT8_MAX ? profile_entry(judge->profile, index, (uint8_t)sub) : NULL;
-    return row != NULL && (row->firmness.lenient & FACT_PRESENCE) != 0;
+    return row != NULL && (row->basis.lenient & FACT_PRESENCE) != 0;
 }
 
 uint8_t judge_lowest_node(const struct judge *judge)

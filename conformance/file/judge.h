@@ -37,15 +37,15 @@ struct judge {
 };
 
 /* The table's authority for a finding. */
-struct basis {
+struct file_basis {
     const char *clause;
-    struct firmness firmness;
+    struct fact_basis basis;
     enum fact fact;
     bool harmless; /* a warning, however firm the fact */
 };
 
-#define BASIS(row, which) ((struct basis){(row)->clause, (row)->firmness, (which), false})
-#define HARMLESS(row, which) ((struct basis){(row)->clause, (row)->firmness, (which), true})
+#define BASIS(row, which) ((struct file_basis){(row)->clause, (row)->basis, (which), false})
+#define HARMLESS(row, which) ((struct file_basis){(row)->clause, (row)->basis, (which), true})
 
 /* Records that the check had something to judge, and returns `broken`. */
 bool judge_tests(struct judge *judge, enum file_check check, bool broken);
@@ -56,7 +56,7 @@ PRINTF_LIKE(4, 5)
 struct result *judge_warn(struct judge *judge, enum file_check check, struct place place, const char *format, ...);
 /* Fails if the fact binds, else warns. A device profile's warnings fold only within one object. */
 PRINTF_LIKE(5, 6)
-struct result *judge_breach(struct judge *judge, enum file_check check, struct basis basis, struct place place,
+struct result *judge_breach(struct judge *judge, enum file_check check, struct file_basis basis, struct place place,
                             const char *format, ...);
 void judge_compare(struct judge *judge, struct result *result, struct label expected, struct label observed);
 void judge_add_excerpt(struct judge *judge, struct result *result);

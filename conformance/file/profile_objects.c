@@ -128,7 +128,7 @@ static void check_access(struct judge *judge, const struct entry *entry, const s
                               entry->access == ACCESS_RWR ? "an RPDO, which takes rw or rww"
                                                           : "a TPDO, which takes rw or rwr");
     } else if (!access_writable(entry->access) && !clause_is_general(row->clause) &&
-               !fact_is_inferred(row->firmness, FACT_ACCESS)) {
+               !fact_is_inferred(row->basis, FACT_ACCESS)) {
         result = judge_breach(judge, CHECK_ACCESS, HARMLESS(row, FACT_ACCESS), place,
                               "%s is %s, the profile says %s; on the bus they are the same", key, given,
                               access_name(row->access));
@@ -211,11 +211,11 @@ static bool check_code(struct judge *judge, const struct object *object, const s
     if ((object->code_line == 0 && comparable) || !judge_tests(judge, CHECK_OBJECT_CODE, object->code != row->code)) {
         return true;
     }
-    struct basis basis = BASIS(row, FACT_TYPE);
+    struct file_basis basis = BASIS(row, FACT_TYPE);
     /* ARRAY and RECORD are the same on the bus, and widely mixed up in the communication objects. */
     basis.harmless = comparable && clause_is_general(row->clause);
     if (!comparable) {
-        basis.firmness.lenient &= (uint8_t)~FACT_TYPE;
+        basis.basis.lenient &= (uint8_t)~FACT_TYPE;
     }
     struct result *result =
         judge_breach(judge, CHECK_OBJECT_CODE, basis, place_in_object(object, object->code_line),
@@ -264,7 +264,7 @@ void check_profile(struct judge *judge)
         const struct profile_object *row = &profile->objects[i];
         check_required_object(judge, row);
         fills_profile_area |= row->index >= OD_PROFILE_AREA;
-        is_excerpt |= row->index >= OD_PROFILE_AREA && fact_is_inferred(row->firmness, FACT_PRESENCE);
+        is_excerpt |= row->index >= OD_PROFILE_AREA && fact_is_inferred(row->basis, FACT_PRESENCE);
     }
     FOR_EACH_OBJECT (object, judge->dictionary) {
         const struct profile_object *row = profile_object(profile, object->index);

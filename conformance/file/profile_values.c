@@ -121,7 +121,7 @@ void check_profile_values(struct judge *judge, const struct entry *entry, const 
     const struct value initial =
         entry->initial.kind == VALUE_INTEGER ? with_idle_bit(judge, entry, row, entry->initial) : entry->initial;
     const bool default_reported = !check_default(judge, entry, row, &initial) &&
-                                  (fact_binds(row->firmness, FACT_DEFAULT) || !fact_binds(row->firmness, FACT_RANGE));
+                                  (fact_binds(row->basis, FACT_DEFAULT) || !fact_binds(row->basis, FACT_RANGE));
     if (row->range.count == 0) {
         return;
     }
@@ -141,9 +141,9 @@ void check_profile_values(struct judge *judge, const struct entry *entry, const 
     }
 }
 
-static struct basis word_basis(const struct profile_word *word, bool inferred, bool harmless)
+static struct file_basis word_basis(const struct profile_word *word, bool inferred, bool harmless)
 {
-    return (struct basis){word->clause, {.inferred = inferred ? FACT_RANGE : 0}, FACT_RANGE, harmless};
+    return (struct file_basis){word->clause, {.inferred = inferred ? FACT_RANGE : 0}, FACT_RANGE, harmless};
 }
 
 static void check_reserved_bits(struct judge *judge, const struct profile_word *word, const struct entry *entry)

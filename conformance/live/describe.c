@@ -117,7 +117,7 @@ void describe_node(struct bench *bench)
         run_add_note(bench->run, "the EDS, and the node against it: name it with --eds");
     } else if (!settings->probe_all) {
         run_add_note(bench->run, "undeclared objects outside the likely ranges%s: --probe-all reads every index",
-                     bench->survey.thinned ? ", which were cut down because the node answers slowly" : "");
+                     bench->scan.thinned ? ", which were cut down because the node answers slowly" : "");
     }
     if (count_tpdos_in_use(bench) > MOST_WATCHED) {
         run_add_note(bench->run, "the frames of the TPDOs after the first %d that are in use", MOST_WATCHED);

@@ -149,7 +149,7 @@ bool live_suite_run(struct run *run, struct bus *bus, const struct live_settings
         put_node_back(bench);
     }
     run->duration = bus_now(bus) - run->time_origin;
-    survey_free(&bench->survey);
+    dictionary_scan_free(&bench->scan);
     arena_free(&bench->arena);
     free(bench);
     return complete;

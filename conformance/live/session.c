@@ -28,14 +28,14 @@ static void listen_for_master(struct bench *bench)
     show_progress(bench, "listening for another master");
     bench->listening = true;
     bench_pause(bench, LISTENING_TIME);
-    if (wire->census.has_master && wire->census.master_frame.id > ID_SDO_REQUEST &&
+    if (wire->node_scan.has_master && wire->node_scan.master_frame.id > ID_SDO_REQUEST &&
         !bench->settings->allow.shared_bus) {
-        wire->census.has_master = false;
+        wire->node_scan.has_master = false;
         wire->intrusions = 0;
         bench_pause(bench, 3 * LISTENING_TIME);
     }
-    if (wire->census.has_master && wire->intrusions++ == 0) {
-        wire->intrusion = wire->census.master_frame;
+    if (wire->node_scan.has_master && wire->intrusions++ == 0) {
+        wire->intrusion = wire->node_scan.master_frame;
     }
     bench->listening = false;
     bench_cursor(bench);
@@ -43,29 +43,29 @@ static void listen_for_master(struct bench *bench)
 
 static void find_only_node(struct bench *bench)
 {
-    const struct census *census = &bench->wire.census;
+    const struct node_scan *node_scan = &bench->wire.node_scan;
     const char *name = bench->wire.real->name;
     unsigned count = 0;
     uint8_t found = 0;
     show_progress(bench, "looking for the node");
     bench_is_alone(bench);
     for (uint8_t node = 1; node <= (uint8_t)NODE_ID_MAX; node++) {
-        found = census_has_node(census, node) ? node : found;
-        count += census_has_node(census, node);
+        found = node_scan_has_node(node_scan, node) ? node : found;
+        count += node_scan_has_node(node_scan, node);
     }
     if (count == 0) {
-        bench_halt(bench, HALT_NO_SUBJECT, "no node answers on %s; %s", name, census_silence_hint(census));
+        bench_halt(bench, HALT_NO_SUBJECT, "no node answers on %s; %s", name, node_scan_silence_hint(node_scan));
     } else if (count > 1) {
         bench_halt(bench, HALT_NO_SUBJECT, "%u nodes are on %s (%s); name one with --node", count, name,
-                   census_nodes_label(census).text);
+                   node_scan_nodes_label(node_scan).text);
     }
     bench->node = count == 1 ? found : 0;
 }
 
 static void explain_silence(struct bench *bench)
 {
-    const struct census *census = &bench->wire.census;
-    const struct census_node *node = &census->nodes[bench->node];
+    const struct node_scan *node_scan = &bench->wire.node_scan;
+    const struct scanned_node *node = &node_scan->nodes[bench->node];
     const char *name = bench->wire.real->name;
     if (node->has_state) {
         bench_halt(bench, HALT_NO_SUBJECT, "node %u on %s is %s and answers no SDO request%s", bench->node, name,
@@ -75,7 +75,7 @@ static void explain_silence(struct bench *bench)
         return;
     }
     bench_is_alone(bench);
-    const struct label others = census_nodes_label(census);
+    const struct label others = node_scan_nodes_label(node_scan);
     if (others.text[0] != '\0') {
         bench_halt(bench, HALT_NO_SUBJECT,
                    "node %u does not answer on %s, but these do: %s; check --node, or run 'cia420 scan --bus %s'",
@@ -83,7 +83,7 @@ static void explain_silence(struct bench *bench)
     } else {
         bench_halt(bench, HALT_NO_SUBJECT,
                    "node %u does not answer on %s, and no other does; %s, then run 'cia420 scan --bus %s'", bench->node,
-                   name, census_silence_hint(census), name);
+                   name, node_scan_silence_hint(node_scan), name);
     }
 }
 
@@ -138,7 +138,7 @@ static struct recognition choose_profile(struct bench *bench, const struct recog
 static void settle_profile(struct bench *bench)
 {
     struct error error;
-    struct dictionary *found = survey_dictionary(&bench->survey);
+    struct dictionary *found = dictionary_from_scan(&bench->scan);
     const struct recognition by_node = profile_recognise(bench->catalog, found);
     const struct recognition chosen = choose_profile(bench, &by_node);
     dictionary_free(found);
@@ -153,7 +153,8 @@ static void settle_profile(struct bench *bench)
         file_suite_run(run, bench->settings->eds, chosen.profile, bench->node);
     }
     /* A node of another kind fails once, on 1000h, and is then tested as what it is. */
-    const uint64_t device_type = reading_number(survey_find(&bench->survey, OD_DEVICE_TYPE, 0), sizeof(uint32_t));
+    const uint64_t device_type =
+        reading_number(dictionary_scan_find(&bench->scan, OD_DEVICE_TYPE, 0), sizeof(uint32_t));
     const bool is_other = chosen.profile->number != 0 &&
                           (device_type & DEVICE_TYPE_PROFILE_MASK) != chosen.profile->number &&
                           by_node.lookalike == NULL;
@@ -174,16 +175,16 @@ bool session_open(struct bench *bench)
         return false;
     }
     run->subject = arena_format(&run->arena, "node %u on %s", bench->node, bench->wire.real->name);
-    bench->survey = (struct survey){
+    bench->scan = (struct dictionary_scan){
         .client = &bench->sdo, .described = bench->eds, .carry_on = show_survey_progress, .context = bench};
-    if (survey_explore(&bench->survey, bench->settings->probe_all ? SURVEY_ALL : SURVEY_LIKELY)) {
+    if (dictionary_scan_explore(&bench->scan, bench->settings->probe_all ? SCAN_ALL : SCAN_LIKELY)) {
         settle_profile(bench);
     }
     if (bench->profile != NULL) {
         items_collect(bench);
     }
-    bench->after_survey = bench->sdo;
-    if (bench->survey.ended) {
+    bench->after_scan = bench->sdo;
+    if (bench->scan.ended) {
         bench->last_words = bench_latest_frames(bench);
         bench_halt(bench, HALT_NODE_DIED, "node %u stopped answering", bench->node);
     }

@@ -43,7 +43,7 @@ void ini_expand_compact_object(const struct ini *ini, struct object *object, con
     text_free(&name);
 }
 
-static void apply_item(struct eds_file *file, const struct section *section, struct item item)
+static void apply_item(struct eds_file *file, const struct section *section, struct ini_item item)
 {
     struct entry *entry =
         item.number <= UINT8_MAX ? dictionary_entry(file->dictionary, section->index, (uint8_t)item.number) : NULL;
@@ -68,7 +68,7 @@ static void read_compact_list(const struct ini *ini, const struct section *secti
                   "[%.60s] belongs to the section [%04X], which is missing", section->name, section->index);
         return;
     }
-    const struct item_list list = ini_collect_items(ini, section, "NrOfEntries", "");
+    const struct ini_item_list list = ini_collect_items(ini, section, "NrOfEntries", "");
     if (list.declared.kind == VALUE_INTEGER && (size_t)list.declared.integer != list.count) {
         file_note(file, EDS_RULE_COMPACT, SEVERITY_FAIL, moved_to(place, list.declared.line),
                   "NrOfEntries is %u, but [%.60s] has %zu", (unsigned)list.declared.integer, section->name, list.count);

@@ -219,7 +219,7 @@ static void read_comments(const struct ini *ini)
     if (section == NULL) {
         return;
     }
-    const struct item_list lines = ini_collect_items(ini, section, "Lines", "Line");
+    const struct ini_item_list lines = ini_collect_items(ini, section, "Lines", "Line");
     if (lines.declared.kind == VALUE_INTEGER && (size_t)lines.declared.integer != lines.count) {
         file_note(ini->file, EDS_RULE_LISTS, SEVERITY_WARN, at_line(lines.declared.line),
                   "Lines is %u, but [Comments] has %zu", (unsigned)lines.declared.integer, lines.count);

@@ -127,19 +127,19 @@ static bool parse_item_number(const char *name, const char *prefix, uint32_t *nu
 
 static int compare_items(const void *left, const void *right)
 {
-    const struct item *a = left;
-    const struct item *b = right;
+    const struct ini_item *a = left;
+    const struct ini_item *b = right;
     if (a->number != b->number) {
         return a->number < b->number ? -1 : 1;
     }
     return (a->field.line > b->field.line) - (a->field.line < b->field.line);
 }
 
-struct item_list ini_collect_items(const struct ini *ini, const struct section *section, const char *count_name,
-                                   const char *prefix)
+struct ini_item_list ini_collect_items(const struct ini *ini, const struct section *section, const char *count_name,
+                                       const char *prefix)
 {
     const struct eds_place place = ini_section_place(section);
-    struct item_list list = {.items = allocate(section->key_count, sizeof *list.items)};
+    struct ini_item_list list = {.items = allocate(section->key_count, sizeof *list.items)};
     struct field declared = {.name = count_name};
     size_t found = 0;
     for (size_t i = 0; i < section->key_count; i++) {

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 
 static void check_numbering(struct eds_file *file, enum eds_rule rule, const struct section *section,
-                            const struct item_list *list, const char *count_name)
+                            const struct ini_item_list *list, const char *count_name)
 {
     const struct eds_place place = ini_section_place(section);
     size_t filled = 0;
@@ -28,7 +28,7 @@ static void check_numbering(struct eds_file *file, enum eds_rule rule, const str
 }
 
 /* 0 if the item is empty or no index. */
-static uint16_t item_index(struct eds_file *file, struct item item)
+static uint16_t item_index(struct eds_file *file, struct ini_item item)
 {
     item.field.name = "the index";
     return (uint16_t)field_number(file, at_line(0), item.field, UINT16_MAX).integer;
@@ -54,7 +54,7 @@ static void check_list_choice(struct eds_file *file, struct eds_place place, enu
 static void read_list(const struct ini *ini, const struct section *section, uint32_t *listed_on)
 {
     struct eds_file *file = ini->file;
-    const struct item_list list = ini_collect_items(ini, section, "SupportedObjects", "");
+    const struct ini_item_list list = ini_collect_items(ini, section, "SupportedObjects", "");
     file->list_lines[section->index] = section->line;
     check_numbering(file, EDS_RULE_LISTS, section, &list, "SupportedObjects");
     for (size_t i = 0; i < list.count; i++) {
@@ -81,7 +81,7 @@ static void read_links(const struct ini *ini, const struct section *section)
 {
     struct eds_file *file = ini->file;
     const struct eds_place place = ini_section_place(section);
-    const struct item_list list = ini_collect_items(ini, section, "ObjectLinks", "");
+    const struct ini_item_list list = ini_collect_items(ini, section, "ObjectLinks", "");
     check_numbering(file, EDS_RULE_REFERENCES, section, &list, "ObjectLinks");
     if (dictionary_object(file->dictionary, section->index) == NULL) {
         file_note(file, EDS_RULE_REFERENCES, SEVERITY_FAIL, place,

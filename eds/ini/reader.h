@@ -50,13 +50,13 @@ struct ini {
 };
 
 /* A key that is a number: "3=0x1018". */
-struct item {
+struct ini_item {
     uint32_t number;
     struct field field;
 };
 
-struct item_list {
-    struct item *items; /* by rising number, without duplicates; for free() */
+struct ini_item_list {
+    struct ini_item *items; /* by rising number, without duplicates; for free() */
     size_t count;
     struct value declared; /* the count that the section states */
 };
@@ -82,8 +82,8 @@ void ini_collect(const struct ini *ini, const struct section *section, struct ed
 /* Reports a field that is missing or empty. */
 bool ini_require(const struct ini *ini, const struct section *section, struct eds_place place, struct field field);
 /* The keys `prefix`1, `prefix`2... of a section that states their number under `count_name`. */
-struct item_list ini_collect_items(const struct ini *ini, const struct section *section, const char *count_name,
-                                   const char *prefix);
+struct ini_item_list ini_collect_items(const struct ini *ini, const struct section *section, const char *count_name,
+                                       const char *prefix);
 
 /* info.c, objects.c, compact.c, lists.c */
 void ini_read_info(struct ini *ini);

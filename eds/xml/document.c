@@ -14,7 +14,7 @@ enum {
 };
 
 /* Kept in each element's `_private`: libxml2 records the line on which a tag ends, and only in 16 bits. */
-struct origin {
+struct xml_origin {
     uint32_t line;
     const char *tag; /* its text, if it runs over several lines */
 };
@@ -42,10 +42,10 @@ static void refuse_doctype(void *context, const xmlChar *name, const xmlChar *pu
     xmlStopParser(context);
 }
 
-static struct origin *find_origin(xmlParserCtxt *context)
+static struct xml_origin *find_origin(xmlParserCtxt *context)
 {
     struct arena *arena = &parse_of(context)->file->arena;
-    struct origin *origin = arena_allocate(arena, sizeof *origin);
+    struct xml_origin *origin = arena_allocate(arena, sizeof *origin);
     const xmlChar *start = context->input->cur;
     uint32_t breaks = 0;
     while (start > context->input->base && *start != '<') {
@@ -181,12 +181,12 @@ xmlNode *xml_following(xmlNode *element)
 
 uint32_t xml_line(const xmlNode *element)
 {
-    return element != NULL && element->_private != NULL ? ((const struct origin *)element->_private)->line : 0;
+    return element != NULL && element->_private != NULL ? ((const struct xml_origin *)element->_private)->line : 0;
 }
 
 static uint32_t attribute_line(const xmlNode *element, const char *name)
 {
-    const struct origin *origin = element->_private;
+    const struct xml_origin *origin = element->_private;
     const size_t length = strlen(name);
     uint32_t line = xml_line(element);
     for (const char *at = origin != NULL ? origin->tag : NULL; at != NULL && *at != '\0'; at++) {

@@ -41,10 +41,12 @@
   <variable index="6000" name="Speed actual value" clause="6.1" category="mandatory" type="INTEGER16" access="ro"
             mapping="default" range="-10000..10000" signal="speed" unit="%" decimals="2"/>
   <variable index="6001" name="Speed real maximum" clause="6.2" category="mandatory" type="UNSIGNED32" access="ro"
+            acts-as="speed_maximum"
             unit="1/min" decimals="3" example="120000"/>
   <variable index="6002" name="Speed set value" clause="6.3" category="mandatory" type="INTEGER16" access="rw"
             mapping="default" range="-10000..10000" default="0" signal="set_speed" unit="%" decimals="2"/>
   <variable index="6003" name="Speed set maximum" clause="6.4" category="mandatory" type="UNSIGNED32" access="rw"
+            acts-as="speed_set_maximum"
             default="0" unit="1/min" decimals="3" parameter="true"/>
   <variable index="6004" name="Speed set value back" clause="6.5" category="mandatory" type="INTEGER16" access="ro"
             mapping="default" range="-10000..10000" signal="set_speed_back" unit="%" decimals="2" echoes="6002"/>

@@ -43,10 +43,12 @@
   <variable index="6000" name="Corrugator speed actual value" clause="6.1" category="mandatory" type="INTEGER16"
             access="ro" mapping="default" range="-10000..10000" signal="speed" unit="%" decimals="2"/>
   <variable index="6001" name="Corrugator speed real maximum" clause="6.2" category="mandatory" type="UNSIGNED32"
+            acts-as="speed_maximum"
             access="const" unit="mm/min" example="30000"/>
   <variable index="6002" name="Corrugator speed set value" clause="6.3" category="mandatory" type="INTEGER16"
             access="rw" mapping="default" range="-10000..10000" default="0" signal="set_speed" unit="%" decimals="2"/>
   <variable index="6003" name="Corrugator speed set maximum" clause="6.4" category="mandatory" type="UNSIGNED32"
+            acts-as="speed_set_maximum"
             access="rw" default-from="6001" unit="mm/min" parameter="true"/>
   <!-- The echo is specified only for the time after bus-off. -->
   <variable index="6004" name="Corrugator speed set echo" clause="6.5" category="mandatory" type="INTEGER16"
@@ -57,6 +59,7 @@
   <variable index="6006" name="Corrugator load actual value" clause="6.7" category="mandatory" type="INTEGER16"
             access="ro" mapping="default" signal="load" unit="%" decimals="2"/>
   <variable index="6007" name="Scaling factor" clause="6.8" category="mandatory" type="UNSIGNED32" access="rw"
+            acts-as="scaling_factor"
             unit="pulse/m" example="5000" parameter="true"/>
   <variable index="6008" name="Product speed" clause="6.9" category="mandatory" type="INTEGER32" access="ro"
             mapping="default" signal="product_speed" unit="mm/min" decimals="1"/>

@@ -45,17 +45,21 @@
             access="rw" mapping="default" default="0" signal="set_length" unit="mm" decimals="1"
             ignored-while="groove_mode"/>
   <variable index="6003" name="Scaling factor" clause="6.4" category="mandatory" type="UNSIGNED32" access="rw"
+            acts-as="scaling_factor"
             unit="pulse/m" example="5000" parameter="true"/>
   <variable index="6004" name="Saw minimum product length" clause="6.5" category="mandatory" type="UNSIGNED32"
+            acts-as="minimum_length"
             access="ro" unit="mm" decimals="1" example="5000"/>
   <!-- Its own table calls the mapping optional, but RPDO 1 holds it. -->
   <variable index="6005" name="Saw sync speed set value" clause="6.6" category="mandatory" type="UNSIGNED16"
             access="rw" mapping="default" range="0..10000" default="0" signal="sync_speed" unit="%" decimals="2"/>
   <variable index="6006" name="Saw sync speed set maximum" clause="6.8" category="mandatory" type="UNSIGNED32"
+            acts-as="speed_set_maximum"
             access="rw" default="0" unit="mm/min" parameter="true"/>
   <variable index="6007" name="Product speed" clause="6.9" category="mandatory" type="INTEGER32" access="ro"
             mapping="default" signal="product_speed" unit="mm/min"/>
   <variable index="6008" name="Saw speed real maximum" clause="6.10" category="mandatory" type="UNSIGNED32"
+            acts-as="speed_maximum"
             access="ro" unit="mm/min" example="30000"/>
   <array index="6009" name="Height adjustments" clause="6.11" template="true">
     <entry sub="00" name="Highest sub-index supported" category="mandatory" type="UNSIGNED8" access="const"

@@ -17,7 +17,7 @@ struct mark {
     size_t result; /* its position in the run */
 };
 
-struct table {
+struct object_table {
     const struct run *run;
     size_t chapter;
     bool shows[SIDE_COUNT];
@@ -50,7 +50,7 @@ static int by_entry_then_weight(const void *left, const void *right)
     return a->rank != b->rank ? compare(a->rank, b->rank) : compare(a->result, b->result);
 }
 
-static void mark_findings(struct table *table)
+static void mark_findings(struct object_table *table)
 {
     for (size_t i = 0; i < table->run->results.count; i++) {
         const struct result *result = table->run->results.items[i];
@@ -73,7 +73,7 @@ static void mark_findings(struct table *table)
     table->marks.count = kept;
 }
 
-static const struct mark *mark_of(const struct table *table, struct place place)
+static const struct mark *mark_of(const struct object_table *table, struct place place)
 {
     const struct mark key = {entry_of(place)};
     return table->marks.items != NULL ? bsearch(&key, table->marks.items, table->marks.count, sizeof key, by_entry)
@@ -86,7 +86,7 @@ static const char *cell_of(const struct object_row *row, enum side side)
     return cells[side];
 }
 
-static void put_row(struct markup *markup, const struct table *table, const struct object_row *row)
+static void put_row(struct markup *markup, const struct object_table *table, const struct object_row *row)
 {
     const struct mark *mark = mark_of(table, row->place);
     const char *status = mark != NULL ? result_status(table->run->results.items[mark->result]) : "";
@@ -116,7 +116,7 @@ void html_objects(struct markup *markup, const struct run *run, size_t chapter)
     if (run->objects.count == 0) {
         return;
     }
-    struct table table = {run, chapter};
+    struct object_table table = {run, chapter};
     const char *columns[] = {"Object", "Name", NULL, NULL, NULL, NULL, NULL}; /* then the sides and "Finding" */
     size_t count = 2;
     for (enum side side = 0; side < SIDE_COUNT; side++) {

@@ -8,13 +8,13 @@ enum {
     CHARACTER_WIDTH = 8, /* a digit of a wide font at the plots' size */
 };
 
-double scale_at(struct scale scale, double value)
+double scale_at(struct axis_scale scale, double value)
 {
     const double share = scale.high > scale.low ? (value - scale.low) / (scale.high - scale.low) : 0.5;
     return scale.from + fmin(fmax(share, 0), 1) * (scale.to - scale.from);
 }
 
-size_t scale_ticks(struct scale scale, unsigned wanted, double ticks[SVG_MOST_TICKS])
+size_t scale_ticks(struct axis_scale scale, unsigned wanted, double ticks[SVG_MOST_TICKS])
 {
     static const double round_steps[] = {1, 2, 5, 10};
     const double rough = (scale.high - scale.low) / wanted;
@@ -76,7 +76,7 @@ static struct label time_caption(double seconds)
     return label_format("%.10g s", seconds);
 }
 
-static bool captions_fit(struct scale seconds, const double *ticks, size_t count)
+static bool captions_fit(struct axis_scale seconds, const double *ticks, size_t count)
 {
     for (size_t i = 1; i < count; i++) {
         const size_t characters = strlen(time_caption(ticks[i - 1]).text) + strlen(time_caption(ticks[i]).text);
@@ -87,7 +87,7 @@ static bool captions_fit(struct scale seconds, const double *ticks, size_t count
     return true;
 }
 
-void svg_time_axis(struct markup *markup, struct scale seconds, double top, double bottom)
+void svg_time_axis(struct markup *markup, struct axis_scale seconds, double top, double bottom)
 {
     double ticks[SVG_MOST_TICKS];
     size_t count = scale_ticks(seconds, WANTED_TIME_TICKS, ticks);

@@ -10,7 +10,7 @@
 #define SVG_INK "#3d444d"
 
 /* Maps the values from `low` to `high` onto the coordinates from `from` to `to`. */
-struct scale {
+struct axis_scale {
     double low;
     double high;
     double from;
@@ -22,9 +22,9 @@ enum {
 };
 
 /* Always a coordinate within the scale, whatever the value. */
-double scale_at(struct scale scale, double value);
+double scale_at(struct axis_scale scale, double value);
 /* Writes up to SVG_MOST_TICKS round values within the scale and gives their number. */
-size_t scale_ticks(struct scale scale, unsigned wanted, double ticks[SVG_MOST_TICKS]);
+size_t scale_ticks(struct axis_scale scale, unsigned wanted, double ticks[SVG_MOST_TICKS]);
 
 /* `title` is for screen readers. markup_end() ends it. */
 void svg_begin(struct markup *markup, double width, double height, const char *title);
@@ -34,4 +34,4 @@ void svg_text(struct markup *markup, double x, double y, const char *anchor, con
 void svg_begin_path(struct markup *markup, const char *path, const char *stroke, const char *fill);
 void svg_line(struct markup *markup, double x1, double y1, double x2, double y2, const char *colour);
 /* Grid lines from `top` to `bottom`, with their seconds below. */
-void svg_time_axis(struct markup *markup, struct scale seconds, double top, double bottom);
+void svg_time_axis(struct markup *markup, struct axis_scale seconds, double top, double bottom);

@@ -20,7 +20,7 @@ enum {
 struct chart {
     struct markup *markup;
     const struct run *run;
-    struct scale seconds;
+    struct axis_scale seconds;
 };
 
 static bool is_lane_of(const struct series *series, unsigned node)
@@ -79,7 +79,7 @@ static void draw_bit(const struct chart *chart, const struct series *series, dou
 /* The outline of the band between each point's extremes, which is a line where they are equal. */
 static void draw_value(const struct chart *chart, const struct series *series, double top)
 {
-    struct scale values = {INFINITY, -INFINITY, top + VALUE_LANE - 2 * LANE_MARGIN, top + 2 * LANE_MARGIN};
+    struct axis_scale values = {INFINITY, -INFINITY, top + VALUE_LANE - 2 * LANE_MARGIN, top + 2 * LANE_MARGIN};
     for (size_t i = 0; i < series->point_count; i++) {
         values.low = fmin(values.low, series->points[i].low);
         values.high = fmax(values.high, series->points[i].high);

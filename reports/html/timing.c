@@ -16,7 +16,7 @@ enum {
 };
 
 /* Holds every sample and both limits, with room above and below for the limits' captions. */
-static struct scale value_scale(const struct series *series)
+static struct axis_scale value_scale(const struct series *series)
 {
     double low = series->has_low_limit ? series->low_limit : INFINITY;
     double high = series->has_high_limit ? series->high_limit : -INFINITY;
@@ -28,10 +28,10 @@ static struct scale value_scale(const struct series *series)
         high = fmax(high, series->points[i].high);
     }
     const double margin = fmax(0.18 * (high - low), fmax(0.01 * fabs(high), 0.001));
-    return (struct scale){low >= 0 ? fmax(low - margin, 0) : low - margin, high + margin, PLOT_BOTTOM, PLOT_TOP};
+    return (struct axis_scale){low >= 0 ? fmax(low - margin, 0) : low - margin, high + margin, PLOT_BOTTOM, PLOT_TOP};
 }
 
-static void draw_value_axis(struct markup *markup, struct scale values, const char *unit)
+static void draw_value_axis(struct markup *markup, struct axis_scale values, const char *unit)
 {
     double ticks[SVG_MOST_TICKS];
     const size_t count = scale_ticks(values, 6, ticks);
@@ -42,7 +42,7 @@ static void draw_value_axis(struct markup *markup, struct scale values, const ch
     }
 }
 
-static void draw_limit(struct markup *markup, struct scale values, double limit, double caption_offset,
+static void draw_limit(struct markup *markup, struct axis_scale values, double limit, double caption_offset,
                        const char *unit)
 {
     const double y = scale_at(values, limit);
@@ -65,7 +65,7 @@ static void draw_dots(struct markup *markup, const struct text *path, const char
 
 /* A point is a stroke from its lowest to its highest sample; one past a limit also gets a red dot. */
 static void draw_samples(struct markup *markup, const struct run *run, const struct series *series,
-                         struct scale seconds, struct scale values)
+                         struct axis_scale seconds, struct axis_scale values)
 {
     struct text samples = {0};
     struct text outliers = {0};
@@ -91,9 +91,9 @@ void html_timing_plot(struct markup *markup, const struct run *run, const struct
         return;
     }
     const char *unit = series->unit != NULL ? series->unit : "ms";
-    const struct scale values = value_scale(series);
-    const struct scale seconds = {to_seconds(series->points[0].time - run->time_origin),
-                                  to_seconds(series->end - run->time_origin), PLOT_LEFT, PLOT_RIGHT};
+    const struct axis_scale values = value_scale(series);
+    const struct axis_scale seconds = {to_seconds(series->points[0].time - run->time_origin),
+                                       to_seconds(series->end - run->time_origin), PLOT_LEFT, PLOT_RIGHT};
     markup_begin(markup, "figure");
     markup_element(markup, "figcaption", "%s", series_label(run, series).text);
     svg_begin(markup, PLOT_WIDTH, PLOT_HEIGHT, series_label(run, series).text);

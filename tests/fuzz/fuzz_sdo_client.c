@@ -3,7 +3,7 @@
  * flags and its length, then eight bytes.
  */
 #include "canopen/bus/memory_bus.h"
-#include "canopen/survey.h"
+#include "master/dictionary_scan.h"
 #include "tests/fuzz/target.h"
 
 #include <string.h>
@@ -50,12 +50,12 @@ static void keep(struct station *station)
     (void)station;
 }
 
-static void survey_device(struct sdo_client *client)
+static void dictionary_scan_device(struct sdo_client *client)
 {
-    struct survey survey = {.client = client};
-    survey_explore(&survey, SURVEY_SHAPE);
-    dictionary_free(survey_dictionary(&survey));
-    survey_free(&survey);
+    struct dictionary_scan scan = {.client = client};
+    dictionary_scan_explore(&scan, SCAN_SHAPE);
+    dictionary_free(dictionary_from_scan(&scan));
+    dictionary_scan_free(&scan);
 }
 
 static struct sdo_outcome transfer(struct sdo_client *client, uint8_t choice, uint8_t *room)
@@ -71,7 +71,7 @@ static struct sdo_outcome transfer(struct sdo_client *client, uint8_t choice, ui
     case 3:
         return sdo_block_download(client, 0x2000, 0, room, size, SDO_WITH_CRC);
     default:
-        survey_device(client);
+        dictionary_scan_device(client);
         return (struct sdo_outcome){SDO_DONE};
     }
 }

@@ -1,5 +1,5 @@
-#include "analyzer/monitor/screen/canvas.h"
-#include "analyzer/monitor/widgets/graph.h"
+#include "monitor/screen/canvas.h"
+#include "monitor/widgets/graph.h"
 #include "tests/harness/harness.h"
 
 #include <locale.h>

@@ -1,6 +1,6 @@
 #include "analyzer/line/phrases.h"
-#include "analyzer/monitor/receiver.h"
-#include "analyzer/monitor/widgets/pager.h"
+#include "monitor/receiver.h"
+#include "monitor/widgets/pager.h"
 #include "tests/harness/harness.h"
 
 #include <inttypes.h>

@@ -1,7 +1,7 @@
 /* Keys, frames and sizes at random, without a terminal. The sanitizers see the rest. */
-#include "analyzer/monitor/keys.h"
-#include "analyzer/monitor/screen/terminal.h"
-#include "analyzer/monitor/views/views.h"
+#include "monitor/keys.h"
+#include "monitor/screen/terminal.h"
+#include "monitor/views/views.h"
 #include "simulator/simulation.h"
 #include "tests/harness/harness.h"
 

@@ -193,7 +193,7 @@ static void the_saw_follows_part_4(void)
     expect_rows("saw", saw);
     EXPECT_STRING(profile_entry(table("saw"), 0x6005, 0)->clause, "CiA 420-4, 6.6");
     EXPECT_STRING(profile_entry(table("saw"), 0x1801, 2)->clause, "CiA 420-4, 5.3");
-    EXPECT(!fact_binds(profile_entry(table("saw"), 0x1A00, 3)->firmness, FACT_PRESENCE));
+    EXPECT(!fact_binds(profile_entry(table("saw"), 0x1A00, 3)->basis, FACT_PRESENCE));
 }
 
 static void the_corrugators_follow_part_3(void)
@@ -211,7 +211,7 @@ static void the_corrugators_follow_part_3(void)
     expect_rows("corrugator-1.0", drives);
     expect_rows("corrugator-1.0", corrugator_1);
     EXPECT_INT(profile_entry(table("corrugator-1.0"), 0x6003, 0)->initial_from, 0);
-    EXPECT(!fact_binds(profile_entry(table("corrugator-1.0"), 0x6008, 0)->firmness, FACT_RANGE));
+    EXPECT(!fact_binds(profile_entry(table("corrugator-1.0"), 0x6008, 0)->basis, FACT_RANGE));
 }
 
 static void the_coextruders_follow_part_5(void)
@@ -241,7 +241,7 @@ static void only_four_puller_objects_bind(void)
     for (size_t i = 0; i < puller->object_count; i++) {
         const struct profile_object *object = &puller->objects[i];
         for (size_t j = 0; j < object->entry_count && strcmp(object->clause, "CiA 301") != 0; j++) {
-            if (object->entries[j].firmness.inferred != FACT_ALL) {
+            if (object->entries[j].basis.inferred != FACT_ALL) {
                 label_append(&binding, "%04X ", object->index);
             }
         }

@@ -14,7 +14,7 @@ uint16_t bench_control_index(const struct bench *bench)
     if (index != 0) {
         return index;
     }
-    const struct reading *first = survey_find(&bench->survey, OD_CONTROL_WORD, 1);
+    const struct reading *first = dictionary_scan_find(&bench->scan, OD_CONTROL_WORD, 1);
     return bench_has_object(bench, OD_CONTROL_WORD) && (first == NULL || !first->exists) ? OD_CONTROL_WORD : 0;
 }
 

@@ -1,11 +1,11 @@
 /* The test bench: the state that the live checks share. Private to conformance/live/. */
 #pragma once
 
-#include "canopen/census.h"
 #include "canopen/nmt.h"
 #include "canopen/pdo.h"
-#include "canopen/survey.h"
 #include "conformance/live/live_suite.h"
+#include "master/dictionary_scan.h"
+#include "master/node_scan.h"
 
 /* How long a device may take to act on a command, a write or an expired timer. */
 #define REACTION_TIME (400 * MILLISECOND)
@@ -43,7 +43,7 @@ struct wire {
     int64_t next_filler; /* for --bus-load; NEVER without */
     int64_t filler_gap;
     bool id_in_use[FRAME_ID_COUNT];
-    struct census census;
+    struct node_scan node_scan;
     bool has_foreign_traffic; /* 29-bit or CAN FD */
     uint64_t intrusions;      /* frames of another master */
     struct frame intrusion;
@@ -116,9 +116,9 @@ struct bench {
     const struct dictionary *eds;  /* or NULL */
 
     struct sdo_client sdo;
-    struct survey survey;
-    struct sdo_client after_survey; /* with the quirks that plain reads brought out */
-    struct item *items;             /* by rising index and sub-index */
+    struct dictionary_scan scan;
+    struct sdo_client after_scan; /* with the quirks that plain reads brought out */
+    struct item *items;           /* by rising index and sub-index */
     size_t item_count;
     struct attempt attempt;
 
@@ -128,7 +128,7 @@ struct bench {
     bool listening;             /* for another master, before anything is sent */
     bool cleaning_up;           /* interruptions and other masters no longer halt */
     bool in_control;            /* the node has been sent more than reads */
-    bool has_census;
+    bool has_node_scan;
     enum nmt_command commanded; /* last */
     const char *start_obstacle;
     unsigned starts;

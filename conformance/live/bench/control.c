@@ -131,7 +131,7 @@ void bench_confirm_life(struct bench *bench)
     }
     bool back = bench_answers(bench);
     /* A node that will not leave Stopped is alive, and the NMT checks say what is wrong with it. */
-    const struct census_node *seen = &bench->wire.census.nodes[bench->node];
+    const struct scanned_node *seen = &bench->wire.node_scan.nodes[bench->node];
     const bool is_stopped = seen->has_state && seen->state == NMT_STOPPED;
     if (!back && may_command && (is_stopped || bench->revivals < MOST_REVIVALS)) {
         send_reset(bench, NMT_RESET_COMMUNICATION);

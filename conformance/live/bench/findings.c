@@ -11,7 +11,7 @@ enum {
 
 struct ground ground_in_row(const struct profile_entry *row, enum fact fact)
 {
-    return (struct ground){fact_binds(row->firmness, fact), fact_is_inferred(row->firmness, fact), row->clause};
+    return (struct ground){fact_binds(row->basis, fact), fact_is_inferred(row->basis, fact), row->clause};
 }
 
 struct ground ground_in_eds(const struct entry *entry, uint32_t line)
@@ -57,7 +57,7 @@ static bool concerns_node(const struct bench *bench, const struct frame *frame)
         return false;
     }
     const uint8_t sender = frame->id & ID_NODE_MASK;
-    return sender == bench->node || !census_has_node(&bench->wire.census, sender);
+    return sender == bench->node || !node_scan_has_node(&bench->wire.node_scan, sender);
 }
 
 struct evidence bench_evidence(const struct bench *bench, uint64_t from)

@@ -11,13 +11,13 @@ static void read_profile_entries(struct bench *bench)
 {
     for (size_t i = 0; i < bench->profile->object_count; i++) {
         const struct profile_object *object = &bench->profile->objects[i];
-        if (object->category == CATEGORY_OPTIONAL && object->required_with == 0 && bench->survey.cannot_probe) {
+        if (object->category == CATEGORY_OPTIONAL && object->required_with == 0 && bench->scan.cannot_probe) {
             continue;
         }
-        survey_object(&bench->survey, object->index);
+        dictionary_scan_object(&bench->scan, object->index);
         for (size_t j = 0; j < object->entry_count && bench_has_object(bench, object->index); j++) {
             if (object->entries[j].category != CATEGORY_OPTIONAL) {
-                survey_read(&bench->survey, object->index, object->entries[j].sub);
+                dictionary_scan_read(&bench->scan, object->index, object->entries[j].sub);
             }
         }
     }
@@ -30,8 +30,8 @@ static void read_described_entries(struct bench *bench)
     }
     FOR_EACH_ENTRY (entry, bench->eds) {
         if (entry->index >= OD_DEVICE_TYPE) { /* below lie the data types */
-            survey_object(&bench->survey, entry->index);
-            survey_read(&bench->survey, entry->index, entry->sub);
+            dictionary_scan_object(&bench->scan, entry->index);
+            dictionary_scan_read(&bench->scan, entry->index, entry->sub);
         }
     }
 }
@@ -39,12 +39,12 @@ static void read_described_entries(struct bench *bench)
 /* A PDO may map an object that lies in none of the ranges probed. */
 static void read_mapped_entries(struct bench *bench)
 {
-    for (size_t i = 0; i < bench->survey.count; i++) {
-        const struct reading *reading = bench->survey.readings[i];
+    for (size_t i = 0; i < bench->scan.count; i++) {
+        const struct reading *reading = bench->scan.readings[i];
         const struct mapped mapped = mapped_unpack((uint32_t)reading_number(reading, sizeof(uint32_t)));
         if (index_is_pdo_mapping(reading->index) && reading->sub > 0 && mapped.index >= OD_DEVICE_TYPE) {
-            survey_object(&bench->survey, mapped.index);
-            survey_read(&bench->survey, mapped.index, mapped.sub);
+            dictionary_scan_object(&bench->scan, mapped.index);
+            dictionary_scan_read(&bench->scan, mapped.index, mapped.sub);
         }
     }
 }
@@ -59,7 +59,7 @@ static uint16_t type_of(const struct item *item)
 
 static void take_value(struct bench *bench, struct item *item, const struct sdo_outcome *outcome, const uint8_t *bytes)
 {
-    const bool doubtful = outcome->size == SDO_EXPEDITED_SIZE && (outcome->size_unknown || bench->survey.pads);
+    const bool doubtful = outcome->size == SDO_EXPEDITED_SIZE && (outcome->size_unknown || bench->scan.pads);
     const size_t stated = datatype_size(type_of(item));
     item->has_value = outcome->status == SDO_DONE && !outcome->cut_short;
     item->size = doubtful && stated > 0 && stated < outcome->size ? stated : outcome->size;
@@ -76,9 +76,9 @@ void items_collect(struct bench *bench)
     read_profile_entries(bench);
     read_described_entries(bench);
     read_mapped_entries(bench);
-    bench->items = arena_allocate(&bench->arena, (bench->survey.count + 1) * sizeof *bench->items);
-    for (size_t i = 0; i < bench->survey.count; i++) {
-        const struct reading *found = bench->survey.readings[i];
+    bench->items = arena_allocate(&bench->arena, (bench->scan.count + 1) * sizeof *bench->items);
+    for (size_t i = 0; i < bench->scan.count; i++) {
+        const struct reading *found = bench->scan.readings[i];
         struct item item = {.index = found->index,
                             .sub = found->sub,
                             .row = profile_entry(bench->profile, found->index, found->sub),
@@ -87,7 +87,8 @@ void items_collect(struct bench *bench)
                             .request = found->request,
                             .reply = found->reply};
         const bool is_expected = item.described != NULL || item_is_mandatory(bench, &item);
-        if (is_expected || ((found->exists || item.row != NULL) && !survey_doubts(&bench->survey, found))) {
+        if (is_expected ||
+            ((found->exists || item.row != NULL) && !dictionary_scan_is_catch_all(&bench->scan, found))) {
             take_value(bench, &item, &found->outcome, found->bytes);
             item.has_value &= found->exists;
             bench->items[bench->item_count++] = item;
@@ -134,7 +135,7 @@ uint32_t bench_value(const struct bench *bench, uint16_t index, uint8_t sub, uin
 
 bool bench_has_object(const struct bench *bench, uint16_t index)
 {
-    const struct reading *zero = survey_find(&bench->survey, index, 0);
+    const struct reading *zero = dictionary_scan_find(&bench->scan, index, 0);
     return zero != NULL && zero->exists;
 }
 

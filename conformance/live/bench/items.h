@@ -16,7 +16,7 @@
 
 /* items.c */
 
-/* Reads what the profile and the EDS name and the survey has not met, and builds the list. */
+/* Reads what the profile and the EDS name and the scan has not met, and builds the list. */
 void items_collect(struct bench *bench);
 /* Reads every value again, as the one that checks start from. */
 void items_refresh(struct bench *bench);

@@ -44,7 +44,7 @@ static struct mapped largest_mapped(const struct bench *bench, bool transmit)
     for (uint16_t index = transmit ? OD_TPDO_COMMUNICATION : OD_RPDO_COMMUNICATION;
          bench_next_pdo(bench, &index, &pdo);) {
         for (size_t i = 0; i < pdo.count; i++) {
-            const struct reading *target = survey_find(&bench->survey, pdo.mapped[i].index, pdo.mapped[i].sub);
+            const struct reading *target = dictionary_scan_find(&bench->scan, pdo.mapped[i].index, pdo.mapped[i].sub);
             const bool is_real =
                 target != NULL && target->exists && pdo.mapped[i].bits % 8 == 0 && pdo.mapped[i].bits <= PDO_MAX_BITS;
             best = is_real && pdo.mapped[i].bits > best.bits ? pdo.mapped[i] : best;

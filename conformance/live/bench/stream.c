@@ -130,7 +130,7 @@ static void run_cycle(struct measurement *measurement)
     struct pacer *pacer = &measurement->pacer;
     struct stream *stream = measurement->stream;
     const int64_t stalled = pacer->bench->wire.stalled;
-    const uint8_t *state = &pacer->bench->wire.census.nodes[pacer->bench->node].state;
+    const uint8_t *state = &pacer->bench->wire.node_scan.nodes[pacer->bench->node].state;
     measurement->previous_cycle_from = pacer->cycle_from;
     for (size_t i = 0; i < pacer->count; i++) {
         pacer->watches[i].awaited = measurement->vain_holds[i] < MOST_VAIN_HOLDS;

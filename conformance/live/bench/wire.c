@@ -56,7 +56,7 @@ static bool commands_node(const struct bench *bench, const struct frame *frame)
 static void observe(struct bench *bench, const struct frame *frame)
 {
     struct wire *wire = &bench->wire;
-    census_note(&wire->census, frame);
+    node_scan_note(&wire->node_scan, frame);
     wire->has_foreign_traffic |= (frame->flags & FRAME_OWN) == 0 && (frame->flags & (FRAME_EXTENDED | FRAME_FD)) != 0;
     if (!frame_is_plain(frame) || (frame->flags & FRAME_OWN) != 0) {
         return;
@@ -238,10 +238,10 @@ uint32_t bench_spare_id(const struct bench *bench, unsigned number)
 
 static void take_census(struct bench *bench)
 {
-    if (!bench->has_census) {
-        struct census unused = {0}; /* the wire keeps its own */
+    if (!bench->has_node_scan) {
+        struct node_scan unused = {0}; /* the wire keeps its own */
         const int64_t patience = later(REACTION_TIME, bench->settings->tolerate.sdo_timeout / 2);
-        bench->has_census = census_ask(&unused, &bench->wire.bus, bench->node, patience) == BUS_OK;
+        bench->has_node_scan = node_scan_ask(&unused, &bench->wire.bus, bench->node, patience) == BUS_OK;
         if (bench->in_control) { /* the node may need a while to work through that burst */
             uint8_t bytes[SDO_EXPEDITED_SIZE];
             sdo_upload(&bench->sdo, OD_DEVICE_TYPE, 0, bytes, sizeof bytes);
@@ -253,7 +253,7 @@ uint8_t bench_spare_node(struct bench *bench)
 {
     take_census(bench);
     uint8_t node = NODE_ID_MAX - 1;
-    while (node > 0 && (node == bench->node || bench->wire.census.nodes[node].heard)) {
+    while (node > 0 && (node == bench->node || bench->wire.node_scan.nodes[node].heard)) {
         node--;
     }
     return node;
@@ -263,9 +263,9 @@ bool bench_is_alone(struct bench *bench)
 {
     take_census(bench);
     for (uint8_t node = 1; node <= (uint8_t)NODE_ID_MAX; node++) {
-        if (node != bench->node && bench->wire.census.nodes[node].heard) {
+        if (node != bench->node && bench->wire.node_scan.nodes[node].heard) {
             return false;
         }
     }
-    return bench->has_census && bench->wire.intrusions == 0 && !bench->wire.has_foreign_traffic;
+    return bench->has_node_scan && bench->wire.intrusions == 0 && !bench->wire.has_foreign_traffic;
 }

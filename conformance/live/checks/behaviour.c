@@ -73,7 +73,7 @@ static void check_range(struct bench *bench)
             continue;
         }
         struct ground ground = ground_in_row(item->row, FACT_RANGE);
-        ground.inferred |= fact_is_inferred(item->row->firmness, FACT_TYPE); /* the sign is then in doubt */
+        ground.inferred |= fact_is_inferred(item->row->basis, FACT_TYPE); /* the sign is then in doubt */
         ground.binds &= !ground.inferred;
         for (size_t i = 0; i < item->row->range.count; i++) {
             try_bound(bench, item, ground, item->row->range.intervals[i].low, -1);

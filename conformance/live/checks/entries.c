@@ -47,7 +47,7 @@ static bool may_be_empty(const struct item *item)
 /* That is the finding of the SDO checks, unless the node is silent for every missing entry. */
 static bool is_unanswered(const struct bench *bench, const struct item *item)
 {
-    return item->found->outcome.status == SDO_SILENT && !bench->survey.cannot_probe;
+    return item->found->outcome.status == SDO_SILENT && !bench->scan.cannot_probe;
 }
 
 static void report_absence(struct bench *bench, const struct item *item, bool by_profile)
@@ -58,8 +58,8 @@ static void report_absence(struct bench *bench, const struct item *item, bool by
     const struct label observed = sdo_outcome_label(&item->found->outcome);
     const char *name = by_profile ? item->row->name : item->described->name;
     if (whole && by_profile) {
-        ground.binds = fact_binds(object->firmness, FACT_PRESENCE);
-        ground.inferred = fact_is_inferred(object->firmness, FACT_PRESENCE);
+        ground.binds = fact_binds(object->basis, FACT_PRESENCE);
+        ground.inferred = fact_is_inferred(object->basis, FACT_PRESENCE);
         name = object->name;
     } else if (whole) {
         name = dictionary_object(bench->eds, item->index)->name;
@@ -125,7 +125,7 @@ static bool pads_everything(const struct bench *bench)
             return false;
         }
     }
-    return bench->survey.pads;
+    return bench->scan.pads;
 }
 
 static void check_size(struct bench *bench)
@@ -151,7 +151,7 @@ static void check_size(struct bench *bench)
             }
             habit = bench_find(bench, DOUBTFUL, item_place(item), "the node gives four bytes for every smaller value");
             bench_cite_item(bench, habit, item);
-        } else if (against_profile && (!against_eds || fact_binds(item->row->firmness, FACT_TYPE))) {
+        } else if (against_profile && (!against_eds || fact_binds(item->row->basis, FACT_TYPE))) {
             report_size(bench, item, item->row->type, ground_in_row(item->row, FACT_TYPE));
         } else if (against_eds) {
             report_size(bench, item, item->described->type,
@@ -163,7 +163,7 @@ static void check_size(struct bench *bench)
 static void judge_bounds(struct bench *bench, const struct item *zero)
 {
     const unsigned highest = (unsigned)item_number(zero);
-    const struct reading *last = survey_find(&bench->survey, zero->index, (uint8_t)highest);
+    const struct reading *last = dictionary_scan_find(&bench->scan, zero->index, (uint8_t)highest);
     const struct ground ground = ground_in_row(zero->row, FACT_PRESENCE);
     const bool ends_on_gap = index_is_pdo_communication(zero->index) && highest == PDO_SUB_RESERVED;
     if (last != NULL && bench_tests(bench, !last->exists)) {
@@ -210,7 +210,7 @@ static void check_sub_indices(struct bench *bench)
 
 static void check_undeclared(struct bench *bench)
 {
-    if (bench->eds == NULL || bench->survey.cannot_probe) {
+    if (bench->eds == NULL || bench->scan.cannot_probe) {
         bench_skip(bench, bench->eds == NULL ? "it needs an EDS (--eds)" : "the node does not refuse missing objects");
         return;
     }
@@ -239,7 +239,7 @@ static void check_structure_entry(struct bench *bench)
         const struct object *object = dictionary_object(bench->eds, item->index);
         uint8_t bytes[READING_MAX_SIZE] = {0};
         if (item->sub != 0 || object == NULL || item->described == NULL || !item->has_value ||
-            bench->survey.cannot_probe || bench_upload(bench, item->index, SUB_STRUCTURE, bytes).status != SDO_DONE) {
+            bench->scan.cannot_probe || bench_upload(bench, item->index, SUB_STRUCTURE, bytes).status != SDO_DONE) {
             continue;
         }
         const bool type_differs = object->code == OBJECT_VAR && get_le(bytes + 1, 2) != item->described->type;

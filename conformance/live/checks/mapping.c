@@ -13,7 +13,7 @@
 static void judge_mapped(struct bench *bench, const struct item *entry)
 {
     const struct mapped mapped = mapped_unpack((uint32_t)item_number(entry));
-    const struct reading *target = survey_find(&bench->survey, mapped.index, mapped.sub);
+    const struct reading *target = dictionary_scan_find(&bench->scan, mapped.index, mapped.sub);
     const struct item *item = bench_item(bench, mapped.index, mapped.sub);
     const bool is_gap = mapped.index > 0 && mapped.index < OD_DEVICE_TYPE;
     const bool is_hidden =

@@ -228,7 +228,7 @@ static void check_invalid(struct bench *bench)
     /* The node's other predefined identifiers should be as silent. */
     for (uint16_t n = 0; n < PREDEFINED_PDOS && pacer.count < MOST_WATCHED; n++) {
         const uint32_t id = ID_TPDO1 + (uint32_t)n * ID_PDO_STEP + bench->node;
-        if (!is_watched(&in_use, id) && in_use.count < MOST_WATCHED && !bench->wire.census.has_master) {
+        if (!is_watched(&in_use, id) && in_use.count < MOST_WATCHED && !bench->wire.node_scan.has_master) {
             pacer.watches[pacer.count++].pdo = (struct pdo){(uint16_t)(OD_TPDO_COMMUNICATION + n), id};
         }
     }

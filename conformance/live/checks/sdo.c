@@ -11,21 +11,21 @@ enum {
 
 static void check_upload(struct bench *bench)
 {
-    const unsigned lost = bench->survey.lost;
+    const unsigned lost = bench->scan.lost;
     if (lost > 0) { /* one or two may be the bus's or this host's doing */
         const bool is_nodes_doing = lost >= FEWEST_LOST && bench->wire.real->dropped == 0;
         bench_compare(bench,
                       bench_find(bench, ground_softened(FIRM, !is_nodes_doing), NOWHERE,
                                  "%u of %zu reads got no reply within %g ms and had to be repeated", lost,
-                                 bench->survey.count, to_milliseconds(bench->sdo.timeout)),
+                                 bench->scan.count, to_milliseconds(bench->sdo.timeout)),
                       label_format("a reply to each"), label_format("%u missing", lost));
     }
-    for (size_t i = 0; i < bench->survey.count; i++) {
-        const struct reading *reading = bench->survey.readings[i];
+    for (size_t i = 0; i < bench->scan.count; i++) {
+        const struct reading *reading = bench->scan.readings[i];
         const bool is_known = profile_entry(bench->profile, reading->index, reading->sub) != NULL ||
                               dictionary_entry(bench->eds, reading->index, reading->sub) != NULL;
         /* Where missing entries get no answer, silence says nothing more. */
-        const bool unanswered = reading->outcome.status == SDO_SILENT && is_known && !bench->survey.cannot_probe;
+        const bool unanswered = reading->outcome.status == SDO_SILENT && is_known && !bench->scan.cannot_probe;
         if (bench_tests(bench, reading->outcome.status == SDO_BROKEN || unanswered)) {
             const struct label observed = sdo_outcome_label(&reading->outcome);
             const struct evidence evidence = evidence_of_exchange(&reading->request, &reading->reply);
@@ -45,11 +45,11 @@ static void check_frames(struct bench *bench)
     };
     for (size_t quirk = 0; quirk < SDO_QUIRK_COUNT; quirk++) {
         /* A request that timed out may have had its reply later. */
-        const uint64_t explained = quirk == SDO_QUIRK_SURPLUS ? bench->after_survey.timeouts : 0;
-        if (bench_tests(bench, bench->after_survey.quirks[quirk].count > explained)) {
+        const uint64_t explained = quirk == SDO_QUIRK_SURPLUS ? bench->after_scan.timeouts : 0;
+        if (bench_tests(bench, bench->after_scan.quirks[quirk].count > explained)) {
             struct result *result = bench_find(bench, DOUBTFUL, NOWHERE, "%s", words[quirk]);
-            bench_cite(bench, result, &(struct evidence){{bench->after_survey.quirks[quirk].first}, 1});
-            result->repeats = bench->after_survey.quirks[quirk].count - 1;
+            bench_cite(bench, result, &(struct evidence){{bench->after_scan.quirks[quirk].first}, 1});
+            result->repeats = bench->after_scan.quirks[quirk].count - 1;
         }
     }
 }
@@ -60,7 +60,7 @@ static uint16_t unused_index(const struct bench *bench)
     static const uint16_t candidates[] = {0x1004, 0x100B, 0x100E, 0x100F};
     for (size_t i = 0; i < COUNT_OF(candidates); i++) {
         if (dictionary_object(bench->eds, candidates[i]) == NULL &&
-            (!bench_has_object(bench, candidates[i]) || bench->survey.cannot_probe)) {
+            (!bench_has_object(bench, candidates[i]) || bench->scan.cannot_probe)) {
             return candidates[i];
         }
     }
@@ -102,7 +102,7 @@ static void check_missing_sub(struct bench *bench)
         const unsigned sub = object->entries[object->entry_count - 1].sub + 1U;
         const bool is_closed =
             object->code == OBJECT_VAR || item->index == OD_IDENTITY || item->index >= OD_PROFILE_AREA;
-        if (is_closed && fact_binds(object->firmness, FACT_TYPE) &&
+        if (is_closed && fact_binds(object->basis, FACT_TYPE) &&
             dictionary_entry(bench->eds, item->index, (uint8_t)sub) == NULL) {
             expect_missing(bench, place_of_entry(item->index, (uint8_t)sub), codes, false);
         }

@@ -25,7 +25,7 @@ static bool is_declared(const struct item *item, bool writable, struct ground *g
     const enum access by_eds = item->described != NULL ? item->described->access : ACCESS_UNKNOWN;
     const bool profile_says = by_profile != ACCESS_UNKNOWN && access_writable(by_profile) == writable;
     const bool eds_says = by_eds != ACCESS_UNKNOWN && access_writable(by_eds) == writable;
-    if (profile_says && (!eds_says || fact_binds(item->row->firmness, FACT_ACCESS))) {
+    if (profile_says && (!eds_says || fact_binds(item->row->basis, FACT_ACCESS))) {
         *ground = ground_in_row(item->row, FACT_ACCESS);
     } else if (eds_says) {
         *ground = ground_in_eds(item->described, item->described->lines.access);

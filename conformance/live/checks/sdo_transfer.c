@@ -96,7 +96,7 @@ static void check_segmented_download(struct bench *bench)
 
 static void expect_same_value(struct bench *bench, const struct item *item, const uint8_t *bytes, size_t size)
 {
-    const bool may_be_padded = item->found->outcome.size_unknown || bench->survey.pads;
+    const bool may_be_padded = item->found->outcome.size_unknown || bench->scan.pads;
     if ((size != item->size && !may_be_padded) ||
         memcmp(bytes, item->bytes, size < item->size ? size : item->size) != 0) {
         struct result *result = bench_find(bench, FIRM, item_place(item), "the value is not the one read before");

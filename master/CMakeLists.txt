@@ -1,0 +1,1 @@
+cia420_layer(master)

@@ -1,0 +1,105 @@
+#include "monitor/ui.h"
+
+#include "monitor/screen/canvas.h"
+
+struct ui ui_create(struct receiver *receiver)
+{
+    return (struct ui){.receiver = receiver, .watch = receiver->watch};
+}
+
+void ui_free(struct ui *ui)
+{
+    traffic_free(ui->held);
+}
+
+bool ui_is_replay(const struct ui *ui)
+{
+    return ui->receiver->feed.bus == NULL;
+}
+
+bool ui_is_paused(const struct ui *ui)
+{
+    return ui_is_replay(ui) ? ui->receiver->replay.mode == REPLAY_PAUSED : ui->held != NULL;
+}
+
+uint8_t ui_node(const struct ui *ui)
+{
+    if (ui->chosen_node != 0) {
+        return ui->chosen_node;
+    }
+    const struct node_list nodes = watch_nodes(ui->watch);
+    for (int i = 0; i < nodes.count; i++) {
+        if (watch_facts(ui->watch, nodes.ids[i])->profile != NULL) {
+            return nodes.ids[i];
+        }
+    }
+    return nodes.count > 0 ? nodes.ids[0] : 0;
+}
+
+const struct traffic *ui_traffic(const struct ui *ui)
+{
+    return ui->held != NULL ? ui->held : ui->watch->traffic;
+}
+
+void ui_hold(struct ui *ui)
+{
+    if (ui_is_replay(ui)) {
+        ui->receiver->replay.mode = REPLAY_PAUSED;
+    } else if (ui->held == NULL) {
+        ui->held = traffic_copy(ui->watch->traffic);
+    }
+}
+
+void ui_release(struct ui *ui)
+{
+    ui_pager(ui)->browsing = false;
+    if (ui->view == VIEW_TRAFFIC) {
+        traffic_free(ui->held);
+        ui->held = NULL;
+    }
+}
+
+struct pager *ui_pager(struct ui *ui)
+{
+    return ui->view == VIEW_EVENTS ? &ui->events_pager : &ui->traffic_pager;
+}
+
+static struct row *row_of_identifier(const void *owner, uint64_t number)
+{
+    const struct traffic *traffic = owner;
+    return &traffic->identifiers[number]->last;
+}
+
+struct listing ui_listing(const struct ui *ui)
+{
+    const struct traffic *traffic = ui_traffic(ui);
+    if (ui->view == VIEW_EVENTS) {
+        return listing_of_history(&ui->watch->events);
+    }
+    return ui->by_identifier ? (struct listing){traffic, row_of_identifier, 0, traffic->identifier_count, true}
+                             : listing_of_history(&traffic->frames);
+}
+
+void ui_set_filter(struct ui *ui, struct label text)
+{
+    ui_pager(ui)->filter = (struct query){text, ++ui->last_serial};
+}
+
+void ui_find(struct ui *ui, bool reverse)
+{
+    if (query_is_empty(&ui->search)) {
+        receiver_notify(ui->receiver, LEVEL_WARNING, "Nothing to search for yet: press /");
+        return;
+    }
+    const struct listing listing = ui_listing(ui);
+    if (!pager_search(ui_pager(ui), &listing, &ui->search, listing.is_table == reverse)) {
+        receiver_notify(ui->receiver, LEVEL_WARNING, "No row matches: %s", ui->search.text.text);
+    } else if (ui->view == VIEW_TRAFFIC && !listing.is_table) {
+        ui_hold(ui);
+    }
+}
+
+void scroll_by(struct scroll *scroll, int rows)
+{
+    scroll->rows = clamp(scroll->rows + rows, 0, scroll->greatest);
+}

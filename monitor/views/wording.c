@@ -1,0 +1,140 @@
+#include "monitor/views/wording.h"
+
+#include "analyzer/decoder/describe.h"
+#include "analyzer/line/phrases.h"
+#include "canopen/nmt.h"
+
+#include <inttypes.h>
+#include <string.h>
+#include <time.h>
+
+#define STALE_AGE (2 * SECOND)
+
+struct label time_label(const struct ui *ui, int64_t time)
+{
+    if (ui_is_replay(ui)) {
+        return label_format("%.3f", to_seconds(later(time - ui->watch->status->clock.start, 0)));
+    }
+    const int64_t unix_time = later(time + ui->receiver->recording.options.time_offset, 0);
+    const time_t seconds = (time_t)(unix_time / SECOND);
+    struct tm date = {0};
+    localtime_r(&seconds, &date);
+    return label_format("%02d:%02d:%02d.%03d", date.tm_hour, date.tm_min, date.tm_sec,
+                        (int)(unix_time % SECOND / MILLISECOND));
+}
+
+int time_width(const struct ui *ui)
+{
+    return larger((int)strlen(time_label(ui, receiver_now(ui->receiver)).text), sizeof "100.000" - 1);
+}
+
+struct label age_label(int64_t duration)
+{
+    if (duration < SECOND) {
+        return label_format("%.*f ms", duration < 10 * MILLISECOND ? 2 : 0, to_milliseconds(duration));
+    }
+    if (duration < 100 * SECOND) {
+        return label_format("%.1f s", to_seconds(duration));
+    }
+    return duration < 100 * MINUTE ? label_format("%" PRId64 " min", duration / MINUTE)
+                                   : label_format("%" PRId64 " h", duration / HOUR);
+}
+
+struct label gauge_value(const struct gauge *gauge)
+{
+    struct text text = {0};
+    describe_value(&text, &gauge->variable, gauge->raw);
+    return label_of_text(&text);
+}
+
+bool node_is_lost(const struct ui *ui, uint8_t node)
+{
+    const struct line_node *state = ui->watch->status->nodes[node];
+    return ui->receiver->trouble.message[0] != '\0' ||
+           (state != NULL && (state->heartbeat_lost || state->boot_up_overdue));
+}
+
+struct label staleness(const struct ui *ui, int64_t time)
+{
+    const int64_t age = receiver_now(ui->receiver) - time;
+    return age >= STALE_AGE ? label_format("%s ago", age_label(age).text) : (struct label){""};
+}
+
+enum style gauge_style(const struct ui *ui, uint8_t node, const struct gauge *gauge)
+{
+    const bool is_stale = receiver_now(ui->receiver) - gauge->time >= STALE_AGE;
+    return gauge->ignored || is_stale || node_is_lost(ui, node) ? STYLE_FAINT : STYLE_STRONG;
+}
+
+enum style level_style(enum level level)
+{
+    static const enum style styles[] = {[LEVEL_PLAIN] = STYLE_PLAIN,
+                                        [LEVEL_QUIET] = STYLE_FAINT,
+                                        [LEVEL_WARNING] = STYLE_WARNING,
+                                        [LEVEL_BAD] = STYLE_BAD};
+    return styles[level];
+}
+
+void put_node_name(struct pen *pen, const struct ui *ui, uint8_t node, enum style style)
+{
+    const struct node_facts *facts = watch_facts(ui->watch, node);
+    pen_format(pen, style, " %s ", facts->name);
+    if (facts->profile == NULL) {
+        pen_put(pen, STYLE_FAINT, "no profile ");
+    } else if (strncmp(facts->name, facts->profile->name, strlen(facts->profile->name)) != 0) {
+        pen_format(pen, STYLE_FAINT, "%s ", facts->profile->name);
+    }
+    if (facts->origin == ORIGIN_LEARNED) {
+        pen_put(pen, STYLE_FAINT, "(learned) ");
+    }
+}
+
+static void put_heartbeat(struct pen *pen, const struct ui *ui, const struct line_node *state)
+{
+    if (state->heartbeats == 0) {
+        pen_put_last(pen, STYLE_FAINT, " no heartbeat    ");
+        return;
+    }
+    const int64_t age = later(receiver_now(ui->receiver) - state->last_heartbeat, 0);
+    const struct label label = age < 10 * SECOND ? label_format("%.1f s", to_seconds(age)) : age_label(age);
+    pen_put_last(pen, state->heartbeat_lost ? STYLE_BAD : STYLE_PLAIN, label_format(" %-5s ", label.text).text);
+    pen_put_last(pen, state->heartbeat_lost ? STYLE_FAULT : STYLE_FAINT,
+                 state->heartbeat_lost ? " HEARTBEAT LOST " : " heartbeat");
+}
+
+void put_node_health(struct pen *pen, const struct ui *ui, uint8_t node)
+{
+    const struct line_node *state = ui->watch->status->nodes[node];
+    if (state == NULL || !state->heard) {
+        pen_put_last(pen, STYLE_WARNING, " not heard ");
+        return;
+    }
+    put_heartbeat(pen, ui, state);
+    if (state->boot_up_overdue) {
+        pen_put_last(pen, STYLE_FAULT, " NO BOOT-UP ");
+    } else if (state->state != NMT_STATE_UNKNOWN) {
+        const enum style style = state->state == NMT_OPERATIONAL ? STYLE_GOOD : STYLE_WARNING;
+        pen_put_last(pen, node_is_lost(ui, node) ? STYLE_FAINT : style,
+                     label_format(" %s ", nmt_state_name(state->state)).text);
+    }
+}
+
+void put_aligned_value(struct pen *pen, int width, enum style style, const struct gauge *gauge)
+{
+    const int longest_unit = sizeof " mm/min" - 1;
+    const struct label value = gauge_value(gauge);
+    const int spare = width - canvas_measure(pen->canvas, value.text);
+    const int indent = clamp(width - longest_unit - (int)strcspn(value.text, " "), 0, spare);
+    pen_skip(pen, indent);
+    pen_column(pen, larger(width - indent, width - spare), style, value.text);
+}
+
+void put_timed_text(struct page *page, const struct ui *ui, int indent, int64_t time, enum style style,
+                    const char *text)
+{
+    struct page beside = *page;
+    struct pen pen = page_row(&beside);
+    pen_skip(&pen, indent);
+    pen_column_right(&pen, time_width(ui), STYLE_FAINT, time_label(ui, time).text);
+    page_wrap(page, indent + time_width(ui) + 1, style, text);
+}

@@ -1,0 +1,103 @@
+/* The state of a line while it is being fed, as `analyze --bus` and the monitor drive it. */
+#include "tests/conformance/traffic/recording.h"
+
+struct bench {
+    struct catalog *catalog;
+    struct decoder *decoder;
+    struct line *line;
+};
+
+static struct bench bench_open(void)
+{
+    struct bench bench = {catalog_create()};
+    bench.decoder = decoder_create(bench.catalog);
+    bench.line = line_create(bench.decoder, NULL);
+    return bench;
+}
+
+static void bench_close(const struct bench *bench)
+{
+    line_free(bench->line);
+    decoder_free(bench->decoder);
+    catalog_free(bench->catalog);
+}
+
+static void feed_cycles(struct line *line, const struct recording *recording, unsigned first, unsigned end)
+{
+    for (const struct frame *frame = recording->frames; frame < recording->frames + recording->count; frame++) {
+        if (frame->time >= cycle_time(first) && frame->time < cycle_time(end)) {
+            line_feed(line, frame);
+        }
+    }
+}
+
+static struct label first_finding(const struct line *line)
+{
+    size_t cursor = 0;
+    const struct anomaly *first = line_next_anomaly(line, &cursor);
+    return first != NULL ? incident_text(&first->first) : (struct label){""};
+}
+
+static void a_silence_is_noticed_as_it_happens(void)
+{
+    const struct bench bench = bench_open();
+    const struct line_status *status = line_status(bench.line);
+    feed_cycles(bench.line, clean_line(), 0, CYCLES);
+    EXPECT_INT(status->sync.period, PERIOD);
+    EXPECT_INT(status->traffic.frames_per_second, 530);
+    EXPECT_INT(status->nodes[SAW]->heartbeat_period, 100 * MILLISECOND);
+    line_advance(bench.line, cycle_time(CYCLES + 2));
+    EXPECT(!status->nodes[SAW]->heartbeat_lost);
+    line_advance(bench.line, cycle_time(CYCLES + 50));
+    EXPECT(status->nodes[SAW]->heartbeat_lost);
+    EXPECT_STRING(first_finding(bench.line).text, "SYNC stopped while the line was running");
+    bench_close(&bench);
+}
+
+/* A socket reports that its link is down before it gives the frames that it still holds. */
+static void a_link_that_is_down_blames_no_node(void)
+{
+    const struct bench bench = bench_open();
+    const struct recording *recording = clean_line();
+    feed_cycles(bench.line, recording, 0, 90);
+    line_set_link(bench.line, false);
+    feed_cycles(bench.line, recording, 90, 100);
+    line_advance(bench.line, cycle_time(200));
+    line_set_link(bench.line, true);
+    feed_cycles(bench.line, recording, 200, CYCLES);
+    line_finish(bench.line);
+    EXPECT_STRING(first_finding(bench.line).text, "");
+    EXPECT_INT(line_status(bench.line)->clock.losses, 1);
+    bench_close(&bench);
+}
+
+static void name_saw(const struct bench *bench)
+{
+    struct error error;
+    decoder_name_node(bench->decoder, SAW,
+                      &(struct named_device){.profile = catalog_find(bench->catalog, "saw", &error)});
+    line_rename_node(bench->line, SAW);
+}
+
+/* The decoder then forgets the remapping, so the counter must not be taken for the status word. */
+static void a_node_may_be_given_its_profile_again(void)
+{
+    const struct bench bench = bench_open();
+    struct recording *recording = clean_line();
+    insert_write(recording, ORIGIN + 10 * MILLISECOND, SAW, 0x1A00, 1, 4, 0x60000020);
+    insert_write(recording, ORIGIN + 11 * MILLISECOND, SAW, 0x1A00, 2, 4, 0x60300010);
+    set_field(recording, 0x18A, MIDDLE, CYCLES, 2, 4, 0x4000);
+    name_saw(&bench);
+    feed_cycles(bench.line, recording, 0, MIDDLE);
+    name_saw(&bench);
+    feed_cycles(bench.line, recording, MIDDLE, CYCLES);
+    EXPECT_STRING(first_finding(bench.line).text, "");
+    bench_close(&bench);
+}
+
+const struct test_case test_cases[] = {
+    TEST(a_silence_is_noticed_as_it_happens),
+    TEST(a_link_that_is_down_blames_no_node),
+    TEST(a_node_may_be_given_its_profile_again),
+    {0},
+};
