@@ -1,6 +1,7 @@
 #include "analyzer/decoder/decoder.h"
 
 #include "analyzer/decoder/learn.h"
+#include "analyzer/decoder/node_setup.h"
 #include "analyzer/decoder/routes.h"
 #include "analyzer/decoder/variable.h"
 #include "canopen/emcy.h"

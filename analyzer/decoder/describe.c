@@ -1,6 +1,6 @@
 #include "analyzer/decoder/describe.h"
 
-#include "analyzer/decoder/spell.h"
+#include "analyzer/decoder/append.h"
 #include "canopen/emcy.h"
 #include "canopen/nmt.h"
 
@@ -21,12 +21,12 @@ void describe_title(struct text *text, const struct message *message)
     };
     const unsigned flags = message->frame->flags;
     if (message->pdo != NULL) {
-        char *at = put_bytes(spell_begin(text, strlen("TPDO") + NUMBER_ROOM), titles[message->kind], strlen("TPDO"));
-        spell_end(text, put_fixed(at, message->pdo->number, 0));
+        char *at = put_bytes(append_begin(text, strlen("TPDO") + NUMBER_ROOM), titles[message->kind], strlen("TPDO"));
+        append_end(text, put_fixed(at, message->pdo->number, 0));
     } else if (message->kind == MESSAGE_UNKNOWN && (flags & (FRAME_FD | FRAME_EXTENDED)) != 0) {
-        spell(text, (flags & FRAME_FD) != 0 ? "CAN-FD" : "29-bit");
+        append_string(text, (flags & FRAME_FD) != 0 ? "CAN-FD" : "29-bit");
     } else {
-        spell(text, titles[message->kind]);
+        append_string(text, titles[message->kind]);
     }
 }
 
@@ -34,16 +34,16 @@ void describe_title(struct text *text, const struct message *message)
 static void separate(struct text *text, size_t start)
 {
     if (text->length > start) {
-        spell(text, "  ");
+        append_string(text, "  ");
     }
 }
 
 static void describe_bytes(struct text *text, const struct frame *frame)
 {
     if ((frame->flags & FRAME_REMOTE) != 0) {
-        spell(text, "remote request");
+        append_string(text, "remote request");
     } else {
-        spell_spaced_data(text, frame->data, frame->length);
+        append_spaced_data(text, frame->data, frame->length);
     }
 }
 
@@ -66,8 +66,8 @@ static void describe_pdo(struct text *text, const struct message *message)
     const size_t used = frame->length > pdo->length ? pdo->length : after_last;
     if (used < frame->length) {
         separate(text, start);
-        spell(text, "rest ");
-        spell_spaced_data(text, frame->data + used, frame->length - used);
+        append_string(text, "rest ");
+        append_spaced_data(text, frame->data + used, frame->length - used);
     }
 }
 
@@ -78,17 +78,17 @@ static void describe_emergency(struct text *text, const struct message *message)
         describe_bytes(text, frame);
         return;
     }
-    spell_hex(text, message->code, 4);
-    spell(text, "h ");
-    spell(text, emcy_code_text((uint16_t)message->code));
-    spell(text, message->error_register != 0 ? "  register:" : "  register: none");
+    append_hex(text, message->code, 4);
+    append_string(text, "h ");
+    append_string(text, emcy_code_text((uint16_t)message->code));
+    append_string(text, message->error_register != 0 ? "  register:" : "  register: none");
     for (unsigned left = message->error_register; left != 0; left &= left - 1) {
-        spell(text, " ");
-        spell(text, error_register_bit_name((unsigned)__builtin_ctz(left)));
+        append_string(text, " ");
+        append_string(text, error_register_bit_name((unsigned)__builtin_ctz(left)));
     }
     if (frame->length > EMCY_DATA_AT) {
-        spell(text, "  data ");
-        spell_spaced_data(text, frame->data + EMCY_DATA_AT, frame->length - (size_t)EMCY_DATA_AT);
+        append_string(text, "  data ");
+        append_spaced_data(text, frame->data + EMCY_DATA_AT, frame->length - (size_t)EMCY_DATA_AT);
     }
 }
 
@@ -110,12 +110,12 @@ static void describe_service(struct text *text, const struct message *message)
     if ((message->remarks & (REMARK_SHORT | REMARK_COMMAND)) != 0) {
         describe_bytes(text, message->frame);
     } else if (message->kind == MESSAGE_NMT) {
-        spell(text, message->node == NMT_ALL_NODES ? "all nodes  " : "");
-        spell(text, nmt_command_name((uint8_t)message->code));
+        append_string(text, message->node == NMT_ALL_NODES ? "all nodes  " : "");
+        append_string(text, nmt_command_name((uint8_t)message->code));
     } else if (message->kind == MESSAGE_TIME) {
         describe_time(text, message->frame);
     } else {
-        spell(text, nmt_state_name((uint8_t)message->code));
+        append_string(text, nmt_state_name((uint8_t)message->code));
     }
 }
 
@@ -128,8 +128,8 @@ static void describe_body(struct text *text, const struct message *message)
         break;
     case MESSAGE_SYNC:
         if (message->frame->length > 0) {
-            spell(text, "counter ");
-            spell_fixed(text, message->code, 0);
+            append_string(text, "counter ");
+            append_fixed(text, message->code, 0);
         }
         break;
     case MESSAGE_SDO_REQUEST:
@@ -157,10 +157,10 @@ static void describe_body(struct text *text, const struct message *message)
 
 static void describe_size(struct text *text, uint64_t size, const char *comparison, uint64_t expected)
 {
-    spell_fixed(text, size, 0);
-    spell(text, size == 1 ? " byte, " : " bytes, ");
-    spell(text, comparison);
-    spell_fixed(text, expected, 0);
+    append_fixed(text, size, 0);
+    append_string(text, size == 1 ? " byte, " : " bytes, ");
+    append_string(text, comparison);
+    append_fixed(text, expected, 0);
 }
 
 void describe_remark(struct text *text, const struct message *message, enum remark remark)
@@ -168,23 +168,24 @@ void describe_remark(struct text *text, const struct message *message, enum rema
     switch (remark) {
     case REMARK_SHORT:
     case REMARK_LONG:
-        spell(text, remark == REMARK_SHORT ? "too short: " : "too long: ");
+        append_string(text, remark == REMARK_SHORT ? "too short: " : "too long: ");
         describe_size(text, message->frame->length, "expected ", message->expected_length);
         break;
     case REMARK_STRAY:
-        spell(text, message->kind == MESSAGE_SDO_REPLY ? "no open request" : "no open transfer");
+        append_string(text, message->kind == MESSAGE_SDO_REPLY ? "no open request" : "no open transfer");
         break;
     case REMARK_WRONG_OBJECT:
-        spell(text, "not the object asked for");
+        append_string(text, "not the object asked for");
         break;
     case REMARK_TOGGLE:
-        spell(text, "wrong toggle bit");
+        append_string(text, "wrong toggle bit");
         break;
     case REMARK_SEQUENCE:
-        spell(text, message->step == STEP_BLOCK_SEGMENT ? "out of sequence" : "segments missing from the recording");
+        append_string(text,
+                      message->step == STEP_BLOCK_SEGMENT ? "out of sequence" : "segments missing from the recording");
         break;
     case REMARK_CRC:
-        spell(text, "wrong CRC");
+        append_string(text, "wrong CRC");
         break;
     case REMARK_SIZE:
         describe_size(text, message->transfer->size, "announced ", message->transfer->announced_size);
@@ -193,15 +194,16 @@ void describe_remark(struct text *text, const struct message *message, enum rema
         describe_size(text, message->transfer->size, "its type has ", datatype_size(message->transfer->variable.type));
         break;
     default:
-        spell(text, message->kind == MESSAGE_HEARTBEAT || message->kind == MESSAGE_GUARD_REPLY ? "unknown state"
-                                                                                               : "unknown command");
+        append_string(text, message->kind == MESSAGE_HEARTBEAT || message->kind == MESSAGE_GUARD_REPLY
+                                ? "unknown state"
+                                : "unknown command");
     }
 }
 
 static void open_note(struct text *text, size_t start)
 {
     separate(text, start);
-    spell(text, "[");
+    append_string(text, "[");
 }
 
 static void describe_notes(struct text *text, const struct message *message, size_t start)
@@ -209,23 +211,23 @@ static void describe_notes(struct text *text, const struct message *message, siz
     for (unsigned left = message->remarks; left != 0; left &= left - 1) {
         open_note(text, start);
         describe_remark(text, message, (enum remark)(left & ~(left - 1)));
-        spell(text, "]");
+        append_string(text, "]");
     }
     if (message->dropped != NULL) {
         open_note(text, start);
-        spell(text, "earlier ");
+        append_string(text, "earlier ");
         describe_transfer(text, message->dropped);
-        spell(text, "]");
+        append_string(text, "]");
     }
     if (message->identified && message->facts != NULL) {
         open_note(text, start);
-        spell(text, "now taken as ");
-        spell(text, message->facts->profile != NULL ? message->facts->profile->name : "unknown");
-        spell(text, "]");
+        append_string(text, "now taken as ");
+        append_string(text, message->facts->profile != NULL ? message->facts->profile->name : "unknown");
+        append_string(text, "]");
     }
     if (message->overflowed) {
         open_note(text, start);
-        spell(text, "not followed: too many parameters seen]");
+        append_string(text, "not followed: too many parameters seen]");
     }
 }
 
@@ -240,11 +242,11 @@ void describe_message(struct text *text, const struct message *message)
 {
     describe_title(text, message);
     if (message->facts != NULL) {
-        spell(text, "  ");
-        spell_bytes(text, message->facts->name, message->facts->name_length);
+        append_string(text, "  ");
+        append_bytes(text, message->facts->name, message->facts->name_length);
     }
     const size_t end = text->length;
-    spell(text, "  ");
+    append_string(text, "  ");
     const size_t start = text->length;
     describe_content(text, message);
     if (text->length == start) {

@@ -1,7 +1,7 @@
 /* SDO frames and transfers in words. */
 #include "analyzer/decoder/describe.h"
 
-#include "analyzer/decoder/spell.h"
+#include "analyzer/decoder/append.h"
 #include "canopen/sdo.h"
 
 enum {
@@ -11,7 +11,7 @@ enum {
 static void describe_name(struct text *text, const char *separator, const char *name)
 {
     if (name != NULL) {
-        spell(text, separator);
+        append_string(text, separator);
         text_append_printable(text, name, strnlen(name, LONGEST_NAME));
     }
 }
@@ -21,49 +21,49 @@ static void describe_object(struct text *text, const struct variable *variable)
     const char *group = variable->object_title;
     const bool repeats =
         group != NULL && variable->title != NULL && strncmp(group, variable->title, strlen(group)) == 0;
-    spell_object(text, variable->index, variable->sub);
+    append_object(text, variable->index, variable->sub);
     describe_name(text, " ", repeats ? NULL : group);
     describe_name(text, group != NULL && !repeats ? "/" : " ", variable->title);
     if (variable->inferred) {
-        spell(text, "?");
+        append_string(text, "?");
     }
 }
 
 static void describe_abort(struct text *text, uint32_t code)
 {
-    spell_hex(text, code, 8);
-    spell(text, "h (");
-    spell(text, sdo_abort_text(code));
-    spell(text, ")");
+    append_hex(text, code, 8);
+    append_string(text, "h (");
+    append_string(text, sdo_abort_text(code));
+    append_string(text, ")");
 }
 
 static void describe_count(struct text *text, const char *before, uint64_t count, const char *noun)
 {
-    spell(text, before);
-    spell_fixed(text, count, 0);
-    spell(text, noun);
-    spell(text, plural(count));
+    append_string(text, before);
+    append_fixed(text, count, 0);
+    append_string(text, noun);
+    append_string(text, plural(count));
 }
 
 void describe_transfer(struct text *text, const struct transfer *transfer)
 {
     const bool done = transfer->state == TRANSFER_DONE;
     if (transfer->is_write) {
-        spell(text, done ? "wrote " : "write ");
+        append_string(text, done ? "wrote " : "write ");
     } else {
-        spell(text, "read ");
+        append_string(text, "read ");
     }
     describe_object(text, &transfer->variable);
     if (done || (transfer->is_write && transfer->mode == TRANSFER_EXPEDITED && transfer->state != TRANSFER_DROPPED)) {
-        spell(text, " = ");
+        append_string(text, " = ");
         describe_data(text, &transfer->variable, transfer->data, transfer->size);
     }
     if (transfer->state == TRANSFER_ABORTED) {
-        spell(text, transfer->unanswered ? ": unanswered, aborted by the " : ": aborted by the ");
-        spell(text, transfer->aborted_by_client ? "client, " : "node, ");
+        append_string(text, transfer->unanswered ? ": unanswered, aborted by the " : ": aborted by the ");
+        append_string(text, transfer->aborted_by_client ? "client, " : "node, ");
         describe_abort(text, transfer->abort_code);
     } else if (transfer->state == TRANSFER_DROPPED) {
-        spell(text, transfer->unanswered ? ": unanswered" : ": not finished");
+        append_string(text, transfer->unanswered ? ": unanswered" : ": not finished");
     }
 }
 
@@ -71,11 +71,11 @@ static void describe_segment(struct text *text, const struct message *message)
 {
     const uint8_t command = message->frame->data[0];
     if ((command & SDO_SPECIFIER_MASK) != SDO_REQUEST_DOWNLOAD_SEGMENT) {
-        spell(text, message->kind == MESSAGE_SDO_REQUEST ? "next segment" : "segment taken");
+        append_string(text, message->kind == MESSAGE_SDO_REQUEST ? "next segment" : "segment taken");
         return;
     }
-    spell(text, (command & SDO_LAST) != 0 ? "last segment " : "segment ");
-    spell_spaced_data(text, message->frame->data + 1, sdo_segment_size(command));
+    append_string(text, (command & SDO_LAST) != 0 ? "last segment " : "segment ");
+    append_spaced_data(text, message->frame->data + 1, sdo_segment_size(command));
 }
 
 static void describe_step(struct text *text, const struct message *message)
@@ -86,26 +86,26 @@ static void describe_step(struct text *text, const struct message *message)
         describe_segment(text, message);
         break;
     case STEP_BLOCK_START:
-        spell(text, "block start");
+        append_string(text, "block start");
         break;
     case STEP_BLOCK_SEGMENT:
-        spell(text, (frame->data[0] & SDO_BLOCK_LAST) != 0 ? "last block segment " : "block segment ");
-        spell_fixed(text, frame->data[0] & (unsigned)~SDO_BLOCK_LAST, 0);
-        spell(text, ", ");
-        spell_spaced_data(text, frame->data + 1, frame->length - 1U);
+        append_string(text, (frame->data[0] & SDO_BLOCK_LAST) != 0 ? "last block segment " : "block segment ");
+        append_fixed(text, frame->data[0] & (unsigned)~SDO_BLOCK_LAST, 0);
+        append_string(text, ", ");
+        append_spaced_data(text, frame->data + 1, frame->length - 1U);
         break;
     case STEP_BLOCK_ACKNOWLEDGE:
         describe_count(text, "acknowledges ", frame->data[1], " segment");
         break;
     case STEP_BLOCK_END:
-        spell(text, "block end");
+        append_string(text, "block end");
         break;
     case STEP_ABORT:
-        spell(text, "abort ");
+        append_string(text, "abort ");
         describe_abort(text, message->code);
         break;
     default:
-        spell_spaced_data(text, frame->data, frame->length);
+        append_spaced_data(text, frame->data, frame->length);
     }
 }
 
@@ -113,10 +113,10 @@ static void describe_progress(struct text *text, const struct message *message)
 {
     const struct transfer *transfer = message->transfer;
     if (message->step != STEP_INITIATE) {
-        spell(text, ": ");
+        append_string(text, ": ");
         describe_step(text, message);
     } else if (transfer->mode != TRANSFER_EXPEDITED) {
-        spell(text, transfer->mode == TRANSFER_BLOCK ? ": in blocks" : ": in segments");
+        append_string(text, transfer->mode == TRANSFER_BLOCK ? ": in blocks" : ": in segments");
         if (transfer->has_announced_size) {
             describe_count(text, ", ", transfer->announced_size, " byte");
         }
@@ -127,11 +127,11 @@ static void describe_unmatched_reply(struct text *text, const struct message *me
 {
     const struct frame *frame = message->frame;
     const uint8_t command = frame->data[0];
-    spell(text, "reply for ");
+    append_string(text, "reply for ");
     describe_object(text, message->object);
     if ((command & SDO_SPECIFIER_MASK) == SDO_REPLY_UPLOAD && (command & SDO_EXPEDITED) != 0 &&
         frame->length >= SDO_DATA_AT + sdo_expedited_size(command)) {
-        spell(text, " = ");
+        append_string(text, " = ");
         describe_data(text, message->object, frame->data + SDO_DATA_AT, sdo_expedited_size(command));
     }
 }
@@ -143,14 +143,14 @@ void describe_sdo(struct text *text, const struct message *message)
         if (message->transfer->state == TRANSFER_OPEN) {
             describe_progress(text, message);
         } else if (message->signal_count > 0 && message->signals[0].ignored) {
-            spell(text, " (ignored)");
+            append_string(text, " (ignored)");
         }
     } else if (message->step == STEP_INITIATE) {
         describe_unmatched_reply(text, message);
     } else {
         if (message->object != NULL) {
             describe_object(text, message->object);
-            spell(text, ": ");
+            append_string(text, ": ");
         }
         describe_step(text, message);
     }

@@ -1,21 +1,21 @@
 /* Numbers, bits and strings in words. */
 #include "analyzer/decoder/describe.h"
 
-#include "analyzer/decoder/spell.h"
+#include "analyzer/decoder/append.h"
 #include "analyzer/decoder/variable.h"
 
 enum {
-    SHOWN_BYTES = 32,
-    SHOWN_CHARACTERS = 200,
+    MOST_PRINTED_BYTES = 32,
+    MOST_PRINTED_CHARACTERS = 200,
 };
 
 void describe_bit(struct text *text, const struct profile_word *word, unsigned bit)
 {
     if (word->bits[bit].name != NULL) {
-        spell(text, word->bits[bit].name);
+        append_string(text, word->bits[bit].name);
     } else {
-        spell(text, "reserved");
-        spell_fixed(text, bit, 0);
+        append_string(text, "reserved");
+        append_fixed(text, bit, 0);
     }
 }
 
@@ -23,20 +23,20 @@ static void describe_marked_bit(struct text *text, const struct profile_word *wo
 {
     describe_bit(text, word, bit);
     if (word_bit_is_inferred(word, bit)) {
-        spell(text, "?");
+        append_string(text, "?");
     }
 }
 
 void describe_bits(struct text *text, const struct profile_word *word, uint32_t value)
 {
     if (value == 0) {
-        spell(text, "none");
+        append_string(text, "none");
     }
     while (value != 0) {
         describe_marked_bit(text, word, (unsigned)__builtin_ctz(value));
         value &= value - 1;
         if (value != 0) {
-            spell(text, " ");
+            append_string(text, " ");
         }
     }
 }
@@ -47,8 +47,8 @@ void describe_bit_changes(struct text *text, const struct profile_word *word, ui
     const size_t start = text->length;
     for (size_t i = 0; i < COUNT_OF(changes); i++) {
         for (uint32_t left = changes[i]; left != 0; left &= left - 1) {
-            spell(text, text->length > start ? " " : "");
-            spell(text, i == 0 ? "+" : "-");
+            append_string(text, text->length > start ? " " : "");
+            append_string(text, i == 0 ? "+" : "-");
             describe_marked_bit(text, word, (unsigned)__builtin_ctz(left));
         }
     }
@@ -57,20 +57,20 @@ void describe_bit_changes(struct text *text, const struct profile_word *word, ui
 void describe_raw(struct text *text, const struct variable *variable, int64_t raw)
 {
     if (variable->is_signed) {
-        spell_signed(text, raw, 0);
+        append_signed(text, raw, 0);
     } else {
-        spell_fixed(text, (uint64_t)raw, 0);
+        append_fixed(text, (uint64_t)raw, 0);
     }
 }
 
 void describe_number(struct text *text, const struct variable *variable, int64_t raw)
 {
     if (variable->is_signed) {
-        spell_signed(text, raw, variable->decimals);
+        append_signed(text, raw, variable->decimals);
     } else if (variable->type == TYPE_REAL32 || variable->type == TYPE_REAL64) {
         text_format(text, "%.*g", variable->type == TYPE_REAL32 ? 7 : 15, variable_scale(variable, raw));
     } else {
-        spell_fixed(text, (uint64_t)raw, variable->decimals);
+        append_fixed(text, (uint64_t)raw, variable->decimals);
     }
 }
 
@@ -80,8 +80,8 @@ static void describe_hexadecimal(struct text *text, uint64_t value, size_t size)
     while (digits < 2 * sizeof value && value >> 4 * digits != 0) {
         digits += 2;
     }
-    spell(text, "0x");
-    spell_hex(text, value, digits);
+    append_string(text, "0x");
+    append_hex(text, value, digits);
 }
 
 void describe_value(struct text *text, const struct variable *variable, int64_t raw)
@@ -92,16 +92,16 @@ void describe_value(struct text *text, const struct variable *variable, int64_t 
     } else if (variable->hexadecimal) {
         describe_hexadecimal(text, (uint64_t)raw, datatype_size(variable->type));
     } else if (entry != NULL && entry->special_text != NULL && variable_special(variable, raw) != NULL) {
-        spell(text, entry->special_text);
+        append_string(text, entry->special_text);
     } else {
         describe_number(text, variable, raw);
         if (entry != NULL && entry->unit != NULL) {
-            spell(text, " ");
-            spell(text, entry->unit);
+            append_string(text, " ");
+            append_string(text, entry->unit);
         } else if (variable->type == TYPE_UNKNOWN && (uint64_t)raw > 9) {
-            spell(text, " (");
+            append_string(text, " (");
             describe_hexadecimal(text, (uint64_t)raw, variable->bits / 8U);
-            spell(text, ")");
+            append_string(text, ")");
         }
     }
 }
@@ -110,7 +110,7 @@ static inline void append_signal(struct text *text, const struct signal *signal,
 {
     const struct variable *variable = signal->variable;
     const int64_t raw = signal->raw;
-    char *at = spell_begin(text, sizeof "  ?: " + sizeof variable->name + NUMBER_ROOM + sizeof variable->suffix);
+    char *at = append_begin(text, sizeof "  ?: " + sizeof variable->name + NUMBER_ROOM + sizeof variable->suffix);
     at = put_bytes(at, "  ", 2) - (separated ? 0 : 2);
     at = put_padded(at, variable->name, variable->name_length);
     if (variable->inferred) {
@@ -120,19 +120,19 @@ static inline void append_signal(struct text *text, const struct signal *signal,
         *at++ = ' ';
         at = variable->is_signed ? put_signed(at, raw, variable->decimals)
                                  : put_fixed(at, (uint64_t)raw, variable->decimals);
-        spell_end(text, put_padded(at, variable->suffix, variable->suffix_length));
+        append_end(text, put_padded(at, variable->suffix, variable->suffix_length));
     } else if (variable->word == NULL) {
-        spell_end(text, put_bytes(at, " ", 1));
+        append_end(text, put_bytes(at, " ", 1));
         describe_value(text, variable, raw);
     } else if (before == NULL) {
-        spell_end(text, put_bytes(at, ": ", 2));
+        append_end(text, put_bytes(at, ": ", 2));
         describe_bits(text, variable->word, (uint32_t)raw);
     } else {
-        spell_end(text, put_bytes(at, ": ", 2));
+        append_end(text, put_bytes(at, ": ", 2));
         describe_bit_changes(text, variable->word, (uint32_t)*before, (uint32_t)raw);
     }
     if (signal->ignored) {
-        spell(text, " (ignored)");
+        append_string(text, " (ignored)");
     }
 }
 
@@ -151,19 +151,19 @@ void describe_data(struct text *text, const struct variable *variable, const uin
         describe_value(text, variable, variable_read(variable, bytes, kept));
     } else if (variable_is_text(variable, bytes, kept)) {
         const size_t length = strnlen((const char *)bytes, kept);
-        left_out = length > SHOWN_CHARACTERS ? length - SHOWN_CHARACTERS : 0;
-        spell(text, "\"");
+        left_out = length > MOST_PRINTED_CHARACTERS ? length - MOST_PRINTED_CHARACTERS : 0;
+        append_string(text, "\"");
         text_append_printable(text, (const char *)bytes, length - left_out);
-        spell(text, "\"");
+        append_string(text, "\"");
     } else if (size == 0) {
-        spell(text, "(empty)");
+        append_string(text, "(empty)");
     } else {
-        left_out = kept > SHOWN_BYTES ? kept - SHOWN_BYTES : 0;
-        spell_spaced_data(text, bytes, kept - left_out);
+        left_out = kept > MOST_PRINTED_BYTES ? kept - MOST_PRINTED_BYTES : 0;
+        append_spaced_data(text, bytes, kept - left_out);
     }
     if (left_out > 0) {
-        spell(text, " ... (");
-        spell_fixed(text, size, 0);
-        spell(text, " bytes)");
+        append_string(text, " ... (");
+        append_fixed(text, size, 0);
+        append_string(text, " bytes)");
     }
 }

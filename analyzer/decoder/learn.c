@@ -3,6 +3,7 @@
 #include "analyzer/decoder/identify.h"
 #include "analyzer/decoder/layout.h"
 #include "analyzer/decoder/named_device.h"
+#include "analyzer/decoder/node_setup.h"
 #include "canopen/pdo.h"
 
 #include <stdio.h>

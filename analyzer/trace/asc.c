@@ -257,9 +257,9 @@ static bool is_classic_frame(struct span line)
     return is_direction(direction) && (span_is(kind, "d") || span_is(kind, "r"));
 }
 
-static bool take_time(struct span *line, struct timestamp *stamp)
+static bool take_time(struct span *line, struct timestamp *timestamp)
 {
-    return take_timestamp(line, SECOND, stamp) && (span_is_empty(*line) || is_blank(*line->at));
+    return take_timestamp(line, SECOND, timestamp) && (span_is_empty(*line) || is_blank(*line->at));
 }
 
 /* After the time. */
@@ -285,14 +285,14 @@ static enum line_result parse_event(struct trace *trace, struct span line, struc
 static enum line_result parse_line(struct trace *trace, struct span line, struct frame *frame)
 {
     struct asc *asc = trace->state;
-    struct timestamp stamp;
+    struct timestamp timestamp;
     struct span rest = line;
-    if (!take_time(&rest, &stamp)) {
+    if (!take_time(&rest, &timestamp)) {
         return parse_header(trace, line);
     }
-    asc->time = asc->relative ? add_times(asc->time, stamp.time) : stamp.time;
+    asc->time = asc->relative ? add_times(asc->time, timestamp.time) : timestamp.time;
     frame->time = asc->time;
-    trace_note_step(trace, stamp.step);
+    trace_note_step(trace, timestamp.step);
     struct span channel = span_of("");
     const enum line_result result = parse_event(trace, rest, &channel, frame);
     if (line_gave_frame(trace, result)) {
@@ -303,9 +303,9 @@ static enum line_result parse_line(struct trace *trace, struct span line, struct
 
 static bool owns_line(struct span line)
 {
-    struct timestamp stamp;
+    struct timestamp timestamp;
     uint32_t channel = 0;
-    if (!take_time(&line, &stamp)) {
+    if (!take_time(&line, &timestamp)) {
         const struct span keyword = take_word(&line);
         const struct span value = take_word(&line);
         return (span_is(keyword, "base") && (span_is(value, "hex") || span_is(value, "dec"))) ||
@@ -313,7 +313,7 @@ static bool owns_line(struct span line)
     }
     const struct span first = take_word(&line);
     take_word(&line);
-    return stamp.step < SECOND && (span_is(first, "CANFD") || span_number(first, 10, &channel)) &&
+    return timestamp.step < SECOND && (span_is(first, "CANFD") || span_number(first, 10, &channel)) &&
            is_direction(take_word(&line));
 }
 

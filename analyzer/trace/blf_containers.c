@@ -38,8 +38,8 @@ static enum input_result report(struct input *input, const char *place, uint64_t
     return INPUT_DAMAGED;
 }
 
-static enum input_result lose_track(struct input *input, const char *place, struct blf_search *search,
-                                    const char *cause)
+static enum input_result report_lost_position(struct input *input, const char *place, struct blf_search *search,
+                                              const char *cause)
 {
     search->lost = true;
     return report(input, place, input_offset(input) - search->passed, cause);
@@ -50,8 +50,9 @@ static enum input_result judge_tail(struct input *input, const char *place, stru
 {
     const bool holds_more = memchr(input_bytes(input), BLF_OBJECT_SIGNATURE[0], input_available(input)) != NULL ||
                             search->passed + input_available(input) > MOST_PADDING;
-    return holds_more && !search->lost ? lose_track(input, place, search, "the recording is cut off in this object")
-                                       : INPUT_END;
+    return holds_more && !search->lost
+               ? report_lost_position(input, place, search, "the recording is cut off in this object")
+               : INPUT_END;
 }
 
 enum input_result blf_find_object(struct input *input, const char *place, struct blf_search *search,
@@ -65,7 +66,7 @@ enum input_result blf_find_object(struct input *input, const char *place, struct
         const uint8_t *bytes = input_bytes(input);
         if (memcmp(bytes, BLF_OBJECT_SIGNATURE, BLF_SIGNATURE_SIZE) != 0) {
             if (search->passed >= MOST_PADDING && !search->lost) {
-                return lose_track(input, place, search, "no object starts here; going on at the next one");
+                return report_lost_position(input, place, search, "no object starts here; going on at the next one");
             }
             continue;
         }
@@ -75,7 +76,7 @@ enum input_result blf_find_object(struct input *input, const char *place, struct
         if (header->header_size >= BLF_BASE_HEADER_SIZE && header->size >= header->header_size) {
             return INPUT_OK;
         }
-        lose_track(input, place, search, "the object's size is less than that of its header");
+        report_lost_position(input, place, search, "the object's size is less than that of its header");
         input_consume(input, BLF_SIGNATURE_SIZE);
         return INPUT_DAMAGED;
     }

@@ -29,19 +29,19 @@ struct candump {
     uint8_t last_length[FRAME_ID_COUNT]; /* by the low bits of the identifier */
 };
 
-static bool probe(struct span line, struct timestamp *stamp)
+static bool probe(struct span line, struct timestamp *timestamp)
 {
     struct candump_line parts = {0};
     struct frame frame = {0};
     const bool is_frame = !span_is_empty(line) && *line.at != '#' && candump_parse(line, &parts, &frame) == NULL;
-    *stamp = parts.stamp;
+    *timestamp = parts.timestamp;
     return is_frame;
 }
 
 static bool owns_line(struct span line)
 {
-    struct timestamp stamp;
-    return probe(line, &stamp);
+    struct timestamp timestamp;
+    return probe(line, &timestamp);
 }
 
 static void time_trend_add(struct time_trend *trend, int64_t time)
@@ -68,14 +68,14 @@ static void start(struct trace *trace, struct candump *candump, const struct can
     struct span rest = buffered_text(trace->input);
     struct line_buffer buffer;
     struct span line;
-    struct timestamp stamp;
+    struct timestamp timestamp;
     candump->started = true;
     candump->may_be_deltas = first->screen_form && first->short_seconds;
     trace->facts.format = first->screen_form ? "candump screen output" : "candump log";
-    time_trend_add(&candump->trend, first->stamp.time);
+    time_trend_add(&candump->trend, first->timestamp.time);
     for (size_t i = 0; i < LINES_SAMPLED && take_line(&rest, trace->lines.terminator, &buffer, &line); i++) {
-        if (probe(line, &stamp)) {
-            time_trend_add(&candump->trend, stamp.time);
+        if (probe(line, &timestamp)) {
+            time_trend_add(&candump->trend, timestamp.time);
         }
     }
 }
@@ -109,12 +109,12 @@ static int64_t resolve_date(struct candump *candump, struct span text, int64_t t
 static bool set_time(struct trace *trace, struct candump *candump, const struct candump_line *parts,
                      struct frame *frame)
 {
-    frame->time = parts->stamp.time;
-    if (parts->stamp.step == 0 || (frame->time == 0 && !candump->trend.saw_time && candump->trend.frames > 1)) {
+    frame->time = parts->timestamp.time;
+    if (parts->timestamp.step == 0 || (frame->time == 0 && !candump->trend.saw_time && candump->trend.frames > 1)) {
         frame->flags |= FRAME_UNTIMED;
         return true;
     }
-    trace_note_step(trace, parts->stamp.step);
+    trace_note_step(trace, parts->timestamp.step);
     if (!span_is_empty(parts->date)) {
         frame->time = resolve_date(candump, parts->date, frame->time);
         return frame->time != 0;
@@ -156,7 +156,7 @@ static enum line_result parse_line(struct trace *trace, struct span line, struct
     if (!candump->started) {
         start(trace, candump, &parts);
     }
-    if (trace->lines.number == 1 && !parts.screen_form && parts.stamp.step == 0 && candump->trend.saw_time) {
+    if (trace->lines.number == 1 && !parts.screen_form && parts.timestamp.step == 0 && candump->trend.saw_time) {
         return line_damaged(trace, "the start of the line is cut off");
     }
     /* The log form states no length, so a line cut between two bytes is told by the frames before it. */

@@ -40,18 +40,19 @@ static bool matches(const struct pattern_part *part, const char *text)
 
 void candump_learn_pattern(struct candump_pattern *pattern, struct span line, const struct candump_line *parts)
 {
-    if (parts->screen_form || parts->stamp.step != MICROSECOND || !span_is_empty(parts->date) || *line.at != '(') {
+    if (parts->screen_form || parts->timestamp.step != MICROSECOND || !span_is_empty(parts->date) || *line.at != '(') {
         return;
     }
     const char *middle = memchr(line.at, ')', span_length(line));
     const size_t head_size = (size_t)(middle - line.at) - FRACTION_DIGITS;
     const size_t middle_size = span_length(parts->channel) + strlen(")  ");
     if (head_size > PATTERN_PART_SIZE || middle_size > PATTERN_PART_SIZE || parts->channel.at != middle + 2 ||
-        parts->stamp.time < SECOND || parts->stamp.time >= LONGEST_TIME - SECOND) {
+        parts->timestamp.time < SECOND || parts->timestamp.time >= LONGEST_TIME - SECOND) {
         return;
     }
-    *pattern = (struct candump_pattern){head_size, middle_size, part_of(line.at, head_size),
-                                        part_of(middle, middle_size), parts->stamp.time - parts->stamp.time % SECOND};
+    *pattern =
+        (struct candump_pattern){head_size, middle_size, part_of(line.at, head_size), part_of(middle, middle_size),
+                                 parts->timestamp.time - parts->timestamp.time % SECOND};
 }
 
 /* Six decimal digits, summed in pairs within one word; -1 if they are not. */

@@ -15,16 +15,16 @@ static const char bad_identifier[] = "the identifier is not 3 or 8 hexadecimal d
 static const char too_long[] = "more data bytes than a frame holds";
 
 /* After the opening parenthesis: "1715940285.485261)" or, from -tA, "2024-05-17 12:04:45.485261)". */
-static bool take_stamp(struct span *line, struct candump_line *parts)
+static bool take_line_time(struct span *line, struct candump_line *parts)
 {
     skip_blanks(line);
     if (span_length(*line) > DATE_LENGTH && line->at[4] == '-') {
         parts->date = take_word(line);
         skip_blanks(line);
-        return take_time_of_day(line, &parts->stamp) && take_character(line, ')');
+        return take_time_of_day(line, &parts->timestamp) && take_character(line, ')');
     }
     parts->short_seconds = span_length(*line) > 4 && memcmp(line->at, "000.", 4) == 0;
-    return take_timestamp(line, SECOND, &parts->stamp) && take_character(line, ')');
+    return take_timestamp(line, SECOND, &parts->timestamp) && take_character(line, ')');
 }
 
 /* candump tells the kind of identifier by its width. Other writers of the format do not pad. */
@@ -159,7 +159,7 @@ static const char *parse_bracketed(struct span line, struct frame *frame)
 
 const char *candump_parse(struct span line, struct candump_line *parts, struct frame *frame)
 {
-    if (take_character(&line, '(') && !take_stamp(&line, parts)) {
+    if (take_character(&line, '(') && !take_line_time(&line, parts)) {
         return "the timestamp is not a number in parentheses";
     }
     parts->channel = take_word(&line);

@@ -5,9 +5,9 @@
 #include "canopen/frame.h"
 
 struct candump_line {
-    struct timestamp stamp; /* `step` is 0 if there is none */
-    struct span date;       /* "2024-05-17" if `stamp` is a time of day, else empty */
-    bool short_seconds;     /* "(000.": what candump prints for both -tz and -td */
+    struct timestamp timestamp; /* `step` is 0 if there is none */
+    struct span date;           /* "2024-05-17" if `timestamp` is a time of day, else empty */
+    bool short_seconds;         /* "(000.": what candump prints for both -tz and -td */
     bool screen_form;
     struct span channel;
 };

@@ -25,7 +25,7 @@ static inline size_t take_digits(struct span *line, size_t most, int64_t *value)
     return count;
 }
 
-bool take_timestamp(struct span *line, int64_t unit, struct timestamp *stamp)
+bool take_timestamp(struct span *line, int64_t unit, struct timestamp *timestamp)
 {
     static const int64_t nanoseconds[] = {1000000000, 100000000, 10000000, 1000000, 100000, 10000, 1000, 100, 10, 1};
     const size_t unit_place = unit == SECOND ? 0 : 3;
@@ -41,12 +41,12 @@ bool take_timestamp(struct span *line, int64_t unit, struct timestamp *stamp)
         places = take_digits(line, 9 - unit_place, &fraction);
         take_digits(line, MOST_WHOLE_DIGITS, &too_fine);
     }
-    stamp->step = nanoseconds[unit_place + places];
-    stamp->time = whole + fraction * stamp->step;
-    return stamp->time <= LONGEST_TIME;
+    timestamp->step = nanoseconds[unit_place + places];
+    timestamp->time = whole + fraction * timestamp->step;
+    return timestamp->time <= LONGEST_TIME;
 }
 
-bool take_time_of_day(struct span *line, struct timestamp *stamp)
+bool take_time_of_day(struct span *line, struct timestamp *timestamp)
 {
     int64_t minutes = 0;
     for (int part = 0; part < 2; part++) {
@@ -58,11 +58,11 @@ bool take_time_of_day(struct span *line, struct timestamp *stamp)
         minutes = minutes * 60 + value;
         *line = rest;
     }
-    if (!take_timestamp(line, SECOND, stamp)) {
+    if (!take_timestamp(line, SECOND, timestamp)) {
         return false;
     }
-    stamp->time += minutes * 60 * SECOND;
-    return stamp->time <= LONGEST_TIME;
+    timestamp->time += minutes * 60 * SECOND;
+    return timestamp->time <= LONGEST_TIME;
 }
 
 static bool parse_pair(struct span word, uint32_t *value)

@@ -146,9 +146,9 @@ static inline int64_t add_times(int64_t a, int64_t b)
 }
 
 /* A count of `unit`, SECOND or MILLISECOND, with a decimal point or comma or neither. False past LONGEST_TIME. */
-bool take_timestamp(struct span *line, int64_t unit, struct timestamp *stamp);
+bool take_timestamp(struct span *line, int64_t unit, struct timestamp *timestamp);
 /* "12:04:45.485", "04:45.485" or "45.485". */
-bool take_time_of_day(struct span *line, struct timestamp *stamp);
+bool take_time_of_day(struct span *line, struct timestamp *timestamp);
 /* `count` words, each one byte. In hexadecimal each has two digits, so that a cut-off one is noticed. */
 bool take_bytes(struct span *line, unsigned base, size_t count, uint8_t *bytes);
 /* Consumes up to the end of the first `part`, in any case. */

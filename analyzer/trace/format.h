@@ -3,7 +3,8 @@
 
 #include "analyzer/trace/fields.h"
 #include "analyzer/trace/input.h"
-#include "analyzer/trace/trace.h"
+#include "analyzer/trace/trace_facts.h"
+#include "canopen/frame.h"
 
 #include <time.h>
 
@@ -18,6 +19,8 @@ enum line_result {
     LINE_OTHER,   /* a header, a comment or an event that is no frame */
     LINE_DAMAGED, /* after line_damaged() */
 };
+
+struct trace;
 
 /* A text format has `owns_line` and `parse_line`; a binary one has `owns_magic`. */
 struct trace_format {
@@ -94,7 +97,7 @@ enum line_result line_damaged(struct trace *trace, const char *cause);
 /* Reports a classic frame whose length code is above 8 and that is written with as many bytes. It is read next. */
 enum line_result line_has_surplus(struct trace *trace, const struct frame *frame);
 
-/* trace.c */
+/* format.c */
 void trace_find_channel(struct trace *trace, struct span name);
 void trace_set_channel_number(struct trace *trace, uint32_t number);
 /* Reports a record of a binary format, and gives TRACE_DAMAGED. */

@@ -225,10 +225,10 @@ static enum line_result parse_line(struct trace *trace, struct span line, struct
     struct ixxat *ixxat = trace->state;
     const struct layout *layout = &ixxat->layout;
     struct span cells[COLUMN_KINDS];
-    struct timestamp stamp;
+    struct timestamp timestamp;
     enum line_result result = LINE_OTHER;
     const size_t count = split_row(layout, line, cells);
-    if (!take_time_of_day(&cells[COLUMN_TIME], &stamp) || !span_is_empty(cells[COLUMN_TIME])) {
+    if (!take_time_of_day(&cells[COLUMN_TIME], &timestamp) || !span_is_empty(cells[COLUMN_TIME])) {
         if (has_only_delimiters(line) || parse_preamble(trace, line, &result)) {
             return result;
         }
@@ -241,13 +241,13 @@ static enum line_result parse_line(struct trace *trace, struct span line, struct
     if (count < (layout->delimiter == '\t' ? layout->needed : layout->count) || may_be_cut) {
         return line_damaged(trace, "cells are missing or a quote is left open");
     }
-    ixxat->time = layout->relative ? add_times(ixxat->time, stamp.time) : stamp.time;
+    ixxat->time = layout->relative ? add_times(ixxat->time, timestamp.time) : timestamp.time;
     const char *problem = parse_frame(layout, cells, frame);
     if (problem != NULL) {
         return line_damaged(trace, problem);
     }
     frame->time = ixxat->time;
-    trace_note_step(trace, stamp.step);
+    trace_note_step(trace, timestamp.step);
     trace_set_channel(trace, cells[COLUMN_BUS]);
     return LINE_FRAME;
 }

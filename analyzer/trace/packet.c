@@ -59,7 +59,7 @@ static bool is_marked_fd(const uint8_t *bytes)
 
 /* `packet` starts at a struct can_frame or canfd_frame. */
 static enum packet_result read_kernel_frame(struct trace *trace, const struct packet *packet, bool is_fd,
-                                            struct packet_habits *habits, struct frame *frame)
+                                            struct capture_quirks *quirks, struct frame *frame)
 {
     const uint8_t *bytes = packet->bytes;
     if (packet->size < FRAME_HEADER_SIZE) {
@@ -69,9 +69,9 @@ static enum packet_result read_kernel_frame(struct trace *trace, const struct pa
         return damaged(trace, packet, CAN_XL_FRAME);
     }
     /* Some versions of libpcap wrote the identifier the other way round. */
-    uint32_t id = get_ordered(bytes, 4, packet->big_endian != habits->swapped);
-    if (!is_possible_id(id) && !habits->swapped && is_possible_id(__builtin_bswap32(id))) {
-        habits->swapped = true;
+    uint32_t id = get_ordered(bytes, 4, packet->big_endian != quirks->swapped);
+    if (!is_possible_id(id) && !quirks->swapped && is_possible_id(__builtin_bswap32(id))) {
+        quirks->swapped = true;
         id = __builtin_bswap32(id);
     }
     *frame = (struct frame){.length = bytes[FRAME_LENGTH]};
@@ -91,13 +91,13 @@ static enum packet_result read_kernel_frame(struct trace *trace, const struct pa
     return PACKET_FRAME;
 }
 
-enum packet_result packet_read(struct trace *trace, const struct packet *packet, struct packet_habits *habits,
+enum packet_result packet_read(struct trace *trace, const struct packet *packet, struct capture_quirks *quirks,
                                struct frame *frame)
 {
     struct packet inner = *packet;
     if (packet->link_type == LINK_SOCKETCAN) {
         inner.big_endian = true;
-        return read_kernel_frame(trace, &inner, false, habits, frame);
+        return read_kernel_frame(trace, &inner, false, quirks, frame);
     }
     const bool is_version_2 = link_type_names_interface(packet->link_type);
     const size_t header_size = is_version_2 ? COOKED_2_SIZE : COOKED_SIZE;
@@ -110,7 +110,7 @@ enum packet_result packet_read(struct trace *trace, const struct packet *packet,
     }
     inner.bytes += header_size;
     inner.size -= header_size;
-    const enum packet_result result = read_kernel_frame(trace, &inner, protocol == ETH_P_CANFD, habits, frame);
+    const enum packet_result result = read_kernel_frame(trace, &inner, protocol == ETH_P_CANFD, quirks, frame);
     if (result == PACKET_FRAME && is_version_2) {
         trace_set_channel_number(trace, get_ordered(packet->bytes + COOKED_2_INTERFACE, 4, true));
     }

@@ -18,7 +18,7 @@ struct packet {
 };
 
 /* What the packets of one capture have shown so far. */
-struct packet_habits {
+struct capture_quirks {
     bool swapped; /* the identifier is not in the byte order that the link type calls for */
 };
 
@@ -27,7 +27,7 @@ bool link_type_names_interface(int link_type);
 /* For the end of a capture that held only other packets. */
 enum trace_result refuse_without_can(struct trace *trace);
 /* Fills `frame` but for its time. A link type that names the interface also sets the channel. */
-enum packet_result packet_read(struct trace *trace, const struct packet *packet, struct packet_habits *habits,
+enum packet_result packet_read(struct trace *trace, const struct packet *packet, struct capture_quirks *quirks,
                                struct frame *frame);
 
 static inline uint32_t get_ordered(const uint8_t *bytes, size_t size, bool big_endian)

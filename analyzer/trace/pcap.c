@@ -18,7 +18,7 @@ struct capture {
     bool big_endian;
     uint64_t offset;
     enum input_result stream_result; /* of the last read on behalf of libpcap */
-    struct packet_habits habits;
+    struct capture_quirks quirks;
     bool saw_can;
 };
 
@@ -140,7 +140,7 @@ static enum trace_result read_record(struct trace *trace, struct frame *frame)
             capture->saw_can = true;
             return record_damaged(trace, packet.offset, "the timestamp's fraction is more than a second");
         }
-        const enum packet_result result = packet_read(trace, &packet, &capture->habits, frame);
+        const enum packet_result result = packet_read(trace, &packet, &capture->quirks, frame);
         if (result != PACKET_OTHER) {
             capture->saw_can = true;
             frame->time = (int64_t)(uint32_t)header->ts.tv_sec * SECOND + header->ts.tv_usec;

@@ -39,7 +39,7 @@ struct interface {
     int64_t offset_seconds;
     uint64_t dropped; /* as reported so far */
     char name[CHANNEL_NAME_SIZE];
-    struct packet_habits habits;
+    struct capture_quirks quirks;
 };
 
 struct pcapng {
@@ -183,7 +183,7 @@ static enum packet_result read_packet(struct trace *trace, struct pcapng *file, 
                                   size < block.size - header_size ? size : block.size - header_size,
                                   file->block_offset};
     const enum packet_result result = link_type_carries_can(interface->link_type)
-                                          ? packet_read(trace, &packet, &interface->habits, frame)
+                                          ? packet_read(trace, &packet, &interface->quirks, frame)
                                           : PACKET_OTHER;
     if (result == PACKET_FRAME && !link_type_names_interface(interface->link_type)) {
         trace_set_channel(trace, span_of(interface->name));

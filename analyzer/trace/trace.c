@@ -1,85 +1,13 @@
+#include "analyzer/trace/trace.h"
+
 #include "analyzer/trace/format.h"
 
 #include <inttypes.h>
-#include <stdio.h>
 #include <stdlib.h>
 
 enum {
     MOST_DAMAGED_IN_A_ROW = 10000,
 };
-
-void trace_find_channel(struct trace *trace, struct span name)
-{
-    const size_t length = span_length(name) < CHANNEL_NAME_SIZE ? span_length(name) : CHANNEL_NAME_SIZE - 1;
-    struct channel *channel = trace->channels;
-    const struct channel *unused = channel + trace->facts.channel_count;
-    while (channel < unused && (channel->length != length || memcmp(channel->name, name.at, length) != 0)) {
-        channel++;
-    }
-    trace->channel = channel < trace->channels + MOST_CHANNELS ? channel : NULL;
-    if (channel == unused && trace->channel != NULL) {
-        memcpy(channel->name, name.at, length);
-        channel->length = length;
-        channel->wanted = trace->wanted_channel == NULL || strcmp(trace->wanted_channel, channel->name) == 0;
-        trace->facts.channel_count++;
-    }
-}
-
-void trace_set_channel_number(struct trace *trace, uint32_t number)
-{
-    char digits[10];
-    size_t start = sizeof digits;
-    do {
-        digits[--start] = (char)('0' + number % 10);
-        number /= 10;
-    } while (number > 0);
-    trace_set_channel(trace, (struct span){digits + start, digits + sizeof digits});
-}
-
-enum trace_result record_damaged(struct trace *trace, uint64_t offset, const char *format, ...)
-{
-    char cause[400];
-    va_list arguments;
-    va_start(arguments, format);
-    vsnprintf(cause, sizeof cause, format, arguments);
-    va_end(arguments);
-    error_set(&trace->origin.error, "%s: byte %" PRIu64 ": %s", trace->facts.name, offset, cause);
-    return TRACE_DAMAGED;
-}
-
-enum trace_result trace_result_of(enum input_result result)
-{
-    static const enum trace_result results[] = {
-        [INPUT_DAMAGED] = TRACE_DAMAGED,
-        [INPUT_IDLE] = TRACE_IDLE,
-        [INPUT_END] = TRACE_END,
-        [INPUT_FAILED] = TRACE_FAILED,
-    };
-    return results[result];
-}
-
-enum trace_result record_unfinished(struct trace *trace, enum input_result result, uint64_t offset)
-{
-    if (result != INPUT_END) {
-        return trace_result_of(result);
-    }
-    trace->finished = true;
-    return record_damaged(trace, offset, "the recording is cut off in the middle of this record");
-}
-
-int64_t local_time(struct tm date, int64_t time_of_day)
-{
-    const int64_t seconds = time_of_day / SECOND;
-    if (date.tm_year < 80 || date.tm_year > 200 || date.tm_mon < 0 || date.tm_mon > 11 || date.tm_mday < 1 ||
-        date.tm_mday > 31 || seconds > INT64_C(24) * 3600) {
-        return 0;
-    }
-    date.tm_hour = (int)(seconds / 3600);
-    date.tm_min = (int)(seconds / 60 % 60);
-    date.tm_sec = (int)(seconds % 60);
-    date.tm_isdst = -1;
-    return later(mktime(&date), 0) * SECOND + time_of_day % SECOND;
-}
 
 struct label trace_channels(const struct trace *trace)
 {
@@ -125,7 +53,7 @@ static enum trace_result judge_end(struct trace *trace)
 }
 
 /* Everything that a read gives other than a frame. */
-static enum trace_result settle(struct trace *trace, enum trace_result result, struct error *error)
+static enum trace_result finish_read(struct trace *trace, enum trace_result result, struct error *error)
 {
     if (result == TRACE_END) {
         result = judge_end(trace);
@@ -146,11 +74,11 @@ enum trace_result trace_read(struct trace *trace, struct frame *frame, struct er
     do {
         const enum trace_result result = read_record(trace, frame);
         if (result != TRACE_FRAME) {
-            return settle(trace, result, error);
+            return finish_read(trace, result, error);
         }
         if (trace->channel == NULL) {
             error_set(&trace->origin.error, "%s: has more than %d channels", trace->facts.name, MOST_CHANNELS);
-            return settle(trace, TRACE_FAILED, error);
+            return finish_read(trace, TRACE_FAILED, error);
         }
         trace->damaged_in_a_row = 0;
     } while (!trace->channel->wanted);

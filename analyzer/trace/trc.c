@@ -248,26 +248,26 @@ static bool take_version_1_number(struct span *line)
     return found;
 }
 
-static bool parse_time(struct span word, struct timestamp *stamp)
+static bool parse_time(struct span word, struct timestamp *timestamp)
 {
-    return take_timestamp(&word, MILLISECOND, stamp) && span_is_empty(word);
+    return take_timestamp(&word, MILLISECOND, timestamp) && span_is_empty(word);
 }
 
 static enum line_result parse_line(struct trace *trace, struct span line, struct frame *frame)
 {
     const struct trc *trc = trace->state;
-    struct timestamp stamp;
+    struct timestamp timestamp;
     if (*line.at == ';') {
         parse_comment(trace, line);
         return LINE_OTHER;
     }
     const bool is_version_1 = take_version_1_number(&line);
     const struct record record = is_version_1 ? split_version_1(line) : split_version_2(trc->columns, line);
-    if (!parse_time(record.time, &stamp)) {
+    if (!parse_time(record.time, &timestamp)) {
         return line_damaged(trace, "not a line of a TRC file");
     }
-    frame->time = stamp.time;
-    trace_note_step(trace, stamp.step);
+    frame->time = timestamp.time;
+    trace_note_step(trace, timestamp.step);
     const bool is_message =
         is_version_1 || span_is(record.type, "DT") || span_is(record.type, "RR") || is_fd_type(record.type);
     if (!is_message && !is_event(record.type)) {
@@ -283,13 +283,13 @@ static enum line_result parse_line(struct trace *trace, struct span line, struct
 
 static bool owns_line(struct span line)
 {
-    struct timestamp stamp;
+    struct timestamp timestamp;
     uint32_t number = 0;
     if (!take_version_1_number(&line)) {
         return span_starts(line, ";$FILEVERSION=") || span_starts(line, ";$COLUMNS=");
     }
     const struct record record = split_version_1(line);
-    return parse_time(record.time, &stamp) && span_number(record.id, 16, &number) &&
+    return parse_time(record.time, &timestamp) && span_number(record.id, 16, &number) &&
            span_number(record.length, 10, &number);
 }
 

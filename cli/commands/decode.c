@@ -11,7 +11,7 @@
 
 enum {
     OUTPUT_CHUNK = 64 * 1024,
-    DAMAGE_SHOWN = 100,
+    MOST_DAMAGE_MESSAGES = 100,
 };
 
 struct decode_settings {
@@ -44,7 +44,7 @@ static const struct option_group groups[] = {
 };
 
 /* Each channel of a recording is a network of its own. */
-struct lane {
+struct channel_decoder {
     struct label channel;
     struct decoder *decoder;
     struct narrowing narrowing;
@@ -58,9 +58,9 @@ struct decode_job {
     struct source *source;
     struct filter filter;
     struct printer printer;
-    struct lane **lanes;
-    size_t lane_count;
-    size_t lane_capacity;
+    struct channel_decoder **networks;
+    size_t network_count;
+    size_t network_capacity;
     bool several_channels;
     bool link_was_down;
     bool has_first_time;
@@ -81,24 +81,24 @@ static void write_out(struct decode_job *job)
 /* A line on standard error, in its place among those on standard output. */
 #define TELL(job, ...) (write_out(job), complain(__VA_ARGS__))
 
-static struct lane *find_lane(struct decode_job *job)
+static struct channel_decoder *find_network(struct decode_job *job)
 {
-    if (!job->several_channels && job->lane_count > 0) {
-        return job->lanes[0];
+    if (!job->several_channels && job->network_count > 0) {
+        return job->networks[0];
     }
     const char *channel = source_channel(job->source);
-    for (size_t i = 0; i < job->lane_count; i++) {
-        if (strcmp(job->lanes[i]->channel.text, channel) == 0) {
-            return job->lanes[i];
+    for (size_t i = 0; i < job->network_count; i++) {
+        if (strcmp(job->networks[i]->channel.text, channel) == 0) {
+            return job->networks[i];
         }
     }
-    struct lane *lane = allocate(1, sizeof *lane);
-    lane->channel = label_format("%s", channel);
-    lane->decoder = decoder_create(job->catalog);
-    devices_name_nodes(job->devices, lane->decoder);
-    job->lanes = array_grow(job->lanes, job->lane_count, &job->lane_capacity, sizeof *job->lanes);
-    job->lanes[job->lane_count++] = lane;
-    return lane;
+    struct channel_decoder *network = allocate(1, sizeof *network);
+    network->channel = label_format("%s", channel);
+    network->decoder = decoder_create(job->catalog);
+    devices_name_nodes(job->devices, network->decoder);
+    job->networks = array_grow(job->networks, job->network_count, &job->network_capacity, sizeof *job->networks);
+    job->networks[job->network_count++] = network;
+    return network;
 }
 
 static int64_t time_to_print(struct decode_job *job, const struct frame *frame)
@@ -151,8 +151,8 @@ static void tell_identity(struct decode_job *job, const struct node_facts *facts
 
 static void take_frame(struct decode_job *job, const struct frame *frame)
 {
-    struct lane *lane = find_lane(job);
-    const struct message *message = decoder_feed(lane->decoder, frame);
+    struct channel_decoder *network = find_network(job);
+    const struct message *message = decoder_feed(network->decoder, frame);
     const bool changes = job->settings->changes;
     struct printed printed = {
         .message = message,
@@ -161,13 +161,13 @@ static void take_frame(struct decode_job *job, const struct frame *frame)
         .channel = job->several_channels ? source_channel(job->source) : NULL,
     };
     if (changes) {
-        narrowing_notice(&lane->narrowing, message);
+        narrowing_notice(&network->narrowing, message);
     }
     if (filter_takes(&job->filter, message, printed.time)) {
         if (message->pdo != NULL) {
             hint_at_device(job, message);
         }
-        if (narrowing_apply(&lane->narrowing, &job->filter, changes, &printed)) {
+        if (narrowing_apply(&network->narrowing, &job->filter, changes, &printed)) {
             job->format->print(&job->printer, &printed);
             job->printed++;
         }
@@ -182,9 +182,9 @@ static void take_event(struct decode_job *job, enum source_result result)
     job->several_channels |= result == SOURCE_CHANNELS;
     job->link_was_down |= result == SOURCE_LINK_DOWN;
     const uint64_t damaged = result == SOURCE_DAMAGED ? source_facts(job->source).damaged : 0;
-    if (damaged <= DAMAGE_SHOWN) {
+    if (damaged <= MOST_DAMAGE_MESSAGES) {
         TELL(job, "%s%s", source_message(job->source),
-             damaged == DAMAGE_SHOWN ? " (further damaged records are only counted)" : "");
+             damaged == MOST_DAMAGE_MESSAGES ? " (further damaged records are only counted)" : "");
     }
 }
 
@@ -215,26 +215,62 @@ static bool decode_all(struct decode_job *job)
     }
 }
 
+static bool same_text(const struct text *a, const struct text *b)
+{
+    return strcmp(text_string(a), text_string(b)) == 0;
+}
+
+/* One line for `first` and all later nodes with the same ending, whose endings are then cleared. */
+static void tell_nodes_with_ending(struct text endings[NODE_ID_MAX + 1], unsigned first)
+{
+    struct text nodes = {0};
+    size_t count = 0;
+    for (unsigned low = first; low <= NODE_ID_MAX; low++) {
+        if (!same_text(&endings[low], &endings[first])) {
+            continue;
+        }
+        unsigned high = low;
+        while (high < NODE_ID_MAX && same_text(&endings[high + 1], &endings[first])) {
+            high++;
+        }
+        text_format(&nodes, "%s%u", count > 0 ? ", " : "", low);
+        if (high > low) {
+            text_format(&nodes, "-%u", high);
+        }
+        for (; low <= high; low++, count++) {
+            if (low != first) {
+                text_clear(&endings[low]);
+            }
+        }
+    }
+    complain("node%s %s: %s at the end", plural(count), text_string(&nodes), text_string(&endings[first]));
+    text_free(&nodes);
+}
+
+/* A scan leaves the same request open at every node that is not there, so such nodes share a line. */
 static void tell_open_transfers(const struct decode_job *job, const struct decoder *decoder)
 {
-    struct text text = {0};
+    struct text endings[NODE_ID_MAX + 1] = {0};
     for (unsigned node = 1; node <= NODE_ID_MAX; node++) {
         const struct transfer *transfer = decoder_open_transfer(decoder, (uint8_t)node);
         if (transfer != NULL && (job->filter.any_node || job->filter.nodes[node])) {
-            text_clear(&text);
-            describe_transfer(&text, transfer);
-            complain("node %u: %s was still %s at the end", node, text_string(&text),
-                     transfer->unanswered ? "unanswered" : "unfinished");
+            describe_transfer(&endings[node], transfer);
+            text_append(&endings[node], transfer->unanswered ? " was still unanswered" : " was still unfinished");
         }
     }
-    text_free(&text);
+    for (unsigned node = 1; node <= NODE_ID_MAX; node++) {
+        if (endings[node].length > 0) {
+            tell_nodes_with_ending(endings, node);
+        }
+        text_free(&endings[node]);
+    }
 }
 
 static int conclude(const struct decode_job *job, bool read_to_end)
 {
     const struct source_facts facts = source_facts(job->source);
-    for (size_t i = 0; i < job->lane_count; i++) {
-        tell_open_transfers(job, job->lanes[i]->decoder);
+    for (size_t i = 0; i < job->network_count; i++) {
+        tell_open_transfers(job, job->networks[i]->decoder);
     }
     if (facts.damaged > 0) {
         complain("%s: %" PRIu64 " frame%s decoded, %" PRIu64 " damaged record%s left out", facts.name, job->frames,
@@ -297,11 +333,11 @@ static int run_decode(const void *data, const struct invocation *invocation)
     const int status = filter_parse(&job.filter, &settings->filter, &error)
                            ? decode_source(&job, invocation)
                            : complain_of_usage(invocation, "%s", error.message);
-    for (size_t i = 0; i < job.lane_count; i++) {
-        decoder_free(job.lanes[i]->decoder);
-        free(job.lanes[i]);
+    for (size_t i = 0; i < job.network_count; i++) {
+        decoder_free(job.networks[i]->decoder);
+        free(job.networks[i]);
     }
-    free(job.lanes);
+    free(job.networks);
     text_free(&job.printer.out);
     text_free(&job.printer.scratch);
     filter_free(&job.filter);

@@ -1,8 +1,8 @@
 /* A row per signal, so that a spreadsheet can filter and plot one; a frame without signals has one row. */
 #include "cli/decoding/formats.h"
 
+#include "analyzer/decoder/append.h"
 #include "analyzer/decoder/describe.h"
-#include "analyzer/decoder/spell.h"
 #include "analyzer/decoder/variable.h"
 #include "support/csv.h"
 
@@ -10,15 +10,15 @@
 
 static void put_cell(struct text *out, const char *string)
 {
-    spell(out, ",");
+    append_string(out, ",");
     csv_append_cell(out, string);
 }
 
 static void put_flag(struct text *out, size_t start, const char *name, bool flag)
 {
     if (flag) {
-        spell(out, out->length > start ? " " : "");
-        spell(out, name);
+        append_string(out, out->length > start ? " " : "");
+        append_string(out, name);
     }
 }
 
@@ -29,17 +29,17 @@ static void put_frame(struct text *out, const struct printed *printed)
     if ((frame->flags & FRAME_UNTIMED) == 0) {
         print_time(out, printed->time);
     }
-    spell(out, ",");
-    spell_fixed(out, printed->number, 0);
+    append_string(out, ",");
+    append_fixed(out, printed->number, 0);
     put_cell(out, printed->channel);
-    spell(out, ",");
-    spell_fixed(out, frame->id, 0);
-    spell(out, ",");
-    spell_data(out, frame->data, (frame->flags & FRAME_REMOTE) != 0 ? 0 : frame->length);
+    append_string(out, ",");
+    append_fixed(out, frame->id, 0);
+    append_string(out, ",");
+    append_data(out, frame->data, (frame->flags & FRAME_REMOTE) != 0 ? 0 : frame->length);
     put_cell(out, message_kind_name(message->kind));
-    spell(out, ",");
+    append_string(out, ",");
     if (message->facts != NULL) {
-        spell_fixed(out, message->node, 0);
+        append_fixed(out, message->node, 0);
     }
     put_cell(out, message->facts != NULL && message->facts->profile != NULL ? message->facts->profile->name : NULL);
 }
@@ -49,13 +49,13 @@ static void put_signal(struct text *out, const struct signal *signal, const stru
     const struct variable *variable = signal->variable;
     const bool is_number = transfer == NULL || variable_is_number(variable, transfer->size);
     put_cell(out, variable->name);
-    spell(out, ",");
-    spell_object(out, variable->index, variable->sub);
-    spell(out, ",");
+    append_string(out, ",");
+    append_object(out, variable->index, variable->sub);
+    append_string(out, ",");
     if (is_number) {
         describe_raw(out, variable, signal->raw);
     }
-    spell(out, ",");
+    append_string(out, ",");
     if (is_number && isfinite(variable_scale(variable, signal->raw))) {
         describe_number(out, variable, signal->raw);
     }
@@ -65,7 +65,7 @@ static void put_signal(struct text *out, const struct signal *signal, const stru
 static void put_flags(struct text *out, const struct message *message, const struct signal *signal)
 {
     const unsigned flags = message->frame->flags;
-    spell(out, ",");
+    append_string(out, ",");
     const size_t start = out->length;
     put_flag(out, start, "extended", (flags & FRAME_EXTENDED) != 0);
     put_flag(out, start, "remote", (flags & FRAME_REMOTE) != 0);
@@ -86,7 +86,7 @@ static void print_row(struct printer *printer, const struct printed *printed, si
     if (signal != NULL) {
         put_signal(out, signal, message->transfer);
     } else {
-        spell(out, ",,,,,");
+        append_string(out, ",,,,,");
     }
     put_flags(out, message, signal);
     text_clear(&printer->scratch);
@@ -96,7 +96,7 @@ static void print_row(struct printer *printer, const struct printed *printed, si
         print_content(&printer->scratch, printed);
     }
     put_cell(out, text_string(&printer->scratch));
-    spell(out, "," DECODE_FORMAT_VERSION "\n");
+    append_string(out, "," DECODE_FORMAT_VERSION "\n");
 }
 
 static void print_rows(struct printer *printer, const struct printed *printed)

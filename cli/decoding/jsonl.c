@@ -1,7 +1,7 @@
 #include "cli/decoding/formats.h"
 
+#include "analyzer/decoder/append.h"
 #include "analyzer/decoder/describe.h"
-#include "analyzer/decoder/spell.h"
 #include "analyzer/decoder/variable.h"
 #include "canopen/emcy.h"
 #include "canopen/nmt.h"
@@ -13,15 +13,15 @@
 /* Every object starts with a member that is always there, so each further one brings its own comma. */
 static inline void key(struct text *out, const char *name)
 {
-    spell(out, ",\"");
-    spell(out, name);
-    spell(out, "\":");
+    append_string(out, ",\"");
+    append_string(out, name);
+    append_string(out, "\":");
 }
 
 static inline void put_number(struct text *out, const char *name, uint64_t number)
 {
     key(out, name);
-    spell_fixed(out, number, 0);
+    append_fixed(out, number, 0);
 }
 
 static inline void put_string(struct text *out, const char *name, const char *string)
@@ -36,16 +36,16 @@ static inline void put_flag(struct text *out, const char *name, bool flag)
 {
     if (flag) {
         key(out, name);
-        spell(out, "true");
+        append_string(out, "true");
     }
 }
 
 static void put_data(struct text *out, const uint8_t *bytes, size_t size)
 {
     key(out, "data");
-    spell(out, "\"");
-    spell_data(out, bytes, size);
-    spell(out, "\"");
+    append_string(out, "\"");
+    append_data(out, bytes, size);
+    append_string(out, "\"");
 }
 
 static void put_scratch(struct printer *printer)
@@ -56,22 +56,22 @@ static void put_scratch(struct printer *printer)
 
 static void open_with_object(struct text *out, const struct variable *variable)
 {
-    spell(out, "{\"object\":\"");
-    spell_object(out, variable->index, variable->sub);
-    spell(out, "\"");
+    append_string(out, "{\"object\":\"");
+    append_object(out, variable->index, variable->sub);
+    append_string(out, "\"");
 }
 
 /* A table's schema allows nothing in the name of a bit that would need escaping. */
 static void put_bits(struct text *out, const char *name, const struct profile_word *word, uint32_t bits)
 {
     key(out, name);
-    spell(out, "[");
+    append_string(out, "[");
     for (uint32_t left = bits; left != 0; left &= left - 1) {
-        spell(out, left == bits ? "\"" : ",\"");
+        append_string(out, left == bits ? "\"" : ",\"");
         describe_bit(out, word, (unsigned)__builtin_ctz(left));
-        spell(out, "\"");
+        append_string(out, "\"");
     }
-    spell(out, "]");
+    append_string(out, "]");
 }
 
 static void put_word(struct text *out, const struct profile_word *word, uint32_t value, const int64_t *before)
@@ -95,7 +95,7 @@ static void put_quantity(struct text *out, const struct variable *variable, int6
     if (isfinite(variable_scale(variable, raw))) {
         describe_number(out, variable, raw);
     } else {
-        spell(out, "null");
+        append_string(out, "null");
     }
     put_string(out, "unit", variable->entry != NULL ? variable->entry->unit : NULL);
     put_string(out, "special", variable_special(variable, raw));
@@ -107,7 +107,7 @@ static void put_signal(struct text *out, const struct message *message, size_t p
     const struct variable *variable = signal->variable;
     const struct transfer *transfer = message->transfer;
     json_append_bytes(out, variable->name, variable->name_length);
-    spell(out, ":");
+    append_string(out, ":");
     open_with_object(out, variable);
     if (transfer == NULL || variable_is_number(variable, transfer->size)) {
         put_quantity(out, variable, signal->raw);
@@ -121,17 +121,17 @@ static void put_signal(struct text *out, const struct message *message, size_t p
     }
     put_flag(out, "inferred", variable->inferred);
     put_flag(out, "ignored", signal->ignored);
-    spell(out, "}");
+    append_string(out, "}");
 }
 
 static void put_signals(struct text *out, const struct printed *printed)
 {
     key(out, "signals");
     for (size_t i = 0; i < printed->message->signal_count; i++) {
-        spell(out, i == 0 ? "{" : ",");
+        append_string(out, i == 0 ? "{" : ",");
         put_signal(out, printed->message, i, printed->before != NULL ? &printed->before[i] : NULL);
     }
-    spell(out, "}");
+    append_string(out, "}");
 }
 
 static void put_transfer(struct text *out, const char *name, const struct transfer *transfer)
@@ -153,7 +153,7 @@ static void put_transfer(struct text *out, const char *name, const struct transf
         put_number(out, "size", transfer->size);
         put_data(out, transfer->data, transfer_kept_size(transfer));
     }
-    spell(out, "}");
+    append_string(out, "}");
 }
 
 static void put_emergency(struct text *out, const struct message *message)
@@ -192,18 +192,18 @@ static void put_remarks(struct printer *printer, const struct message *message)
 {
     key(&printer->out, "remarks");
     for (unsigned left = message->remarks; left != 0; left &= left - 1) {
-        spell(&printer->out, left == message->remarks ? "[" : ",");
+        append_string(&printer->out, left == message->remarks ? "[" : ",");
         describe_remark(&printer->scratch, message, (enum remark)(left & ~(left - 1)));
         put_scratch(printer);
     }
-    spell(&printer->out, "]");
+    append_string(&printer->out, "]");
 }
 
 static void put_frame(struct text *out, const struct printed *printed)
 {
     const struct frame *frame = printed->message->frame;
     const bool remote = (frame->flags & FRAME_REMOTE) != 0;
-    spell(out, "{\"time\":");
+    append_string(out, "{\"time\":");
     print_time(out, printed->time);
     put_flag(out, "untimed", (frame->flags & FRAME_UNTIMED) != 0);
     put_string(out, "channel", printed->channel);
@@ -236,7 +236,7 @@ static void print_object(struct printer *printer, const struct printed *printed)
     key(out, "text");
     print_content(&printer->scratch, printed);
     put_scratch(printer);
-    spell(out, ",\"format\":" DECODE_FORMAT_VERSION "}\n");
+    append_string(out, ",\"format\":" DECODE_FORMAT_VERSION "}\n");
 }
 
 const struct output_format jsonl_output = {"jsonl", "", print_object};

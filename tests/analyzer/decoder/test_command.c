@@ -191,6 +191,13 @@ static void says_which_profile_it_chose(void)
     EXPECT_CONTAINS(shell("cia420 decode --bus sim:line --duration 2").out, "saw 10  status: ready");
 }
 
+static void sums_up_the_nodes_that_a_scan_did_not_find(void)
+{
+    EXPECT_INT(shell("cia420 scan --bus sim:saw --record scan.log").status, 0);
+    EXPECT_STRING(shell("cia420 decode scan.log 2>&1 >/dev/null | grep 'at the end'").out,
+                  "cia420: nodes 1-9, 11-127: read 1000:00 Device type was still unanswered at the end\n");
+}
+
 static void decodes_channels_apart(void)
 {
     write_file("line.log", "(1.0) can0 60A#4017100000000000\n(1.1) can1 60A#4000100000000000\n"
@@ -281,6 +288,7 @@ const struct test_case test_cases[] = {
     TEST(agrees_with_tshark_on_kinds),
     TEST(hints_at_device_once),
     TEST(says_which_profile_it_chose),
+    TEST(sums_up_the_nodes_that_a_scan_did_not_find),
     TEST(decodes_channels_apart),
     TEST(keeps_every_channel_that_a_recording_may_have_apart),
     TEST(takes_no_channel_from_a_damaged_record),

@@ -1,7 +1,7 @@
 /* Every kind of frame but PDOs and SDO. */
 #include "tests/analyzer/decoder/bench.h"
 
-#include "analyzer/decoder/spell.h"
+#include "analyzer/decoder/append.h"
 #include "canopen/nmt.h"
 
 #include <inttypes.h>
@@ -93,13 +93,13 @@ static void spells_numbers_as_printf_does(void)
         const struct label digits = label_format("%0*" PRIu64, (int)decimals + 1, value);
         const int whole = (int)(strlen(digits.text) - decimals);
         text_clear(&text);
-        spell_fixed(&text, value, decimals);
+        append_fixed(&text, value, decimals);
         REQUIRE(EXPECT_STRING(
             text.data, label_format("%.*s%s%s", whole, digits.text, decimals ? "." : "", digits.text + whole).text));
     }
     text_clear(&text);
-    spell_signed(&text, INT64_MIN, 2);
-    spell_signed(&text, -5, 2);
+    append_signed(&text, INT64_MIN, 2);
+    append_signed(&text, -5, 2);
     EXPECT_STRING(text.data, "-92233720368547758.08-0.05");
     text_free(&text);
 }

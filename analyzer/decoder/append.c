@@ -1,4 +1,4 @@
-#include "analyzer/decoder/spell.h"
+#include "analyzer/decoder/append.h"
 
 #include <endian.h>
 
@@ -70,26 +70,26 @@ char *put_fixed(char *at, uint64_t magnitude, unsigned decimals)
     return put_digits(at + 1, low, GROUP_DIGITS - decimals, GROUP_DIGITS);
 }
 
-void spell_data(struct text *text, const uint8_t *bytes, size_t size)
+void append_data(struct text *text, const uint8_t *bytes, size_t size)
 {
-    char *at = spell_begin(text, 2 * size);
+    char *at = append_begin(text, 2 * size);
     for (size_t i = 0; i < size; i++) {
         at = put_hex(at, bytes[i], 2);
     }
-    spell_end(text, at);
+    append_end(text, at);
 }
 
-void spell_spaced_data(struct text *text, const uint8_t *bytes, size_t size)
+void append_spaced_data(struct text *text, const uint8_t *bytes, size_t size)
 {
-    char *at = spell_begin(text, 3 * size);
+    char *at = append_begin(text, 3 * size);
     for (size_t i = 0; i < size; i++) {
         at = put_bytes(put_hex(at, bytes[i], 2), " ", 1);
     }
-    spell_end(text, at - (size > 0));
+    append_end(text, at - (size > 0));
 }
 
-void spell_object(struct text *text, uint16_t index, uint8_t sub)
+void append_object(struct text *text, uint16_t index, uint8_t sub)
 {
-    char *at = put_hex(spell_begin(text, sizeof "1018:01"), index, 4);
-    spell_end(text, put_hex(put_bytes(at, ":", 1), sub, 2));
+    char *at = put_hex(append_begin(text, sizeof "1018:01"), index, 4);
+    append_end(text, put_hex(put_bytes(at, ":", 1), sub, 2));
 }

@@ -6,8 +6,8 @@
 #include <string.h>
 
 /*
- * The fastest way: spell_begin() makes room once, each put_...() writes at a place and gives the next one, and
- * spell_end() takes what was written into the text.
+ * The fastest way: append_begin() makes room once, each put_...() writes at a place and gives the next one, and
+ * append_end() takes what was written into the text.
  */
 
 enum {
@@ -15,7 +15,7 @@ enum {
     PADDED_PORTION = 32, /* put_padded() reads and writes this much at least */
 };
 
-static inline char *spell_begin(struct text *text, size_t most)
+static inline char *append_begin(struct text *text, size_t most)
 {
     if (text->length + most >= text->capacity) {
         text_reserve(text, most);
@@ -23,7 +23,7 @@ static inline char *spell_begin(struct text *text, size_t most)
     return text->data + text->length;
 }
 
-static inline void spell_end(struct text *text, char *end)
+static inline void append_end(struct text *text, char *end)
 {
     text->length = (size_t)(end - text->data);
     *end = '\0';
@@ -62,34 +62,34 @@ static inline char *put_signed(char *at, int64_t value, unsigned decimals)
 
 /* The convenient way. */
 
-static inline void spell_bytes(struct text *text, const char *bytes, size_t size)
+static inline void append_bytes(struct text *text, const char *bytes, size_t size)
 {
-    spell_end(text, put_bytes(spell_begin(text, size), bytes, size));
+    append_end(text, put_bytes(append_begin(text, size), bytes, size));
 }
 
-static inline void spell(struct text *text, const char *string)
+static inline void append_string(struct text *text, const char *string)
 {
-    spell_bytes(text, string, strlen(string));
+    append_bytes(text, string, strlen(string));
 }
 
-static inline void spell_hex(struct text *text, uint64_t value, size_t digits)
+static inline void append_hex(struct text *text, uint64_t value, size_t digits)
 {
-    spell_end(text, put_hex(spell_begin(text, digits), value, digits));
+    append_end(text, put_hex(append_begin(text, digits), value, digits));
 }
 
-static inline void spell_fixed(struct text *text, uint64_t magnitude, unsigned decimals)
+static inline void append_fixed(struct text *text, uint64_t magnitude, unsigned decimals)
 {
-    spell_end(text, put_fixed(spell_begin(text, NUMBER_ROOM), magnitude, decimals));
+    append_end(text, put_fixed(append_begin(text, NUMBER_ROOM), magnitude, decimals));
 }
 
-static inline void spell_signed(struct text *text, int64_t value, unsigned decimals)
+static inline void append_signed(struct text *text, int64_t value, unsigned decimals)
 {
-    spell_end(text, put_signed(spell_begin(text, NUMBER_ROOM), value, decimals));
+    append_end(text, put_signed(append_begin(text, NUMBER_ROOM), value, decimals));
 }
 
 /* "0A1B" */
-void spell_data(struct text *text, const uint8_t *bytes, size_t size);
+void append_data(struct text *text, const uint8_t *bytes, size_t size);
 /* "0A 1B" */
-void spell_spaced_data(struct text *text, const uint8_t *bytes, size_t size);
+void append_spaced_data(struct text *text, const uint8_t *bytes, size_t size);
 /* "1018:01" */
-void spell_object(struct text *text, uint16_t index, uint8_t sub);
+void append_object(struct text *text, uint16_t index, uint8_t sub);

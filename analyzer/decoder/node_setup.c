@@ -1,0 +1,77 @@
+#include "analyzer/decoder/node_setup.h"
+
+#include "analyzer/decoder/layout.h"
+#include "canopen/nmt.h"
+#include "canopen/pdo.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+struct pdo_layout *node_pdo(struct node *node, uint16_t index)
+{
+    size_t place = 0;
+    while (place < node->pdo_count && node->pdos[place]->index < index) {
+        place++;
+    }
+    if (place == node->pdo_count || node->pdos[place]->index != index) {
+        node->pdos = array_grow(node->pdos, node->pdo_count, &node->pdo_capacity, sizeof *node->pdos);
+        memmove(node->pdos + place + 1, node->pdos + place, (node->pdo_count++ - place) * sizeof *node->pdos);
+        node->pdos[place] = allocate(1, sizeof **node->pdos);
+        node->pdos[place]->index = index;
+        layout_refresh(node->pdos[place], node);
+    }
+    return node->pdos[place];
+}
+
+void node_refresh_pdos(struct node *node)
+{
+    for (size_t i = 0; i < node->pdo_count; i++) {
+        layout_refresh(node->pdos[i], node);
+    }
+}
+
+static void add_stated_pdos(struct node *node)
+{
+    const struct node_facts *facts = &node->facts;
+    if (facts->dictionary != NULL) {
+        FOR_EACH_OBJECT (object, facts->dictionary) {
+            if (index_is_pdo_communication(object->index)) {
+                node_pdo(node, object->index);
+            }
+        }
+        return;
+    }
+    for (size_t i = 0; facts->profile != NULL && i < facts->profile->object_count; i++) {
+        const struct profile_object *object = &facts->profile->objects[i];
+        if (index_is_pdo_communication(object->index) && object_is_prescribed(object)) {
+            node_pdo(node, object->index);
+        }
+    }
+}
+
+void node_set_profile(struct node *node, const struct profile *profile, enum profile_origin origin)
+{
+    struct node_facts *facts = &node->facts;
+    const bool names_a_machine = profile != NULL && profile->words[WORD_STATUS].index != 0;
+    facts->profile = profile;
+    facts->origin = profile != NULL ? origin : ORIGIN_NONE;
+    facts->has_control = false;
+    snprintf(facts->name, sizeof facts->name, "%.40s %u", names_a_machine ? profile->name : "node", facts->id);
+    facts->name_length = (uint8_t)strlen(facts->name);
+    node_refresh_pdos(node);
+    add_stated_pdos(node);
+}
+
+void node_clear(struct node *node, uint8_t id)
+{
+    for (size_t i = 0; i < node->pdo_count; i++) {
+        free(node->pdos[i]->variables);
+        free(node->pdos[i]);
+    }
+    free(node->pdos);
+    free(node->observations.items);
+    free(node->sdo);
+    *node = (struct node){.facts = {.id = id, .state = NMT_STATE_UNKNOWN, .reason = node->reason}};
+    node_set_profile(node, NULL, ORIGIN_NONE);
+}
