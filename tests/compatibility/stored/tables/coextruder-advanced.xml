@@ -1,0 +1,11 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<profile format="1" name="coextruder-advanced" extends="coextruder-simple" title="Advanced co-extruder"
+         document="CiA 420-5" source="CiA 420-5, version 2.1.0">
+  <record index="1400" clause="5.5"/>
+  <record index="1600" clause="5.5">
+    <entry sub="00" range="3" default="3"/>
+    <entry sub="03" name="Application object 3" category="mandatory" type="UNSIGNED32" access="const" mapping="no"
+           range="0x60070020" default="0x60070020"/>
+  </record>
+  <variable index="6007" category="mandatory"/>
+</profile>
