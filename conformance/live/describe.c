@@ -1,7 +1,7 @@
 #include "conformance/live/describe.h"
 
 #include "conformance/live/bench/items.h"
-#include "conformance/live/bench/pacer.h"
+#include "conformance/live/bench/sync_producer.h"
 
 #include <stdlib.h>
 
@@ -40,7 +40,7 @@ static void describe_identity(struct bench *bench)
 static void describe_bench(struct bench *bench)
 {
     const struct permissions *allow = &bench->settings->allow;
-    const uint32_t bit_rate = bus_status(bench->wire.real).bit_rate;
+    const uint32_t bit_rate = bus_status(bench->tap.real).bit_rate;
     if (bench->eds == NULL) { /* else the file checks have named it */
         run_add_property(bench->run, "Specification", "%s", bench->profile->source);
     }
@@ -119,8 +119,8 @@ void describe_node(struct bench *bench)
         run_add_note(bench->run, "undeclared objects outside the likely ranges%s: --probe-all reads every index",
                      bench->scan.thinned ? ", which were cut down because the node answers slowly" : "");
     }
-    if (count_tpdos_in_use(bench) > MOST_WATCHED) {
-        run_add_note(bench->run, "the frames of the TPDOs after the first %d that are in use", MOST_WATCHED);
+    if (count_tpdos_in_use(bench) > MOST_COUNTED_TPDOS) {
+        run_add_note(bench->run, "the frames of the TPDOs after the first %d that are in use", MOST_COUNTED_TPDOS);
     }
     if (!settings->allow.read_only && settings->allow.object_count == 0) {
         run_add_note(bench->run,

@@ -1,4 +1,6 @@
 /* Runs the checks one by one: their order, their permissions, and the end of the run. */
+#include "conformance/live/live_suite.h"
+
 #include "conformance/live/checks/checks.h"
 #include "conformance/live/describe.h"
 #include "conformance/live/runner.h"
@@ -6,12 +8,31 @@
 
 #include <stdlib.h>
 
+/* In the order in which they run. */
+/* clang-format off */
 static const struct live_check *const tables[] = {
-    entry_checks, value_checks,         sdo_checks,       sdo_access_checks,    sdo_transfer_checks,
-    nmt_checks,   heartbeat_checks,     guarding_checks,  stream_checks,        transmission_checks,
-    pdo_checks,   pdo_parameter_checks, mapping_checks,   mapping_count_checks, sync_checks,
-    emcy_checks,  rpdo_checks,          behaviour_checks, store_checks,         run_checks,
+    entry_checks,
+    value_checks,
+    sdo_checks,
+    sdo_access_checks,
+    sdo_transfer_checks,
+    nmt_checks,
+    heartbeat_checks,
+    guarding_checks,
+    sync_run_checks,
+    transmission_checks,
+    pdo_checks,
+    pdo_parameter_checks,
+    mapping_checks,
+    mapping_count_checks,
+    sync_checks,
+    emcy_checks,
+    rpdo_checks,
+    behaviour_checks,
+    store_checks,
+    run_checks,
 };
+/* clang-format on */
 
 static const struct live_check *row_at(size_t position)
 {
@@ -73,7 +94,7 @@ static void run_checks_in_turn(struct runner *runner)
                 was_reset = true;
             }
             if (obstacle != NULL || bench_halted(bench)) {
-                skip_check(bench, &row->check, obstacle != NULL ? obstacle : bench->trouble.message);
+                skip_check(bench, &row->check, obstacle != NULL ? obstacle : bench->halt_reason.message);
                 continue;
             }
             if (settings->progress != NULL) {
@@ -92,9 +113,9 @@ static void conclude_life(struct runner *runner)
     if (bench->halt == HALT_NODE_DIED) {
         const struct label message =
             label_format("the node stopped answering during %s and did not come back", runner->during);
-        struct result *result = report_on_run(bench, NODE_ALIVE, VERDICT_FAIL, message.text, bench->wire.heard_count);
-        bench_cite(bench, result, &bench->last_words);
-    } else if (runner->lapse == NULL && !bench_halted(bench)) {
+        struct result *result = report_on_run(bench, NODE_ALIVE, BASIS_SHALL, message.text, bench->tap.frame_count);
+        bench_cite(bench, result, &bench->final_frames);
+    } else if (runner->outage == NULL && !bench_halted(bench)) {
         run_report(bench->run, check, VERDICT_PASS, (struct place){.node = bench->node}, "%s", check->title);
     }
 }
@@ -108,7 +129,7 @@ static void put_node_back(struct bench *bench)
         return;
     }
     bench->attempt = (struct attempt){.check = check};
-    bench->wire.next_filler = NEVER;
+    bench->tap.next_load_frame = NEVER;
     bench->cleaning_up = true;
     if (bench->halt != HALT_NODE_DIED && bench->halt != HALT_BUS_FAILED) {
         bench_recover(bench);
@@ -116,7 +137,7 @@ static void put_node_back(struct bench *bench)
     bench_restore_finally(bench, &left);
     if (left.length > 0) {
         const char *message = arena_format(&bench->arena, "these could not be put back: %s", text_string(&left));
-        report_on_run(bench, NODE_RESTORED, VERDICT_WARN, message, bench->wire.heard_count);
+        report_on_run(bench, NODE_RESTORED, BASIS_ADVICE, message, bench->tap.frame_count);
     } else {
         run_report(bench->run, check, VERDICT_PASS, (struct place){.node = bench->node}, "%s", check->title);
     }
@@ -134,7 +155,7 @@ bool live_suite_run(struct run *run, struct bus *bus, const struct live_settings
     bench->node = settings->node;
     bench->eds = settings->eds != NULL ? eds_dictionary(settings->eds) : NULL;
     run->time_origin = bus_now(bus);
-    wire_attach(bench, bus);
+    tap_attach(bench, bus);
     if (session_open(bench)) {
         describe_node(bench);
     }
@@ -144,7 +165,7 @@ bool live_suite_run(struct run *run, struct bus *bus, const struct live_settings
         conclude_life(&runner);
     }
     const bool complete = !bench_halted(bench) || bench->halt == HALT_NODE_DIED; /* its death is a verdict */
-    *error = bench->trouble;
+    *error = bench->halt_reason;
     if (has_subject) {
         put_node_back(bench);
     }

@@ -13,13 +13,12 @@ extern const struct live_check run_checks[];
 
 struct runner {
     struct bench *bench;
-    const char *during;   /* what was going on when the node was last heard of */
-    struct result *lapse; /* of the node, from which it came back */
+    const char *during;    /* what was going on when the node was last heard of */
+    struct result *outage; /* of the node, from which it came back */
 };
 
 /* Adds its results, and puts back what it changed. */
 void run_check(struct runner *runner, const struct live_check *row);
 void skip_check(struct bench *bench, const struct check *check, const char *reason);
 /* A finding of one of the run's own checks, with the frames from that position on. */
-struct result *report_on_run(struct bench *bench, size_t which, enum verdict verdict, const char *message,
-                             uint64_t from);
+struct result *report_on_run(struct bench *bench, size_t which, enum basis basis, const char *message, uint64_t from);

@@ -24,18 +24,18 @@ static void show_progress(const struct bench *bench, const char *activity)
 /* A lone SDO request is a tool passing by, such as a simulator asking if its node-ID is free. A master goes on. */
 static void listen_for_master(struct bench *bench)
 {
-    struct wire *wire = &bench->wire;
+    struct bus_tap *tap = &bench->tap;
     show_progress(bench, "listening for another master");
     bench->listening = true;
     bench_pause(bench, LISTENING_TIME);
-    if (wire->node_scan.has_master && wire->node_scan.master_frame.id > ID_SDO_REQUEST &&
+    if (tap->node_scan.has_master && tap->node_scan.master_frame.id > ID_SDO_REQUEST &&
         !bench->settings->allow.shared_bus) {
-        wire->node_scan.has_master = false;
-        wire->intrusions = 0;
+        tap->node_scan.has_master = false;
+        tap->other_master_count = 0;
         bench_pause(bench, 3 * LISTENING_TIME);
     }
-    if (wire->node_scan.has_master && wire->intrusions++ == 0) {
-        wire->intrusion = wire->node_scan.master_frame;
+    if (tap->node_scan.has_master && tap->other_master_count++ == 0) {
+        tap->other_master_frame = tap->node_scan.master_frame;
     }
     bench->listening = false;
     bench_cursor(bench);
@@ -43,8 +43,8 @@ static void listen_for_master(struct bench *bench)
 
 static void find_only_node(struct bench *bench)
 {
-    const struct node_scan *node_scan = &bench->wire.node_scan;
-    const char *name = bench->wire.real->name;
+    const struct node_scan *node_scan = &bench->tap.node_scan;
+    const char *name = bench->tap.real->name;
     unsigned count = 0;
     uint8_t found = 0;
     show_progress(bench, "looking for the node");
@@ -64,9 +64,9 @@ static void find_only_node(struct bench *bench)
 
 static void explain_silence(struct bench *bench)
 {
-    const struct node_scan *node_scan = &bench->wire.node_scan;
+    const struct node_scan *node_scan = &bench->tap.node_scan;
     const struct scanned_node *node = &node_scan->nodes[bench->node];
-    const char *name = bench->wire.real->name;
+    const char *name = bench->tap.real->name;
     if (node->has_state) {
         bench_halt(bench, HALT_NO_SUBJECT, "node %u on %s is %s and answers no SDO request%s", bench->node, name,
                    nmt_state_name(node->state),
@@ -90,7 +90,7 @@ static void explain_silence(struct bench *bench)
 /* The node may be Stopped, or still booting. */
 static void make_contact(struct bench *bench)
 {
-    bench->sdo = sdo_client_make(&bench->wire.bus, bench->node, bench->settings->tolerate.sdo_timeout);
+    bench->sdo = sdo_client_make(&bench->tap.bus, bench->node, bench->settings->tolerate.sdo_timeout);
     if (!bench_answers(bench)) {
         if (!bench->settings->allow.read_only) {
             bench_command(bench, NMT_ENTER_PRE_OPERATIONAL);
@@ -104,7 +104,7 @@ static void make_contact(struct bench *bench)
             explain_silence(bench);
         }
     }
-    bench->wire.expects_boot = false;
+    bench->tap.expects_boot_up = false;
 }
 
 static bool show_survey_progress(void *context, uint16_t index)
@@ -165,7 +165,7 @@ static void settle_profile(struct bench *bench)
 bool session_open(struct bench *bench)
 {
     struct run *run = bench->run;
-    bench->sdo = sdo_client_make(&bench->wire.bus, bench->node, bench->settings->tolerate.sdo_timeout);
+    bench->sdo = sdo_client_make(&bench->tap.bus, bench->node, bench->settings->tolerate.sdo_timeout);
     listen_for_master(bench);
     if (bench->node == 0) {
         find_only_node(bench);
@@ -174,7 +174,7 @@ bool session_open(struct bench *bench)
     if (bench_halted(bench)) {
         return false;
     }
-    run->subject = arena_format(&run->arena, "node %u on %s", bench->node, bench->wire.real->name);
+    run->subject = arena_format(&run->arena, "node %u on %s", bench->node, bench->tap.real->name);
     bench->scan = (struct dictionary_scan){
         .client = &bench->sdo, .described = bench->eds, .carry_on = show_survey_progress, .context = bench};
     if (dictionary_scan_explore(&bench->scan, bench->settings->probe_all ? SCAN_ALL : SCAN_LIKELY)) {
@@ -185,7 +185,7 @@ bool session_open(struct bench *bench)
     }
     bench->after_scan = bench->sdo;
     if (bench->scan.ended) {
-        bench->last_words = bench_latest_frames(bench);
+        bench->final_frames = bench_latest_frames(bench);
         bench_halt(bench, HALT_NODE_DIED, "node %u stopped answering", bench->node);
     }
     return !bench_halted(bench);
@@ -213,9 +213,9 @@ static void note_changed_by_reset(struct bench *bench)
 void session_take_control(struct bench *bench)
 {
     show_progress(bench, "resetting the node");
-    bench->first_boot = bench_reset(bench, NMT_RESET_NODE);
-    bench->boots_silently = bench->first_boot.count == 0;
+    bench->first_reset = bench_reset(bench, NMT_RESET_NODE);
+    bench->omits_boot_up = bench->first_reset.count == 0;
     items_refresh(bench);
     note_changed_by_reset(bench);
-    wire_start_load(bench);
+    tap_start_load(bench);
 }

@@ -1,11 +1,14 @@
 /* The test bench: the state that the live checks share. Private to conformance/live/. */
 #pragma once
 
+#include "canopen/bus/bus.h"
 #include "canopen/nmt.h"
 #include "canopen/pdo.h"
-#include "conformance/live/live_suite.h"
+#include "conformance/live/bench/settings.h"
+#include "conformance/run.h"
 #include "master/dictionary_scan.h"
 #include "master/node_scan.h"
+#include "profiles/catalog.h"
 
 /* How long a device may take to act on a command, a write or an expired timer. */
 #define REACTION_TIME (400 * MILLISECOND)
@@ -26,29 +29,29 @@ enum halt {
     HALT_UNSAFE, /* a check asked for something that the user has not allowed */
 };
 
-struct heard {
+struct logged_frame {
     struct frame frame;
     int64_t stalled; /* the bench's total when it read the frame */
 };
 
 /* The real bus as the checks see it: every frame is remembered, and the clock stands still while this host stalls. */
-struct wire {
+struct bus_tap {
     struct bus bus;
     struct bus *real;
-    struct heard history[HISTORY_LENGTH];
-    uint64_t heard_count;
+    struct logged_frame history[HISTORY_LENGTH];
+    uint64_t frame_count;
     int64_t last_awake;
     int64_t stalled; /* in all */
     int64_t longest_stall;
-    int64_t next_filler; /* for --bus-load; NEVER without */
-    int64_t filler_gap;
+    int64_t next_load_frame; /* for --bus-load; NEVER without */
+    int64_t load_frame_gap;
     bool id_in_use[FRAME_ID_COUNT];
     struct node_scan node_scan;
-    bool has_foreign_traffic; /* 29-bit or CAN FD */
-    uint64_t intrusions;      /* frames of another master */
-    struct frame intrusion;
-    uint64_t surprise_boots;
-    bool expects_boot;
+    bool has_foreign_traffic;    /* 29-bit or CAN FD */
+    uint64_t other_master_count; /* frames of another master */
+    struct frame other_master_frame;
+    uint64_t unexpected_boot_ups;
+    bool expects_boot_up;
     bool expects_sync; /* from the node */
 };
 
@@ -66,10 +69,10 @@ struct item {
     const uint8_t *bytes;        /* the value that every check starts from: as found, then as after the first reset */
     struct frame request, reply; /* that gave `bytes` */
     bool touched;                /* it may no longer have that value */
-    bool stuck;                  /* it could not be put back */
+    bool not_restored;           /* it could not be put back */
 };
 
-struct alteration {
+struct changed_value {
     const struct item *item;
     int64_t value;
 };
@@ -97,7 +100,7 @@ struct attempt {
     uint64_t transfer_from;
 };
 
-struct boot {
+struct reset_result {
     unsigned count; /* of boot-up frames */
     struct frame frame;
     int64_t time; /* since the command */
@@ -105,7 +108,7 @@ struct boot {
 };
 
 struct bench {
-    struct wire wire; /* first, so that its operations can find the bench */
+    struct bus_tap tap; /* first, so that its operations can find the bench */
     const struct live_settings *settings;
     struct run *run;
     struct catalog *catalog;
@@ -123,11 +126,11 @@ struct bench {
     struct attempt attempt;
 
     enum halt halt;
-    struct error trouble;
-    struct evidence last_words; /* the frames around the first request that a dead node left unanswered */
-    bool listening;             /* for another master, before anything is sent */
-    bool cleaning_up;           /* interruptions and other masters no longer halt */
-    bool in_control;            /* the node has been sent more than reads */
+    struct error halt_reason;
+    struct evidence final_frames; /* the frames around the first request that a dead node left unanswered */
+    bool listening;               /* for another master, before anything is sent */
+    bool cleaning_up;             /* interruptions and other masters no longer halt */
+    bool in_control;              /* the node has been sent more than reads */
     bool has_node_scan;
     enum nmt_command commanded; /* last */
     const char *start_obstacle;
@@ -137,17 +140,17 @@ struct bench {
         STARTING_WORKS,
         STARTING_FAILS,
     } starting;
-    int64_t beat_period;   /* while the state is watched; 0 if by guarding */
+    int64_t beat_period;   /* while the state is followed; 0 if by guarding */
     bool guards_by_length; /* a guarding request of length 0 went unanswered */
-    struct boot first_boot;
-    bool boots_silently;
-    unsigned revivals;   /* resets that brought a silent node back */
-    bool needs_reset;    /* before the next check */
-    bool error_provoked; /* since the last reset */
-    bool unprovokable;
+    struct reset_result first_reset;
+    bool omits_boot_up;
+    unsigned recoveries;  /* resets that brought a silent node back */
+    bool needs_reset;     /* before the next check */
+    bool error_triggered; /* since the last reset */
+    bool has_no_emcy_trigger;
     uint8_t stored_group; /* the sub-index of 1010h under which a check changed the storage, or 0 */
-    bool storage_stuck;
-    struct stream *stream; /* measured once for the checks that share it */
+    bool storage_not_restored;
+    struct sync_run *sync_run; /* measured once for the checks that share it */
 };
 
 struct live_check {
@@ -162,10 +165,10 @@ static inline bool bench_halted(const struct bench *bench)
     return bench->halt != HALT_NONE;
 }
 
-/* wire.c: frames and time. */
+/* bus_tap.c: frames and time. */
 
-void wire_attach(struct bench *bench, struct bus *real);
-void wire_start_load(struct bench *bench);
+void tap_attach(struct bench *bench, struct bus *real);
+void tap_start_load(struct bench *bench);
 PRINTF_LIKE(3, 4) void bench_halt(struct bench *bench, enum halt why, const char *format, ...);
 /* The time without this host's stalls, so that no deadline passes while the device could not be heard. */
 int64_t bench_now(struct bench *bench);
@@ -173,16 +176,16 @@ void bench_send(struct bench *bench, struct frame frame);
 /* Reads what is waiting, and gives the position in the history of the next frame to come. */
 uint64_t bench_cursor(struct bench *bench);
 /* The frame at the cursor, which then moves on. NULL at the deadline. */
-const struct heard *bench_next(struct bench *bench, uint64_t *cursor, int64_t deadline);
+const struct logged_frame *bench_next(struct bench *bench, uint64_t *cursor, int64_t deadline);
 /* The same for the next data frame that another sends on `id`. */
-const struct heard *bench_await(struct bench *bench, uint64_t *cursor, uint32_t id, int64_t deadline);
+const struct logged_frame *bench_await(struct bench *bench, uint64_t *cursor, uint32_t id, int64_t deadline);
 void bench_pause(struct bench *bench, int64_t duration);
 /* Lets the node act on what was sent, before the bench goes on. */
 void bench_settle(struct bench *bench);
 /* Lets the frames that the node had queued go by, before its silence or its state is judged. */
 void bench_give_grace(struct bench *bench);
 /* The time between two frames, less what this host was stalled. */
-int64_t heard_interval(const struct heard *from, const struct heard *to);
+int64_t logged_interval(const struct logged_frame *from, const struct logged_frame *to);
 /* An identifier that is not restricted, predefined or in use; each `number` gives another. */
 uint32_t bench_spare_id(const struct bench *bench, unsigned number);
 /* A node-ID that nobody has, or 0. The first call scans the bus. */

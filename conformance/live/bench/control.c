@@ -7,7 +7,7 @@
 #define COMMAND_GAP (10 * MILLISECOND)
 
 enum {
-    MOST_REVIVALS = 2,
+    MOST_RECOVERIES = 2,
 };
 
 static void send_command(struct bench *bench, enum nmt_command command)
@@ -23,7 +23,7 @@ static void send_command(struct bench *bench, enum nmt_command command)
 static const char *find_start_obstacle(struct bench *bench)
 {
     FOR_EACH_ITEM (item, bench) {
-        if (item->stuck && item->index >= OD_RPDO_COMMUNICATION && item->index < OD_PDO_END &&
+        if (item->not_restored && item->index >= OD_RPDO_COMMUNICATION && item->index < OD_PDO_END &&
             (index_is_pdo_communication(item->index) ? item->sub == PDO_SUB_COB_ID : !index_is_tpdo(item->index))) {
             return "the node is not started, because a PDO could not be put back as it was";
         }
@@ -71,51 +71,51 @@ bool bench_answers(struct bench *bench)
     return sdo_upload(&bench->sdo, OD_DEVICE_TYPE, 0, bytes, sizeof bytes).status != SDO_SILENT;
 }
 
-static void count_boot_ups(struct bench *bench, struct boot *boot, int64_t sent)
+static void count_boot_ups(struct bench *bench, struct reset_result *reset, int64_t sent)
 {
     const struct tolerances *tolerate = &bench->settings->tolerate;
-    const int64_t patience = bench->boots_silently ? REACTION_TIME : tolerate->boot_timeout;
+    const int64_t timeout = bench->omits_boot_up ? REACTION_TIME : tolerate->boot_timeout;
     uint64_t cursor = bench->attempt.evidence_from;
-    int64_t deadline = sent + patience;
-    boot->time = patience;
-    const struct heard *heard = NULL;
-    while ((heard = bench_await(bench, &cursor, ID_HEARTBEAT + bench->node, deadline)) != NULL) {
-        if (heard->frame.data[0] == NMT_BOOT_UP && boot->count++ == 0) {
-            boot->frame = heard->frame;
-            boot->time = bench_now(bench) - sent;
+    int64_t deadline = sent + timeout;
+    reset->time = timeout;
+    const struct logged_frame *logged = NULL;
+    while ((logged = bench_await(bench, &cursor, ID_HEARTBEAT + bench->node, deadline)) != NULL) {
+        if (logged->frame.data[0] == NMT_BOOT_UP && reset->count++ == 0) {
+            reset->frame = logged->frame;
+            reset->time = bench_now(bench) - sent;
             deadline = bench_now(bench) + tolerate->grace;
         }
     }
 }
 
-static struct boot send_reset(struct bench *bench, enum nmt_command command)
+static struct reset_result send_reset(struct bench *bench, enum nmt_command command)
 {
-    struct boot boot = {0};
-    bench->wire.expects_boot = true;
+    struct reset_result reset = {0};
+    bench->tap.expects_boot_up = true;
     bench->attempt.evidence_from = bench_cursor(bench);
     const int64_t sent = bench_now(bench);
     bench_send(bench, nmt_frame(command, bench->node));
     bench->commanded = command;
     bench->in_control = true;
-    count_boot_ups(bench, &boot, sent);
-    boot.evidence = bench_evidence(bench, bench->attempt.evidence_from);
-    while (!bench_halted(bench) && boot.count == 0 && !bench_answers(bench) &&
+    count_boot_ups(bench, &reset, sent);
+    reset.evidence = bench_evidence(bench, bench->attempt.evidence_from);
+    while (!bench_halted(bench) && reset.count == 0 && !bench_answers(bench) &&
            bench_now(bench) < sent + bench->settings->tolerate.boot_timeout) {
     }
-    bench->wire.expects_boot = bench_halted(bench); /* the boot-up may be yet to come */
-    bench->error_provoked = false;
+    bench->tap.expects_boot_up = bench_halted(bench); /* the boot-up may be yet to come */
+    bench->error_triggered = false;
     bench->needs_reset &= command != NMT_RESET_NODE || bench_halted(bench);
-    return boot;
+    return reset;
 }
 
-struct boot bench_reset(struct bench *bench, enum nmt_command command)
+struct reset_result bench_reset(struct bench *bench, enum nmt_command command)
 {
-    const struct boot boot = send_reset(bench, command);
+    const struct reset_result reset = send_reset(bench, command);
     const uint64_t from = bench->attempt.evidence_from;
     bench_command(bench, NMT_ENTER_PRE_OPERATIONAL); /* some devices start by themselves */
     bench->attempt.evidence_from = from;
     bench_confirm_life(bench);
-    return boot;
+    return reset;
 }
 
 void bench_confirm_life(struct bench *bench)
@@ -124,20 +124,20 @@ void bench_confirm_life(struct bench *bench)
         return;
     }
     const struct attempt before = bench->attempt;
-    bench->last_words = bench_latest_frames(bench);
+    bench->final_frames = bench_latest_frames(bench);
     const bool may_command = !bench->settings->allow.read_only;
     if (may_command) {
         bench_command(bench, NMT_ENTER_PRE_OPERATIONAL);
     }
     bool back = bench_answers(bench);
     /* A node that will not leave Stopped is alive, and the NMT checks say what is wrong with it. */
-    const struct scanned_node *seen = &bench->wire.node_scan.nodes[bench->node];
+    const struct scanned_node *seen = &bench->tap.node_scan.nodes[bench->node];
     const bool is_stopped = seen->has_state && seen->state == NMT_STOPPED;
-    if (!back && may_command && (is_stopped || bench->revivals < MOST_REVIVALS)) {
+    if (!back && may_command && (is_stopped || bench->recoveries < MOST_RECOVERIES)) {
         send_reset(bench, NMT_RESET_COMMUNICATION);
         bench_command(bench, NMT_ENTER_PRE_OPERATIONAL);
         back = bench_answers(bench);
-        bench->revivals += back && !is_stopped;
+        bench->recoveries += back && !is_stopped;
     }
     bench->attempt = before;
     if (!back) {
@@ -150,39 +150,39 @@ struct frame bench_guard_request(const struct bench *bench, uint8_t node)
     return frame_make_remote(ID_HEARTBEAT + node, bench->guards_by_length ? 1 : 0);
 }
 
-static const struct heard *ask_for_state(struct bench *bench, uint8_t node, int64_t patience)
+static const struct logged_frame *ask_for_state(struct bench *bench, uint8_t node, int64_t timeout)
 {
     uint64_t cursor = bench_cursor(bench);
     bench_send(bench, bench_guard_request(bench, node));
-    return bench_await(bench, &cursor, ID_HEARTBEAT + bench->node, bench_now(bench) + patience);
+    return bench_await(bench, &cursor, ID_HEARTBEAT + bench->node, bench_now(bench) + timeout);
 }
 
 /* A remote request goes without a length first, because QEMU's SJA1000 falls a frame behind after one that has one. */
-const struct heard *bench_guard(struct bench *bench, uint8_t node, int64_t patience)
+const struct logged_frame *bench_guard(struct bench *bench, uint8_t node, int64_t timeout)
 {
-    const struct heard *reply = ask_for_state(bench, node, patience);
+    const struct logged_frame *reply = ask_for_state(bench, node, timeout);
     if (reply == NULL && node == bench->node && !bench->guards_by_length) {
         bench->guards_by_length = true;
-        reply = ask_for_state(bench, node, patience);
+        reply = ask_for_state(bench, node, timeout);
     }
     return reply;
 }
 
 uint8_t bench_next_state(struct bench *bench)
 {
-    const struct heard *heard = NULL;
+    const struct logged_frame *logged = NULL;
     if (bench->beat_period == 0) {
         bench_pause(bench, COMMAND_GAP);
-        heard = bench_guard(bench, bench->node, bench->sdo.timeout);
+        logged = bench_guard(bench, bench->node, bench->sdo.timeout);
     } else {
         uint64_t cursor = bench_cursor(bench);
         const int64_t deadline = bench_now(bench) + 2 * bench->beat_period + REACTION_TIME;
-        heard = bench_await(bench, &cursor, ID_HEARTBEAT + bench->node, deadline);
+        logged = bench_await(bench, &cursor, ID_HEARTBEAT + bench->node, deadline);
     }
-    return heard != NULL ? heard->frame.data[0] & (uint8_t)~NMT_GUARD_TOGGLE : NMT_STATE_UNKNOWN;
+    return logged != NULL ? logged->frame.data[0] & (uint8_t)~NMT_GUARD_TOGGLE : NMT_STATE_UNKNOWN;
 }
 
-bool bench_watch_state(struct bench *bench)
+bool bench_show_state(struct bench *bench)
 {
     static const int64_t quick_periods[] = {25, 100, 500};
     const int64_t own_period = bench_value(bench, OD_HEARTBEAT_PRODUCER, 0, 0) * MILLISECOND;
@@ -213,12 +213,12 @@ uint8_t bench_await_state(struct bench *bench, uint8_t wanted)
 static bool master_stays(struct bench *bench)
 {
     const struct item *control = bench_item(bench, bench_control_index(bench), 0);
-    const uint64_t intrusions = bench->wire.intrusions;
+    const uint64_t other_master_count = bench->tap.other_master_count;
     if (control != NULL && control->touched) {
         return false;
     }
     bench_pause(bench, SECOND);
-    return bench->wire.intrusions != intrusions;
+    return bench->tap.other_master_count != other_master_count;
 }
 
 void bench_recover(struct bench *bench)
@@ -232,19 +232,19 @@ void bench_recover(struct bench *bench)
         bench->halt = HALT_OTHER_MASTER;
         return;
     }
-    if (bench->wire.expects_boot) { /* a reset was under way */
+    if (bench->tap.expects_boot_up) { /* a reset was under way */
         bench_reset(bench, NMT_RESET_NODE);
     }
     sdo_send_abort(&bench->sdo, sdo_index(&bench->sdo.request), sdo_sub(&bench->sdo.request), ABORT_GENERAL);
     bench_pause(bench, COMMAND_GAP + 2 * bench->sdo.slowest);
 }
 
-bool bench_stays_behind(struct bench *bench)
+bool bench_ignores_start(struct bench *bench)
 {
     if (bench->starting == STARTING_UNTESTED) {
         const struct attempt before = bench->attempt;
         bench_restore(bench);
-        const bool fails = bench_watch_state(bench) && bench_start(bench) &&
+        const bool fails = bench_show_state(bench) && bench_start(bench) &&
                            bench_await_state(bench, NMT_OPERATIONAL) == NMT_PRE_OPERATIONAL;
         bench->starting = fails ? STARTING_FAILS : STARTING_WORKS;
         bench_restore(bench);

@@ -1,4 +1,4 @@
-/* Commanding the node, watching its state, and putting it back as it was. */
+/* Commanding the node, following its state, and putting it back as it was. */
 #pragma once
 
 #include "conformance/live/bench/bench.h"
@@ -12,7 +12,7 @@ void bench_command(struct bench *bench, enum nmt_command command);
 /* False, with the check's reason to skip, if the safety rules do not allow the node to be started. */
 bool bench_start(struct bench *bench);
 /* Waits until the node is back, and leaves it Pre-operational. */
-struct boot bench_reset(struct bench *bench, enum nmt_command command);
+struct reset_result bench_reset(struct bench *bench, enum nmt_command command);
 /* Whether a read of 1000h gets any reply. */
 bool bench_answers(struct bench *bench);
 /* Halts the run if the node no longer answers and nothing brings it back. */
@@ -21,16 +21,16 @@ void bench_confirm_life(struct bench *bench);
 void bench_recover(struct bench *bench);
 
 /* Makes the node show its state, by a quick heartbeat or by guarding; else gives the check its reason to skip. */
-bool bench_watch_state(struct bench *bench);
+bool bench_show_state(struct bench *bench);
 /* The next state shown, or NMT_STATE_UNKNOWN. */
 uint8_t bench_next_state(struct bench *bench);
 /* `wanted` as soon as it is shown; else the last state shown while the node had time to react. */
 uint8_t bench_await_state(struct bench *bench, uint8_t wanted);
 /* Whether the node is seen to stay Pre-operational when started. The first call tries it. */
-bool bench_stays_behind(struct bench *bench);
+bool bench_ignores_start(struct bench *bench);
 struct frame bench_guard_request(const struct bench *bench, uint8_t node);
 /* Sends a guarding request; NULL if nothing came of it in time. */
-const struct heard *bench_guard(struct bench *bench, uint8_t node, int64_t patience);
+const struct logged_frame *bench_guard(struct bench *bench, uint8_t node, int64_t timeout);
 
 /* restore.c */
 

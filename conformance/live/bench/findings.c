@@ -9,20 +9,20 @@ enum {
     EVIDENCE_HEAD = 4,
 };
 
-struct ground ground_in_row(const struct profile_entry *row, enum fact fact)
+struct citation cite_row(const struct profile_entry *row, unsigned facts)
 {
-    return (struct ground){fact_binds(row->basis, fact), fact_is_inferred(row->basis, fact), row->clause};
+    return (struct citation){basis_of_facts(row->basis, facts), row->clause};
 }
 
-struct ground ground_in_eds(const struct entry *entry, uint32_t line)
+struct citation cite_eds(const struct entry *entry, uint32_t line)
 {
-    return (struct ground){.binds = true, .clause = "the EDS", .line = line != 0 ? line : entry->lines.section};
+    return (struct citation){BASIS_SHALL, "the EDS", line != 0 ? line : entry->lines.section};
 }
 
-struct ground ground_softened(struct ground ground, bool soften)
+struct citation advice_if(struct citation citation, bool is_excused)
 {
-    ground.binds &= !soften;
-    return ground;
+    citation.basis = is_excused ? basis_weaker(citation.basis, BASIS_ADVICE) : citation.basis;
+    return citation;
 }
 
 bool bench_tests(struct bench *bench, bool broken)
@@ -57,16 +57,16 @@ static bool concerns_node(const struct bench *bench, const struct frame *frame)
         return false;
     }
     const uint8_t sender = frame->id & ID_NODE_MASK;
-    return sender == bench->node || !node_scan_has_node(&bench->wire.node_scan, sender);
+    return sender == bench->node || !node_scan_has_node(&bench->tap.node_scan, sender);
 }
 
 struct evidence bench_evidence(const struct bench *bench, uint64_t from)
 {
-    const struct wire *wire = &bench->wire;
+    const struct bus_tap *tap = &bench->tap;
     struct evidence evidence = {0};
-    from = wire->heard_count - from > HISTORY_LENGTH ? wire->heard_count - HISTORY_LENGTH : from;
-    for (; from < wire->heard_count; from++) {
-        const struct frame *frame = &wire->history[from % HISTORY_LENGTH].frame;
+    from = tap->frame_count - from > HISTORY_LENGTH ? tap->frame_count - HISTORY_LENGTH : from;
+    for (; from < tap->frame_count; from++) {
+        const struct frame *frame = &tap->history[from % HISTORY_LENGTH].frame;
         if (!concerns_node(bench, frame)) {
             continue;
         }
@@ -81,7 +81,7 @@ struct evidence bench_evidence(const struct bench *bench, uint64_t from)
 
 struct evidence bench_latest_frames(const struct bench *bench)
 {
-    const uint64_t count = bench->wire.heard_count;
+    const uint64_t count = bench->tap.frame_count;
     return bench_evidence(bench, count > EVIDENCE_LENGTH ? count - EVIDENCE_LENGTH : 0);
 }
 
@@ -130,45 +130,60 @@ struct result *bench_cite_transfer(struct bench *bench, struct result *result)
     return bench_cite(bench, result, &evidence);
 }
 
-PRINTF_LIKE(4, 0)
-static struct result *add_finding(struct bench *bench, enum verdict verdict, struct place place, const char *format,
-                                  va_list arguments)
+/* False if the check has too many findings of that verdict already: this one is then only counted. */
+static bool has_room(struct bench *bench, enum verdict verdict, struct place place)
 {
     struct attempt *attempt = &bench->attempt;
     attempt->exercised = true;
     if (attempt->findings[verdict]++ >= MOST_FINDINGS) {
         run_fold(bench->run, attempt->latest[verdict], place);
-        return &attempt->discarded;
+        return false;
     }
-    place.node = bench->node;
-    struct result *result = run_vreport(bench->run, attempt->check, verdict, place, format, arguments);
-    const struct evidence evidence = bench_evidence(bench, attempt->evidence_from);
-    if (place.line != 0) {
-        result->excerpt = arena_string(&bench->run->arena, eds_line(bench->settings->eds, place.line));
+    return true;
+}
+
+static struct result *complete_finding(struct bench *bench, struct result *result)
+{
+    const struct evidence evidence = bench_evidence(bench, bench->attempt.evidence_from);
+    result->place.node = bench->node;
+    if (result->place.line != 0) {
+        result->excerpt = arena_string(&bench->run->arena, eds_line(bench->settings->eds, result->place.line));
     }
-    attempt->latest[verdict] = result;
-    return verdict == VERDICT_PASS ? result : bench_cite(bench, result, &evidence);
+    bench->attempt.latest[result->verdict] = result;
+    return result->verdict == VERDICT_PASS ? result : bench_cite(bench, result, &evidence);
 }
 
 struct result *bench_report(struct bench *bench, enum verdict verdict, struct place place, const char *format, ...)
 {
+    if (!has_room(bench, verdict, place)) {
+        return &bench->attempt.discarded;
+    }
     va_list arguments;
     va_start(arguments, format);
-    struct result *result = add_finding(bench, verdict, place, format, arguments);
+    struct result *result = run_vreport(bench->run, bench->attempt.check, verdict, place, format, arguments);
     va_end(arguments);
-    return result;
+    return complete_finding(bench, result);
 }
 
-struct result *bench_find(struct bench *bench, struct ground ground, struct place place, const char *format, ...)
+struct result *bench_breach(struct bench *bench, struct citation citation, struct place place, const char *format, ...)
 {
+    place.line = citation.line;
+    if (!has_room(bench, verdict_of_breach(citation.basis), place)) {
+        return &bench->attempt.discarded;
+    }
     va_list arguments;
     va_start(arguments, format);
-    place.line = ground.line;
-    struct result *result = add_finding(bench, ground.binds ? VERDICT_FAIL : VERDICT_WARN, place, format, arguments);
+    struct result *result = run_vbreach(bench->run, bench->attempt.check, citation.basis, place, format, arguments);
     va_end(arguments);
-    result->inferred = ground.inferred;
-    result->clause = ground.clause != NULL ? ground.clause : result->clause;
-    return result;
+    result->clause = citation.clause != NULL ? citation.clause : result->clause;
+    return complete_finding(bench, result);
+}
+
+struct result *bench_measure(struct bench *bench, bool broken, struct citation citation, struct place place,
+                             struct label message)
+{
+    return broken ? bench_breach(bench, citation, place, "%s", message.text)
+                  : bench_report(bench, VERDICT_PASS, place, "%s", message.text);
 }
 
 struct result *bench_compare(struct bench *bench, struct result *result, struct label expected, struct label observed)
@@ -187,7 +202,7 @@ static struct label codes_label(const uint32_t *codes)
     return label;
 }
 
-bool bench_expect_refusal(struct bench *bench, struct ground ground, struct place place, struct sdo_outcome outcome,
+bool bench_expect_refusal(struct bench *bench, struct citation citation, struct place place, struct sdo_outcome outcome,
                           const uint32_t *codes, struct label what)
 {
     const bool refused = outcome.status == SDO_ABORTED;
@@ -204,15 +219,16 @@ bool bench_expect_refusal(struct bench *bench, struct ground ground, struct plac
         run_fold(bench->run, bench->attempt.folding, place);
         return true;
     }
-    struct result *result = refused ? bench_find(bench, DOUBTFUL, place, "%s was refused, but with the unusual code %s",
-                                                 what.text, sdo_abort_label(outcome.abort_code).text)
-                                    : bench_find(bench, ground, place, "%s was %s", what.text, observed.text);
+    struct result *result = refused
+                                ? bench_breach(bench, AS_ADVICE, place, "%s was refused, but with the unusual code %s",
+                                               what.text, sdo_abort_label(outcome.abort_code).text)
+                                : bench_breach(bench, citation, place, "%s was %s", what.text, observed.text);
     bench->attempt.folding = refused ? result : bench->attempt.folding;
     bench_cite_transfer(bench, bench_compare(bench, result, codes_label(codes), observed));
     return refused;
 }
 
-bool bench_expect_success(struct bench *bench, struct ground ground, struct place place, struct sdo_outcome outcome,
+bool bench_expect_success(struct bench *bench, struct citation citation, struct place place, struct sdo_outcome outcome,
                           struct label what)
 {
     if (!bench_tests(bench, outcome.status != SDO_DONE)) {
@@ -223,13 +239,13 @@ bool bench_expect_success(struct bench *bench, struct ground ground, struct plac
     const bool pleads_state = code == ABORT_LOCAL_CONTROL || code == ABORT_DEVICE_STATE || code == ABORT_HARDWARE;
     const struct label observed = sdo_outcome_label(&outcome);
     struct result *result =
-        bench_find(bench, ground_softened(ground, pleads_state), place, "%s was %s", what.text, observed.text);
+        bench_breach(bench, advice_if(citation, pleads_state), place, "%s was %s", what.text, observed.text);
     bench_cite_transfer(bench, bench_compare(bench, result, label_format("accepted"), observed));
     return false;
 }
 
-struct result *bench_expect_value(struct bench *bench, const struct item *item, int64_t wanted, struct ground ground,
-                                  const char *what)
+struct result *bench_expect_value(struct bench *bench, const struct item *item, int64_t wanted,
+                                  struct citation citation, const char *what)
 {
     struct evidence evidence = bench_evidence(bench, bench->attempt.evidence_from);
     int64_t value = 0;
@@ -242,8 +258,8 @@ struct result *bench_expect_value(struct bench *bench, const struct item *item, 
     evidence.frames[evidence.count++] = bench->sdo.reply;
     const struct label expected = item_number_label(item, wanted);
     const struct label observed = item_number_label(item, value);
-    struct result *result =
-        bench_find(bench, ground, item_place(item), "%s: the value is %s, not %s", what, observed.text, expected.text);
+    struct result *result = bench_breach(bench, citation, item_place(item), "%s: the value is %s, not %s", what,
+                                         observed.text, expected.text);
     return bench_cite(bench, bench_compare(bench, result, expected, observed), &evidence);
 }
 

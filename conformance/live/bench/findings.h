@@ -3,24 +3,28 @@
 
 #include "conformance/live/bench/bench.h"
 
-/* What a finding rests on. */
-struct ground {
-    bool binds; /* else breaking it only warns */
-    bool inferred;
+/* What a finding rests on, and where that is written. */
+struct citation {
+    enum basis basis;
     const char *clause; /* NULL: the check's own source */
     uint32_t line;      /* in the EDS, or 0 */
 };
 
-#define FIRM ((struct ground){.binds = true})
-#define DOUBTFUL ((struct ground){0})
-/* A rule that rests on memory of CiA 301, not on a text at hand. */
-#define UNCONFIRMED ((struct ground){.inferred = true})
+#define BY_STANDARD ((struct citation){BASIS_SHALL})
+#define AS_ADVICE ((struct citation){BASIS_ADVICE})
+#define AS_INFERRED ((struct citation){BASIS_INFERRED})
+/* A "shall" of another clause than the check's own, such as BY_CIA_301("7.2.4.3.2"). */
+#define BY_CIA_301(clause) ((struct citation){BASIS_SHALL, "CiA 301, " clause})
+/* What only a case of CiA's test tool demands, such as BY_OFFICIAL_TEST("SDO 12"). */
+#define BY_OFFICIAL_TEST(name) ((struct citation){BASIS_OFFICIAL_TEST, "CiA's test tool, " name})
 #define NOWHERE ((struct place){0})
 
-struct ground ground_in_row(const struct profile_entry *row, enum fact fact);
+/* `facts` is a set of enum fact. */
+struct citation cite_row(const struct profile_entry *row, unsigned facts);
 /* `line` 0 stands for the entry's section. */
-struct ground ground_in_eds(const struct entry *entry, uint32_t line);
-struct ground ground_softened(struct ground ground, bool soften);
+struct citation cite_eds(const struct entry *entry, uint32_t line);
+/* The same clause, but no more than advice if the device has an excuse. */
+struct citation advice_if(struct citation citation, bool is_excused);
 
 /* Records that the check had something to judge, and returns `broken`. */
 bool bench_tests(struct bench *bench, bool broken);
@@ -31,9 +35,13 @@ PRINTF_LIKE(2, 3) void bench_remark(struct bench *bench, const char *format, ...
 
 /* Neither returns NULL. The frames since the last command, or since the check began, go with the finding. */
 PRINTF_LIKE(4, 5)
-struct result *bench_find(struct bench *bench, struct ground ground, struct place place, const char *format, ...);
+struct result *bench_breach(struct bench *bench, struct citation citation, struct place place, const char *format, ...);
+/* A pass with figures, or a result that is inconclusive. */
 PRINTF_LIKE(4, 5)
 struct result *bench_report(struct bench *bench, enum verdict verdict, struct place place, const char *format, ...);
+/* A breach or a pass, with the same figures either way. */
+struct result *bench_measure(struct bench *bench, bool broken, struct citation citation, struct place place,
+                             struct label message);
 struct result *bench_compare(struct bench *bench, struct result *result, struct label expected, struct label observed);
 
 /* The frames from that position on which concern the node: the first few and the last. */
@@ -50,15 +58,15 @@ struct result *bench_cite_transfer(struct bench *bench, struct result *result);
 #define ABORT_CODES(...) ((const uint32_t[]){__VA_ARGS__, 0})
 
 /* The last transfer, described by `what`, should have been refused. Another code than those given only warns. */
-bool bench_expect_refusal(struct bench *bench, struct ground ground, struct place place, struct sdo_outcome outcome,
+bool bench_expect_refusal(struct bench *bench, struct citation citation, struct place place, struct sdo_outcome outcome,
                           const uint32_t *codes, struct label what);
 /* The last transfer should have succeeded. A refusal that pleads the state of the device only warns. */
-bool bench_expect_success(struct bench *bench, struct ground ground, struct place place, struct sdo_outcome outcome,
+bool bench_expect_success(struct bench *bench, struct citation citation, struct place place, struct sdo_outcome outcome,
                           struct label what);
 
 /* Reads the entry, and reports "`what`: the value is ..., not ..." if it differs. NULL if it does not. */
-struct result *bench_expect_value(struct bench *bench, const struct item *item, int64_t wanted, struct ground ground,
-                                  const char *what);
+struct result *bench_expect_value(struct bench *bench, const struct item *item, int64_t wanted,
+                                  struct citation citation, const char *what);
 
 void attempt_begin(struct bench *bench, const struct check *check);
 bool attempt_has_findings(const struct bench *bench);

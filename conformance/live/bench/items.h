@@ -80,5 +80,5 @@ struct sdo_outcome bench_write(struct bench *bench, const struct item *item, int
 bool bench_set(struct bench *bench, uint16_t index, uint8_t sub, int64_t value);
 /* The same, but true at once if that is the entry's value and no check has touched it. */
 bool bench_ensure(struct bench *bench, uint16_t index, uint8_t sub, int64_t value);
-/* Writes a signature to 1010h or 1011h, with the patience that flash memory needs. */
+/* Writes a signature to 1010h or 1011h, with the time that flash memory needs. */
 struct sdo_outcome bench_write_signature(struct bench *bench, const struct item *item, uint32_t signature);

@@ -6,27 +6,27 @@
 /* Firmware often looks at its timers only once in a while. */
 #define TIMER_GRAIN (2 * MILLISECOND)
 
-void intervals_add(struct intervals *intervals, const struct heard *heard)
+void intervals_add(struct intervals *intervals, const struct logged_frame *logged)
 {
     if (intervals->frames++ > 0) {
-        const int64_t interval = heard->frame.time - intervals->last.frame.time;
+        const int64_t interval = logged->frame.time - intervals->last.frame.time;
         distribution_add(&intervals->distribution, interval);
-        distribution_add(&intervals->corrected, heard_interval(&intervals->last, heard));
-        series_add(&intervals->series, heard->frame.time, to_milliseconds(interval));
-        intervals->longest = later(intervals->longest, heard_interval(&intervals->last, heard));
+        distribution_add(&intervals->corrected, logged_interval(&intervals->last, logged));
+        series_add(&intervals->series, logged->frame.time, to_milliseconds(interval));
+        intervals->longest = later(intervals->longest, logged_interval(&intervals->last, logged));
     }
-    intervals->last = *heard;
+    intervals->last = *logged;
 }
 
 void intervals_collect(struct intervals *intervals, struct bench *bench, uint64_t cursor, uint32_t id, int64_t period,
                        unsigned count)
 {
-    const struct heard *heard = NULL;
+    const struct logged_frame *logged = NULL;
     while (intervals->frames <= count &&
-           (heard = bench_await(bench, &cursor, id, bench_now(bench) + 3 * period + REACTION_TIME)) != NULL) {
-        intervals_add(intervals, heard);
+           (logged = bench_await(bench, &cursor, id, bench_now(bench) + 3 * period + REACTION_TIME)) != NULL) {
+        intervals_add(intervals, logged);
     }
-    if (heard == NULL) {
+    if (logged == NULL) {
         intervals->longest = later(intervals->longest, 3 * period + REACTION_TIME);
     }
 }
@@ -62,7 +62,7 @@ struct series *intervals_publish(const struct intervals *intervals, struct bench
 }
 
 void intervals_judge(const struct intervals *intervals, struct bench *bench, struct place place, const char *name,
-                     int64_t period, struct ground if_too_short)
+                     int64_t period, struct citation if_too_short)
 {
     const struct interval limits = period_limits(bench, period);
     const struct label expected =
@@ -70,8 +70,8 @@ void intervals_judge(const struct intervals *intervals, struct bench *bench, str
     const double wanted = to_milliseconds(period);
     if (intervals->frames < 2) {
         bench_compare(bench,
-                      bench_find(bench, FIRM, place, "%s came %s, though it is due every %g ms", name,
-                                 intervals->frames == 0 ? "not at all" : "only once", wanted),
+                      bench_breach(bench, BY_STANDARD, place, "%s came %s, though it is due every %g ms", name,
+                                   intervals->frames == 0 ? "not at all" : "only once", wanted),
                       expected, label_format("silence"));
         return;
     }
@@ -80,7 +80,7 @@ void intervals_judge(const struct intervals *intervals, struct bench *bench, str
     const double median = to_milliseconds(series->summary.median);
     const bool too_short = series->summary.median < limits.low;
     struct result *result = NULL;
-    series->has_low_limit = if_too_short.binds;
+    series->has_low_limit = if_too_short.basis == BASIS_SHALL;
     series->has_high_limit = true;
     series->low_limit = to_milliseconds(limits.low);
     series->high_limit = to_milliseconds(limits.high);
@@ -88,15 +88,15 @@ void intervals_judge(const struct intervals *intervals, struct bench *bench, str
     const bool too_long =
         series->summary.minimum > limits.high || distribution_percentile(&intervals->corrected, 50) > limits.high;
     if (too_short || too_long) {
-        result = bench_find(bench, too_short ? if_too_short : FIRM, place, "%s comes every %.1f ms, not every %g ms",
-                            name, median, wanted);
+        result = bench_breach(bench, too_short ? if_too_short : BY_STANDARD, place,
+                              "%s comes every %.1f ms, not every %g ms", name, median, wanted);
     } else if (series->summary.median > limits.high) {
         result = bench_report(bench, VERDICT_INCONCLUSIVE, place,
                               "%s comes every %.1f ms, not every %g ms, but this host stalled meanwhile", name, median,
                               wanted);
     } else if (intervals->longest > limits.high + period / 2) {
-        result = bench_find(bench, FIRM, place, "%s stayed away for %.0f ms, though it is due every %g ms", name,
-                            to_milliseconds(intervals->longest), wanted);
+        result = bench_breach(bench, BY_STANDARD, place, "%s stayed away for %.0f ms, though it is due every %g ms",
+                              name, to_milliseconds(intervals->longest), wanted);
     } else {
         result =
             bench_report(bench, VERDICT_PASS, place, "%s comes every %.1f ms, as set (%g ms)", name, median, wanted);

@@ -68,7 +68,7 @@ static bool put_all_back(struct bench *bench, bool opened)
     for (size_t i = bench->item_count; i-- > 0;) {
         struct item *item = &bench->items[i];
         if (item->touched && put_back(bench, item, opened)) {
-            item->touched = item->stuck = false;
+            item->touched = item->not_restored = false;
         }
         all &= !item->touched;
     }
@@ -104,7 +104,7 @@ static void restore_storage(struct bench *bench)
     const struct item *save = bench_item(bench, OD_STORE, bench->stored_group);
     const bool saved = save != NULL && bench_write_signature(bench, save, SIGNATURE_SAVE).status == SDO_DONE;
     if (!bench_halted(bench)) {
-        bench->storage_stuck |= !saved;
+        bench->storage_not_restored |= !saved;
         bench->stored_group = 0;
     }
 }
@@ -112,7 +112,7 @@ static void restore_storage(struct bench *bench)
 static bool error_lingers(struct bench *bench)
 {
     const struct item *item = bench_item(bench, OD_ERROR_REGISTER, 0);
-    return bench->error_provoked && item != NULL && !holds(bench, item, item->bytes);
+    return bench->error_triggered && item != NULL && !holds(bench, item, item->bytes);
 }
 
 void bench_restore(struct bench *bench)
@@ -121,7 +121,7 @@ void bench_restore(struct bench *bench)
     if (control != NULL && control->touched && bench->commanded != NMT_STOP) { /* the machine stops first */
         put_back(bench, control, false);
     }
-    if (bench->commanded != NMT_ENTER_PRE_OPERATIONAL || bench->error_provoked) {
+    if (bench->commanded != NMT_ENTER_PRE_OPERATIONAL || bench->error_triggered) {
         bench_command(bench, NMT_ENTER_PRE_OPERATIONAL);
     }
     if (bench->stored_group != 0) {
@@ -135,12 +135,12 @@ void bench_restore(struct bench *bench)
         restore_storage(bench);
     }
     FOR_EACH_ITEM (item, bench) {
-        item->stuck |= item->touched && !bench_halted(bench);
+        item->not_restored |= item->touched && !bench_halted(bench);
         item->touched &= bench_halted(bench);
     }
-    if (bench->wire.expects_sync && !bench_halted(bench)) {
+    if (bench->tap.expects_sync && !bench_halted(bench)) {
         bench_give_grace(bench);
-        bench->wire.expects_sync = false;
+        bench->tap.expects_sync = false;
     }
 }
 
@@ -176,12 +176,12 @@ static void name_leftovers(struct bench *bench, struct text *left)
         const bool is_lost = item->has_value && !index_is_communication(item->index) &&
                              access_writable(item_access(item)) && item_access(item) != ACCESS_RWR &&
                              !bench_halted(bench) && !holds(bench, item, item->bytes);
-        if (item->touched || item->stuck || is_lost) {
+        if (item->touched || item->not_restored || is_lost) {
             item_list_add(&list, item, "should be", item_label(item, item->bytes, item->size));
         }
     }
     text_append(left, item_list_finish(&list, &bench->arena));
-    if (bench->storage_stuck || bench->stored_group != 0) {
+    if (bench->storage_not_restored || bench->stored_group != 0) {
         text_format(left, "%sthe stored parameters", left->length > 0 ? ", " : "");
     }
 }
@@ -189,12 +189,12 @@ static void name_leftovers(struct bench *bench, struct text *left)
 /* False only if the node shows another state, even after a reset. */
 static bool settle_state(struct bench *bench)
 {
-    if (bench_halted(bench) || !bench_watch_state(bench) ||
+    if (bench_halted(bench) || !bench_show_state(bench) ||
         bench_await_state(bench, NMT_PRE_OPERATIONAL) == NMT_PRE_OPERATIONAL) {
         return true;
     }
     bench_reset(bench, NMT_RESET_NODE);
-    return !bench_watch_state(bench) || bench_await_state(bench, NMT_PRE_OPERATIONAL) == NMT_PRE_OPERATIONAL;
+    return !bench_show_state(bench) || bench_await_state(bench, NMT_PRE_OPERATIONAL) == NMT_PRE_OPERATIONAL;
 }
 
 void bench_restore_finally(struct bench *bench, struct text *left)

@@ -29,7 +29,7 @@ static bool choose_changes(struct rpdo_probe *probe)
 {
     probe->count = 0;
     for (const struct mapped *mapped = probe->pdo.mapped; mapped < probe->pdo.mapped + probe->pdo.count; mapped++) {
-        struct alteration change = {bench_item(probe->bench, mapped->index, mapped->sub)};
+        struct changed_value change = {bench_item(probe->bench, mapped->index, mapped->sub)};
         if (change.item != NULL && mapped->index != bench_control_index(probe->bench) &&
             mapped->bits == 8 * change.item->size && item_other_value(probe->bench, change.item, &change.value)) {
             probe->changes[probe->count++] = change;
@@ -58,7 +58,7 @@ bool rpdo_prepare(struct rpdo_probe *probe, struct bench *bench, uint8_t type)
             bench_skip(bench, "%s is not sent: %s", pdo_name(probe->pdo.index).text, obstacle);
         } else if (pdo_is_in_use(&probe->pdo) && !can_id_is_restricted(probe->pdo.cob_id & COB_ID_MASK) &&
                    choose_changes(probe)) {
-            pacer_init(&probe->pacer, bench);
+            sync_producer_init(&probe->producer, bench);
             /* A node discards a synchronous RPDO that comes after its window has closed. */
             if (bench_value(bench, OD_SYNC_WINDOW, 0, 0) != 0 && !bench_ensure(bench, OD_SYNC_WINDOW, 0, 0)) {
                 return bench_skip(bench, "the node's synchronous window (1007h) cannot be switched off");

@@ -1,13 +1,13 @@
 /* Sending an RPDO that changes each set value by one count, and holds the control word at its default. */
 #pragma once
 
-#include "conformance/live/bench/pacer.h"
+#include "conformance/live/bench/sync_producer.h"
 
 struct rpdo_probe {
     struct bench *bench;
-    struct pacer pacer;
+    struct sync_producer producer;
     struct pdo pdo;
-    struct alteration changes[FRAME_CLASSIC_SIZE];
+    struct changed_value changes[FRAME_CLASSIC_SIZE];
     size_t count; /* 0 sends the starting values */
 };
 

@@ -23,8 +23,8 @@ struct result *judge_range(struct bench *bench, const struct item *item, int64_t
     const struct label range = profile_range_label(item->row, bench->node);
     const struct label observed = item_number_label(item, value);
     return bench_compare(bench,
-                         bench_find(bench, ground_in_row(item->row, FACT_RANGE), item_place(item),
-                                    "the value%s is %s, the profile allows %s", where, observed.text, range.text),
+                         bench_breach(bench, cite_row(item->row, FACT_RANGE), item_place(item),
+                                      "the value%s is %s, the profile allows %s", where, observed.text, range.text),
                          range, observed);
 }
 
@@ -42,10 +42,10 @@ struct result *judge_reserved_bits(struct bench *bench, const struct item *item,
     const struct profile_word *word = profile_word_at(bench->profile, item->index);
     const uint32_t set = reserved_bits_set(bench, item, value);
     const bool inferred = word != NULL && (set & ~word->reserved_inferred) == 0;
-    const struct ground ground = {!inferred, inferred, word != NULL ? word->clause : "CiA 301"};
+    const struct citation citation = {inferred ? BASIS_INFERRED : BASIS_SHALL, word != NULL ? word->clause : "CiA 301"};
     struct result *result =
-        bench_find(bench, ground, item_place(item), "the value 0x%04" PRIX32 "%s sets the reserved bit %d%s",
-                   (uint32_t)value, where, __builtin_ctz(set), (set & (set - 1)) != 0 ? " and others" : "");
+        bench_breach(bench, citation, item_place(item), "the value 0x%04" PRIX32 "%s sets the reserved bit %d%s",
+                     (uint32_t)value, where, __builtin_ctz(set), (set & (set - 1)) != 0 ? " and others" : "");
     return bench_compare(bench, result, label_format("0x%04" PRIX32, (uint32_t)value & ~set),
                          label_format("0x%04" PRIX32, (uint32_t)value));
 }

@@ -33,19 +33,20 @@ static void check_write(struct bench *bench)
         }
         bench->attempt.evidence_from = bench_cursor(bench);
         if (bench_write(bench, item, other).status == SDO_DONE) {
-            bench_expect_value(bench, item, other, ground_softened(FIRM, item->row == NULL),
+            bench_expect_value(bench, item, other, advice_if(BY_STANDARD, item->row == NULL),
                                "a write was confirmed, but did not take effect");
             bench_write(bench, item, item_number(item));
         }
     }
 }
 
-static void try_bound(struct bench *bench, const struct item *item, struct ground ground, int64_t bound, int outwards)
+static void try_bound(struct bench *bench, const struct item *item, struct citation citation, int64_t bound,
+                      int outwards)
 {
     const bool at_type_limit = bound == (outwards < 0 ? integer_minimum(item->type) : integer_maximum(item->type));
     const int64_t beyond = at_type_limit ? bound : bound + outwards;
     if (item_allows(bench, item, bound)) {
-        bench_expect_success(bench, ground, item_place(item), bench_write(bench, item, bound),
+        bench_expect_success(bench, citation, item_place(item), bench_write(bench, item, bound),
                              label_format("the %s allowed value, %s,", outwards < 0 ? "lowest" : "highest",
                                           item_number_label(item, bound).text));
         bench_write(bench, item, item_number(item));
@@ -56,11 +57,11 @@ static void try_bound(struct bench *bench, const struct item *item, struct groun
     }
     bench->attempt.evidence_from = bench_cursor(bench);
     const uint32_t nearest = outwards < 0 ? ABORT_TOO_LOW : ABORT_TOO_HIGH;
-    if (bench_expect_refusal(bench, ground, item_place(item), bench_write(bench, item, beyond),
+    if (bench_expect_refusal(bench, citation, item_place(item), bench_write(bench, item, beyond),
                              ABORT_CODES(nearest, ABORT_VALUE, ABORT_GENERAL),
                              label_format("the value %s, one %s the allowed range,",
                                           item_number_label(item, beyond).text, outwards < 0 ? "below" : "above"))) {
-        bench_expect_value(bench, item, item_number(item), ground, "a refused write took effect");
+        bench_expect_value(bench, item, item_number(item), citation, "a refused write took effect");
     }
     bench_write(bench, item, item_number(item));
 }
@@ -72,12 +73,11 @@ static void check_range(struct bench *bench)
         if (!is_changeable_value(bench, item) || item->row == NULL || item->type != item->row->type) {
             continue;
         }
-        struct ground ground = ground_in_row(item->row, FACT_RANGE);
-        ground.inferred |= fact_is_inferred(item->row->basis, FACT_TYPE); /* the sign is then in doubt */
-        ground.binds &= !ground.inferred;
+        /* With an inferred type the sign is in doubt. */
+        const struct citation citation = cite_row(item->row, FACT_RANGE | FACT_TYPE);
         for (size_t i = 0; i < item->row->range.count; i++) {
-            try_bound(bench, item, ground, item->row->range.intervals[i].low, -1);
-            try_bound(bench, item, ground, item->row->range.intervals[i].high, 1);
+            try_bound(bench, item, citation, item->row->range.intervals[i].low, -1);
+            try_bound(bench, item, citation, item->row->range.intervals[i].high, 1);
         }
     }
 }
@@ -106,29 +106,30 @@ static void check_limits(struct bench *bench)
             const int64_t bound = value_integer(limit, bench->node);
             if (limit->kind == VALUE_INTEGER && !limit_is_profiles(item, bound, outwards) &&
                 !(is_timer && bound == 1)) {
-                try_bound(bench, item, ground_in_eds(entry, limit->line), bound, outwards);
+                try_bound(bench, item, cite_eds(entry, limit->line), bound, outwards);
             }
         }
     }
 }
 
 /* Sends SYNC and reads the entry until it is, or is no longer, `value`. Gives what it read last. */
-static int64_t await_value(struct pacer *pacer, const struct item *item, int64_t value, bool equal)
+static int64_t await_value(struct sync_producer *producer, const struct item *item, int64_t value, bool equal)
 {
-    const int64_t deadline = bench_now(pacer->bench) + SETTLING_TIME;
+    const int64_t deadline = bench_now(producer->bench) + SETTLING_TIME;
     int64_t read = 0;
     do {
-        pacer_cycle(pacer);
-    } while (bench_read(pacer->bench, item, &read) && (read == value) != equal && bench_now(pacer->bench) < deadline);
+        sync_producer_cycle(producer);
+    } while (bench_read(producer->bench, item, &read) && (read == value) != equal &&
+             bench_now(producer->bench) < deadline);
     return read;
 }
 
 /* By RPDO, as a master would, where that may be sent. */
-static void test_echo(struct bench *bench, const struct item *echo, struct alteration change)
+static void test_echo(struct bench *bench, const struct item *echo, struct changed_value change)
 {
     struct rpdo_probe probe;
     const bool by_rpdo = rpdo_prepare(&probe, bench, PDO_TYPE_EVERY_SYNC) && probe.changes[0].item == change.item;
-    pacer_init(&probe.pacer, bench);
+    sync_producer_init(&probe.producer, bench);
     if (!is_changeable_value(bench, change.item) || !item_allows(bench, change.item, change.value) ||
         !bench_start(bench)) {
         return;
@@ -141,12 +142,12 @@ static void test_echo(struct bench *bench, const struct item *echo, struct alter
     } else {
         bench_write(bench, change.item, change.value);
     }
-    if (await_value(&probe.pacer, change.item, change.value, true) != change.value) {
+    if (await_value(&probe.producer, change.item, change.value, true) != change.value) {
         bench_skip(bench, "the set value cannot be changed");
         return;
     }
-    await_value(&probe.pacer, echo, change.value, true);
-    bench_expect_value(bench, echo, change.value, ground_in_row(echo->row, FACT_BEHAVIOUR),
+    await_value(&probe.producer, echo, change.value, true);
+    bench_expect_value(bench, echo, change.value, cite_row(echo->row, FACT_BEHAVIOUR),
                        label_format("the set value of %04Xh did not come back", change.item->index).text);
 }
 
@@ -158,7 +159,7 @@ static void check_echo(struct bench *bench)
         const struct item *source =
             item->row != NULL && item_is_number(item) ? bench_item(bench, item->row->echoes, 0) : NULL;
         for (size_t i = 0; i < COUNT_OF(crawling_speeds) && source != NULL && !attempt_has_findings(bench); i++) {
-            test_echo(bench, item, (struct alteration){source, crawling_speeds[i]});
+            test_echo(bench, item, (struct changed_value){source, crawling_speeds[i]});
         }
     }
 }
@@ -186,7 +187,7 @@ static void check_zero_while_off(struct bench *bench)
         bench->attempt.evidence_from = bench_cursor(bench);
         if (bench_read(bench, word, &bits) && ((uint64_t)bits >> bit & 1) == 0) {
             bench_expect_value(
-                bench, item, 0, ground_in_row(item->row, FACT_BEHAVIOUR),
+                bench, item, 0, cite_row(item->row, FACT_BEHAVIOUR),
                 label_format("bit %d (%s) of %04Xh is clear", bit, item->row->zero_unless, word->index).text);
         }
     }
@@ -208,25 +209,25 @@ static void check_counter_reset(struct bench *bench)
     bench_skip(bench, "the profile table has no counter that a control bit resets");
     FOR_EACH_PROBED_ITEM (item, bench) {
         int bit = 0;
-        struct pacer pacer;
+        struct sync_producer producer;
         const struct item *control = enabling_word(bench, item, &bit);
         if (control == NULL || control->index != bits->index || bits->bits[bit].inferred || !bench_start(bench)) {
             continue;
         }
-        pacer_init(&pacer, bench);
+        sync_producer_init(&producer, bench);
         lengthen_product(bench);
         bench->needs_reset = true;
         const bool counts = bench_write(bench, control, INT64_C(1) << bit).status == SDO_DONE &&
-                            await_value(&pacer, item, 0, false) != 0;
+                            await_value(&producer, item, 0, false) != 0;
         bench->attempt.evidence_from = bench_cursor(bench);
         bench_write(bench, control, 0);
         if (!counts) {
             bench_skip(bench, "the counter did not move with its program on; it needs a moving product");
             continue;
         }
-        await_value(&pacer, item, 0, true);
+        await_value(&producer, item, 0, true);
         bench_expect_value(
-            bench, item, 0, ground_in_row(item->row, FACT_BEHAVIOUR),
+            bench, item, 0, cite_row(item->row, FACT_BEHAVIOUR),
             label_format("clearing bit %d (%s) did not reset the counter", bit, item->row->zero_unless).text);
     }
 }

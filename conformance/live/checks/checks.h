@@ -19,7 +19,7 @@ extern const struct live_check sdo_transfer_checks[];
 extern const struct live_check nmt_checks[];
 extern const struct live_check heartbeat_checks[];
 extern const struct live_check guarding_checks[];
-extern const struct live_check stream_checks[];
+extern const struct live_check sync_run_checks[];
 extern const struct live_check transmission_checks[];
 extern const struct live_check pdo_checks[];
 extern const struct live_check pdo_parameter_checks[];
@@ -41,11 +41,11 @@ bool saves_by_itself(const struct bench *bench);
 bool is_changeable_value(const struct bench *bench, const struct item *item);
 
 enum {
-    MOST_ALTERATIONS = 12,
+    MOST_CHANGED_VALUES = 12,
 };
 
 /* Gives harmless other values to a few communication parameters, so that it shows what becomes of them. */
-size_t alter_parameters(struct bench *bench, struct alteration *altered);
+size_t alter_parameters(struct bench *bench, struct changed_value *altered);
 
 /* Starts the node and judges one frame of a TPDO whose mapping has been changed to the one given. */
 void expect_new_length(struct bench *bench, const struct pdo *tpdo);

@@ -2,7 +2,7 @@
 #include "conformance/live/checks/checks.h"
 
 #include "canopen/emcy.h"
-#include "conformance/live/bench/provoke.h"
+#include "conformance/live/bench/emcy_trigger.h"
 
 #define NO_HISTORY "the node has no error history (1003h)"
 
@@ -19,8 +19,8 @@ static void check_cob_id(struct bench *bench)
     } else if (bench_tests(bench, (item_number(item) & ~(int64_t)COB_ID_INVALID) != wanted)) {
         const bool is_excusable = bench_has_object(bench, OD_STORE) || (item_number(item) & COB_ID_INVALID) != 0;
         const struct label observed = item_number_label(item, item_number(item));
-        struct result *result = bench_find(bench, ground_softened(FIRM, is_excusable), item_place(item),
-                                           "the value after a reset is %s, not 80h plus the node-ID", observed.text);
+        struct result *result = bench_breach(bench, advice_if(BY_STANDARD, is_excusable), item_place(item),
+                                             "the value after a reset is %s, not 80h plus the node-ID", observed.text);
         bench_cite_item(bench, bench_compare(bench, result, item_number_label(item, wanted), observed), item);
     }
 }
@@ -28,9 +28,10 @@ static void check_cob_id(struct bench *bench)
 static void check_frame(struct bench *bench)
 {
     struct frame emergency;
-    enum provocation way = PROVOKE_HEARTBEAT_LOSS;
-    if (bench_provoke(bench, &emergency, &way) && bench_tests(bench, emergency.length != FRAME_CLASSIC_SIZE)) {
-        bench_compare(bench, bench_find(bench, FIRM, NOWHERE, "an emergency has %u bytes, not 8", emergency.length),
+    enum emcy_trigger way = TRIGGER_HEARTBEAT_LOSS;
+    if (bench_trigger_emcy(bench, &emergency, &way) && bench_tests(bench, emergency.length != FRAME_CLASSIC_SIZE)) {
+        bench_compare(bench,
+                      bench_breach(bench, BY_STANDARD, NOWHERE, "an emergency has %u bytes, not 8", emergency.length),
                       label_format("8 bytes"), frame_text(&emergency));
     }
 }
@@ -39,19 +40,19 @@ static void check_register(struct bench *bench)
 {
     const struct item *item = bench_item(bench, OD_ERROR_REGISTER, 0);
     struct frame emergency;
-    enum provocation way = PROVOKE_HEARTBEAT_LOSS;
+    enum emcy_trigger way = TRIGGER_HEARTBEAT_LOSS;
     int64_t value = 0;
-    if (!bench_provoke(bench, &emergency, &way) || emergency.length <= REGISTER_BYTE ||
+    if (!bench_trigger_emcy(bench, &emergency, &way) || emergency.length <= REGISTER_BYTE ||
         !bench_read(bench, item, &value)) {
         return;
     }
     /* An error that is over at once, such as a short frame, may have left the register again. */
-    const bool lasts = way == PROVOKE_HEARTBEAT_LOSS || way == PROVOKE_GUARDING_LOSS;
+    const bool lasts = way == TRIGGER_HEARTBEAT_LOSS || way == TRIGGER_GUARDING_LOSS;
     const uint8_t sent = emergency.data[REGISTER_BYTE];
     if (bench_tests(bench, value != sent && (lasts || value != 0))) {
         bench_compare(bench,
-                      bench_find(bench, ground_softened(FIRM, !lasts), item_place(item),
-                                 "the error register is %02Xh, but the emergency gave %02Xh", (unsigned)value, sent),
+                      bench_breach(bench, advice_if(BY_STANDARD, !lasts), item_place(item),
+                                   "the error register is %02Xh, but the emergency gave %02Xh", (unsigned)value, sent),
                       label_format("%02Xh", sent), label_format("%02Xh", (unsigned)value));
     }
 }
@@ -61,12 +62,12 @@ static void check_history(struct bench *bench)
 {
     const struct item *count = bench_item(bench, OD_ERROR_HISTORY, 0);
     struct frame emergency;
-    enum provocation way = PROVOKE_HEARTBEAT_LOSS;
+    enum emcy_trigger way = TRIGGER_HEARTBEAT_LOSS;
     if (count == NULL) {
         bench_skip(bench, NO_HISTORY);
         return;
     }
-    if (!bench_provoke(bench, &emergency, &way)) {
+    if (!bench_trigger_emcy(bench, &emergency, &way)) {
         return;
     }
     int64_t entries = 0;
@@ -80,9 +81,9 @@ static void check_history(struct bench *bench)
     if (bench_tests(bench, newest != emcy_code_of(&emergency))) {
         const struct label observed = entries == 0 ? label_format("empty") : label_format("%04Xh", newest);
         bench_compare(bench,
-                      bench_find(bench, FIRM, place_of_entry(OD_ERROR_HISTORY, 1),
-                                 "after emergency %04Xh the newest entry is %s", emcy_code_of(&emergency),
-                                 observed.text),
+                      bench_breach(bench, BY_STANDARD, place_of_entry(OD_ERROR_HISTORY, 1),
+                                   "after emergency %04Xh the newest entry is %s", emcy_code_of(&emergency),
+                                   observed.text),
                       label_format("%04Xh", emcy_code_of(&emergency)), observed);
     }
 }
@@ -92,7 +93,7 @@ static void check_history_clear(struct bench *bench)
     const struct item *count = bench_item(bench, OD_ERROR_HISTORY, 0);
     uint8_t bytes[READING_MAX_SIZE] = {0};
     struct frame emergency;
-    enum provocation way = PROVOKE_HEARTBEAT_LOSS;
+    enum emcy_trigger way = TRIGGER_HEARTBEAT_LOSS;
     if (count == NULL || bench_write_obstacle(bench, OD_ERROR_HISTORY, 0, WRITE_CHANGE) != NULL) {
         bench_skip(bench, NO_HISTORY);
         return;
@@ -101,32 +102,32 @@ static void check_history_clear(struct bench *bench)
         bench_skip(bench, "the error history holds entries from before the run, which are kept");
         return;
     }
-    bench_provoke(bench, &emergency, &way); /* so that there is something to clear, where that can be had */
-    bench_expect_refusal(bench, FIRM, item_place(count), bench_write(bench, count, 1),
+    bench_trigger_emcy(bench, &emergency, &way); /* so that there is something to clear, where that can be had */
+    bench_expect_refusal(bench, BY_STANDARD, item_place(count), bench_write(bench, count, 1),
                          ABORT_CODES(ABORT_VALUE, ABORT_TOO_HIGH, ABORT_GENERAL), label_format("a value other than 0"));
-    if (!bench_expect_success(bench, FIRM, item_place(count), bench_write(bench, count, 0),
+    if (!bench_expect_success(bench, BY_STANDARD, item_place(count), bench_write(bench, count, 0),
                               label_format("a write of 0"))) {
         return;
     }
-    bench_expect_value(bench, count, 0, FIRM, "a write of 0 did not clear the history");
+    bench_expect_value(bench, count, 0, BY_STANDARD, "a write of 0 did not clear the history");
     /* Older versions of CiA 301 let an empty entry read as 0. */
     const struct sdo_outcome outcome = bench_upload(bench, OD_ERROR_HISTORY, 1, bytes);
-    bench_expect_refusal(bench, DOUBTFUL, place_of_entry(OD_ERROR_HISTORY, 1), outcome,
+    bench_expect_refusal(bench, AS_ADVICE, place_of_entry(OD_ERROR_HISTORY, 1), outcome,
                          ABORT_CODES(ABORT_NO_DATA, ABORT_NO_SUB, ABORT_GENERAL),
                          label_format("a read of the empty history"));
 }
 
-/* Shows first that the provocation works, so that silence means something. */
+/* Shows first that the trigger works, so that silence means something. */
 static void expect_no_emergency(struct bench *bench, void (*hinder)(struct bench *bench), const char *when)
 {
     struct frame emergency;
-    enum provocation way = PROVOKE_HEARTBEAT_LOSS;
-    if (!bench_provoke(bench, &emergency, &way)) {
+    enum emcy_trigger way = TRIGGER_HEARTBEAT_LOSS;
+    if (!bench_trigger_emcy(bench, &emergency, &way)) {
         return;
     }
     bench_restore(bench);
-    if (bench_tests(bench, bench_provoke_by(bench, way, hinder) != NULL)) {
-        bench_find(bench, FIRM, NOWHERE, "an emergency came %s", when);
+    if (bench_tests(bench, bench_trigger_emcy_by(bench, way, hinder) != NULL)) {
+        bench_breach(bench, BY_STANDARD, NOWHERE, "an emergency came %s", when);
     }
 }
 

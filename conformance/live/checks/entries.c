@@ -11,9 +11,9 @@ static void check_device_type(struct bench *bench)
     }
     const unsigned number = (unsigned)(item_number(item) & DEVICE_TYPE_PROFILE_MASK);
     if (bench_tests(bench, number != wanted)) {
-        struct result *result =
-            bench_find(bench, FIRM, item_place(item), "the device type names profile %u, not %u%s", number, wanted,
-                       bench->profile != bench->claimed ? ", so the node was tested against CiA 301 alone" : "");
+        struct result *result = bench_breach(
+            bench, BY_STANDARD, item_place(item), "the device type names profile %u, not %u%s", number, wanted,
+            bench->profile != bench->claimed ? ", so the node was tested against CiA 301 alone" : "");
         bench_compare(bench, result, label_format("%u (%04Xh) in the low word", wanted, wanted),
                       item_number_label(item, item_number(item)));
         bench_cite_item(bench, result, item);
@@ -54,19 +54,18 @@ static void report_absence(struct bench *bench, const struct item *item, bool by
 {
     const bool whole = !bench_has_object(bench, item->index);
     const struct profile_object *object = profile_object(bench->profile, item->index);
-    struct ground ground = by_profile ? ground_in_row(item->row, FACT_PRESENCE) : ground_in_eds(item->described, 0);
+    struct citation citation = by_profile ? cite_row(item->row, FACT_PRESENCE) : cite_eds(item->described, 0);
     const struct label observed = sdo_outcome_label(&item->found->outcome);
     const char *name = by_profile ? item->row->name : item->described->name;
     if (whole && by_profile) {
-        ground.binds = fact_binds(object->basis, FACT_PRESENCE);
-        ground.inferred = fact_is_inferred(object->basis, FACT_PRESENCE);
+        citation.basis = basis_of_facts(object->basis, FACT_PRESENCE);
         name = object->name;
     } else if (whole) {
         name = dictionary_object(bench->eds, item->index)->name;
     }
-    struct result *result = bench_find(bench, ground, whole ? place_of_object(item->index) : item_place(item),
-                                       "the node lacks the %s '%.80s', which %s", whole ? "object" : "entry", name,
-                                       by_profile ? "is mandatory" : "the EDS describes");
+    struct result *result = bench_breach(bench, citation, whole ? place_of_object(item->index) : item_place(item),
+                                         "the node lacks the %s '%.80s', which %s", whole ? "object" : "entry", name,
+                                         by_profile ? "is mandatory" : "the EDS describes");
     bench_cite_item(bench, bench_compare(bench, result, label_format("a value"), observed), item);
 }
 
@@ -82,7 +81,8 @@ static void check_presence(struct bench *bench)
         }
         if (bench_tests(bench, !item->found->exists)) {
             report_absence(bench, item,
-                           by_profile && (item->described == NULL || ground_in_row(item->row, FACT_PRESENCE).binds));
+                           by_profile &&
+                               (item->described == NULL || cite_row(item->row, FACT_PRESENCE).basis == BASIS_SHALL));
         }
     }
 }
@@ -98,20 +98,20 @@ static void check_readable(struct bench *bench)
         }
         const bool by_profile = item->row != NULL && item->row->access != ACCESS_UNKNOWN;
         const bool denies_access = outcome->abort_code == ABORT_WRITE_ONLY || outcome->abort_code == ABORT_ACCESS;
-        const struct ground ground = by_profile ? ground_in_row(item->row, FACT_ACCESS)
-                                                : ground_in_eds(item->described, item->described->lines.access);
+        const struct citation citation =
+            by_profile ? cite_row(item->row, FACT_ACCESS) : cite_eds(item->described, item->described->lines.access);
         const struct label observed = sdo_outcome_label(outcome);
-        struct result *result = bench_find(bench, ground_softened(ground, !denies_access), item_place(item),
-                                           "a read of this %s entry was %s", access_name(access), observed.text);
+        struct result *result = bench_breach(bench, advice_if(citation, !denies_access), item_place(item),
+                                             "a read of this %s entry was %s", access_name(access), observed.text);
         bench_cite_item(bench, bench_compare(bench, result, label_format("a value"), observed), item);
     }
 }
 
-static void report_size(struct bench *bench, const struct item *item, uint16_t type, struct ground ground)
+static void report_size(struct bench *bench, const struct item *item, uint16_t type, struct citation citation)
 {
     const size_t size = item->found->outcome.size;
-    struct result *result = bench_find(bench, ground, item_place(item), "the value has %zu byte%s, but %s has %zu",
-                                       size, plural(size), datatype_label(type).text, datatype_size(type));
+    struct result *result = bench_breach(bench, citation, item_place(item), "the value has %zu byte%s, but %s has %zu",
+                                         size, plural(size), datatype_label(type).text, datatype_size(type));
     bench_compare(bench, result, label_format("%zu byte%s", datatype_size(type), plural(datatype_size(type))),
                   label_format("%zu byte%s", size, plural(size)));
     bench_cite_item(bench, result, item);
@@ -149,13 +149,13 @@ static void check_size(struct bench *bench)
                 habit->repeats++;
                 continue;
             }
-            habit = bench_find(bench, DOUBTFUL, item_place(item), "the node gives four bytes for every smaller value");
+            habit =
+                bench_breach(bench, AS_ADVICE, item_place(item), "the node gives four bytes for every smaller value");
             bench_cite_item(bench, habit, item);
         } else if (against_profile && (!against_eds || fact_binds(item->row->basis, FACT_TYPE))) {
-            report_size(bench, item, item->row->type, ground_in_row(item->row, FACT_TYPE));
+            report_size(bench, item, item->row->type, cite_row(item->row, FACT_TYPE));
         } else if (against_eds) {
-            report_size(bench, item, item->described->type,
-                        ground_in_eds(item->described, item->described->lines.type));
+            report_size(bench, item, item->described->type, cite_eds(item->described, item->described->lines.type));
         }
     }
 }
@@ -164,12 +164,13 @@ static void judge_bounds(struct bench *bench, const struct item *zero)
 {
     const unsigned highest = (unsigned)item_number(zero);
     const struct reading *last = dictionary_scan_find(&bench->scan, zero->index, (uint8_t)highest);
-    const struct ground ground = ground_in_row(zero->row, FACT_PRESENCE);
+    const struct citation citation = cite_row(zero->row, FACT_PRESENCE);
     const bool ends_on_gap = index_is_pdo_communication(zero->index) && highest == PDO_SUB_RESERVED;
     if (last != NULL && bench_tests(bench, !last->exists)) {
         bench_cite_item(bench,
-                        bench_find(bench, ground_softened(ground, ends_on_gap), item_place(zero),
-                                   "the highest sub-index is given as %02Xh, but the node has no such entry", highest),
+                        bench_breach(bench, advice_if(citation, ends_on_gap), item_place(zero),
+                                     "the highest sub-index is given as %02Xh, but the node has no such entry",
+                                     highest),
                         zero);
     }
     for (const struct item *item = zero; item < bench->items + bench->item_count && item->index == zero->index;
@@ -177,9 +178,8 @@ static void judge_bounds(struct bench *bench, const struct item *zero)
         if (item->sub > highest && item->has_value &&
             (item->row == NULL || item->row->category != CATEGORY_FORBIDDEN)) {
             bench_cite_item(bench,
-                            bench_find(bench, ground_softened(ground, !item_is_prescribed(bench, zero)),
-                                       item_place(item),
-                                       "the entry exists, but the highest sub-index is given as %02Xh", highest),
+                            bench_breach(bench, advice_if(citation, !item_is_prescribed(bench, zero)), item_place(item),
+                                         "the entry exists, but the highest sub-index is given as %02Xh", highest),
                             item);
             return;
         }
@@ -195,9 +195,9 @@ static void check_sub_indices(struct bench *bench)
         const struct profile_object *object = profile_object(bench->profile, item->index);
         const bool counts_entries_in_use = index_is_pdo_mapping(item->index) || item->index == OD_ERROR_HISTORY;
         if (item->row->category == CATEGORY_FORBIDDEN && bench_tests(bench, item->found->exists)) {
-            const struct ground ground = ground_softened(ground_in_row(item->row, FACT_PRESENCE), !item->has_value);
-            struct result *result = bench_find(bench, ground, item_place(item),
-                                               "the node has this entry, the profile says that it must not exist");
+            const struct citation citation = advice_if(cite_row(item->row, FACT_PRESENCE), !item->has_value);
+            struct result *result = bench_breach(bench, citation, item_place(item),
+                                                 "the node has this entry, the profile says that it must not exist");
             bench_compare(bench, result, label_format("an abort with %08Xh", ABORT_NO_SUB),
                           sdo_outcome_label(&item->found->outcome));
             bench_cite_item(bench, result, item);
@@ -214,7 +214,8 @@ static void check_undeclared(struct bench *bench)
         bench_skip(bench, bench->eds == NULL ? "it needs an EDS (--eds)" : "the node does not refuse missing objects");
         return;
     }
-    const struct ground ground = {.binds = !eds_facts(bench->settings->eds)->has_modules, .clause = "CiA 306"};
+    const struct citation citation =
+        advice_if((struct citation){BASIS_SHALL, "CiA 306"}, eds_facts(bench->settings->eds)->has_modules);
     FOR_EACH_ITEM (item, bench) {
         const struct object *object = dictionary_object(bench->eds, item->index);
         const bool is_open_ended = object != NULL && (object->entry_count == 0 || object->entries[0]->implied) &&
@@ -224,10 +225,10 @@ static void check_undeclared(struct bench *bench)
             continue;
         }
         bench_cite_item(bench,
-                        bench_find(bench, ground_softened(ground, !item->has_value),
-                                   object == NULL ? place_of_object(item->index) : item_place(item),
-                                   "the node has this %s, but the EDS does not describe it",
-                                   object == NULL ? "object" : "entry"),
+                        bench_breach(bench, advice_if(citation, !item->has_value),
+                                     object == NULL ? place_of_object(item->index) : item_place(item),
+                                     "the node has this %s, but the EDS does not describe it",
+                                     object == NULL ? "object" : "entry"),
                         item);
     }
 }
@@ -244,9 +245,10 @@ static void check_structure_entry(struct bench *bench)
         }
         const bool type_differs = object->code == OBJECT_VAR && get_le(bytes + 1, 2) != item->described->type;
         if (bench_tests(bench, bytes[0] != object->code || type_differs)) {
-            bench_cite_transfer(bench, bench_find(bench, UNCONFIRMED, place_of_entry(item->index, SUB_STRUCTURE),
-                                                  "the entry gives object code %u and data type %04Xh, unlike the EDS",
-                                                  bytes[0], (unsigned)get_le(bytes + 1, 2)));
+            bench_cite_transfer(bench,
+                                bench_breach(bench, AS_INFERRED, place_of_entry(item->index, SUB_STRUCTURE),
+                                             "the entry gives object code %u and data type %04Xh, unlike the EDS",
+                                             bytes[0], (unsigned)get_le(bytes + 1, 2)));
         }
     }
 }
@@ -259,6 +261,7 @@ const struct live_check entry_checks[] = {
     {{"od.sub-indices", "Objects end where sub-index 0 says, and have no barred sub-index", PROFILE_TABLE},
      check_sub_indices},
     {{"od.undeclared", "The node has no entry that its EDS omits", "CiA 306"}, check_undeclared},
-    {{"od.structure-entry", "Sub-index FFh, where there is one, agrees with the EDS", CIA_301}, check_structure_entry},
+    {{"od.structure-entry", "Sub-index FFh, where there is one, agrees with the EDS", CIA_301, .basis = BASIS_INFERRED},
+     check_structure_entry},
     {{0}},
 };

@@ -1,7 +1,7 @@
 /* Node guarding and life guarding, which a device with a heartbeat need not have. */
 #include "conformance/live/checks/checks.h"
 
-#include "conformance/live/bench/provoke.h"
+#include "conformance/live/bench/emcy_trigger.h"
 
 enum {
     REQUESTS = 4,
@@ -18,7 +18,7 @@ static bool silence_heartbeat(struct bench *bench)
         }
         bench_settle(bench);
     }
-    bench->error_provoked |= bench_value(bench, OD_LIFE_TIME_FACTOR, 0, 0) != 0; /* the requests will end */
+    bench->error_triggered |= bench_value(bench, OD_LIFE_TIME_FACTOR, 0, 0) != 0; /* the requests will end */
     bench->attempt.evidence_from = bench_cursor(bench);
     return true;
 }
@@ -40,7 +40,7 @@ static void excuse_if_beating(struct bench *bench)
     }
 }
 
-static const struct heard *ask(struct bench *bench)
+static const struct logged_frame *ask(struct bench *bench)
 {
     return bench_guard(bench, bench->node, bench->sdo.timeout);
 }
@@ -50,7 +50,7 @@ static void check_reply(struct bench *bench)
     if (!silence_heartbeat(bench)) {
         return;
     }
-    const struct heard *reply = ask(bench);
+    const struct logged_frame *reply = ask(bench);
     const bool is_right =
         reply != NULL && reply->frame.length == 1 && (reply->frame.data[0] & ~NMT_GUARD_TOGGLE) == NMT_PRE_OPERATIONAL;
     if (bench_tests(bench, !is_right)) {
@@ -58,8 +58,8 @@ static void check_reply(struct bench *bench)
         const struct evidence evidence = bench_evidence(bench, bench->attempt.evidence_from);
         const struct label observed = reply != NULL ? frame_text(&reply->frame) : label_format("silence");
         const bool is_vestige = reply == NULL && !bench_set(bench, OD_GUARD_TIME, 0, MONITORING_TIME / MILLISECOND);
-        struct result *result = bench_find(
-            bench, ground_softened(FIRM, is_vestige), place_of_object(OD_GUARD_TIME), "a guarding request was %s",
+        struct result *result = bench_breach(
+            bench, advice_if(BY_STANDARD, is_vestige), place_of_object(OD_GUARD_TIME), "a guarding request was %s",
             reply != NULL ? "not answered with one byte that holds the state" : "not answered");
         bench_cite(bench, bench_compare(bench, result, label_format("7Fh or FFh"), observed), &evidence);
         excuse_if_beating(bench);
@@ -70,14 +70,15 @@ static void check_toggle(struct bench *bench)
 {
     uint8_t previous = 0;
     for (unsigned i = 0; i < REQUESTS && (i > 0 || silence_heartbeat(bench)); i++) {
-        const struct heard *reply = ask(bench);
+        const struct logged_frame *reply = ask(bench);
         if (reply == NULL) {
             bench_skip(bench, "the node answers no guarding request");
             return;
         }
         if (i > 0 && bench_tests(bench, ((reply->frame.data[0] ^ previous) & NMT_GUARD_TOGGLE) == 0)) {
             bench_compare(
-                bench, bench_find(bench, FIRM, NOWHERE, "two guarding replies in a row have the same toggle bit"),
+                bench,
+                bench_breach(bench, BY_STANDARD, NOWHERE, "two guarding replies in a row have the same toggle bit"),
                 label_format("%02Xh", previous ^ NMT_GUARD_TOGGLE), label_format("%02Xh", reply->frame.data[0]));
             excuse_if_beating(bench);
             return;
@@ -91,7 +92,7 @@ static void check_other_node(struct bench *bench)
     const uint8_t other = bench_item(bench, OD_GUARD_TIME, 0) != NULL ? bench_spare_node(bench) : 0;
     if (silence_heartbeat(bench) && other != 0 &&
         bench_tests(bench, bench_guard(bench, other, bench->settings->tolerate.grace) != NULL)) {
-        bench_find(bench, FIRM, NOWHERE, "the node answered a guarding request to node %u", other);
+        bench_breach(bench, BY_STANDARD, NOWHERE, "the node answered a guarding request to node %u", other);
         excuse_if_beating(bench);
     }
 }
@@ -108,7 +109,7 @@ static void check_life(struct bench *bench)
 static void check_with_heartbeat(struct bench *bench)
 {
     struct monitoring monitoring;
-    if (!monitoring_by_guarding(bench, &monitoring) || !bench_watch_state(bench)) {
+    if (!monitoring_by_guarding(bench, &monitoring) || !bench_show_state(bench)) {
         return;
     }
     if (bench->beat_period == 0) {
@@ -116,12 +117,12 @@ static void check_with_heartbeat(struct bench *bench)
         return;
     }
     uint64_t cursor = bench->attempt.evidence_from = bench_cursor(bench);
-    monitoring_feed(bench, &monitoring, MONITORING_TIME / 6);
+    monitoring_keep_alive(bench, &monitoring, MONITORING_TIME / 6);
     if (bench_tests(bench, bench_await_emergency(bench, &cursor, MONITORING_TIME * 3 / 2) != NULL)) {
-        bench_find(bench, UNCONFIRMED, place_of_object(OD_GUARD_TIME),
-                   "life guarding is active though the heartbeat is on, which should take its place");
+        bench_breach(bench, AS_INFERRED, place_of_object(OD_GUARD_TIME),
+                     "life guarding is active though the heartbeat is on, which should take its place");
     } else if (bench_next_state(bench) == NMT_STATE_UNKNOWN) {
-        bench_find(bench, UNCONFIRMED, place_of_object(OD_GUARD_TIME), "guarding requests ended the heartbeat");
+        bench_breach(bench, AS_INFERRED, place_of_object(OD_GUARD_TIME), "guarding requests ended the heartbeat");
     }
 }
 
@@ -134,7 +135,8 @@ const struct live_check guarding_checks[] = {
     {{"guarding.life", "Life guarding gives emergency 8130h when, and only when, requests end", CIA_301, NEEDS_WRITE},
      check_life,
      TIMED},
-    {{"guarding.with-heartbeat", "The heartbeat takes precedence over guarding", CIA_301, NEEDS_WRITE},
+    {{"guarding.with-heartbeat", "The heartbeat takes precedence over guarding", CIA_301, NEEDS_WRITE,
+      .basis = BASIS_INFERRED},
      check_with_heartbeat,
      TIMED},
     {{0}},

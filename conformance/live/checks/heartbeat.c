@@ -2,8 +2,8 @@
 #include "conformance/live/checks/checks.h"
 
 #include "canopen/emcy.h"
+#include "conformance/live/bench/emcy_trigger.h"
 #include "conformance/live/bench/period.h"
-#include "conformance/live/bench/provoke.h"
 
 #define TEST_PERIOD (100 * MILLISECOND)
 #define LONGEST_AWAITED_PERIOD (2 * SECOND)
@@ -24,8 +24,8 @@ static void check_error_control(struct bench *bench)
 {
     if (bench_tests(bench,
                     !bench_has_object(bench, OD_HEARTBEAT_PRODUCER) && !bench_has_object(bench, OD_GUARD_TIME))) {
-        bench_find(bench, FIRM, place_of_object(OD_HEARTBEAT_PRODUCER),
-                   "the node has neither a heartbeat (1017h) nor guarding (100Ch)");
+        bench_breach(bench, BY_STANDARD, place_of_object(OD_HEARTBEAT_PRODUCER),
+                     "the node has neither a heartbeat (1017h) nor guarding (100Ch)");
     }
 }
 
@@ -33,7 +33,7 @@ static void measure(struct bench *bench, uint64_t cursor, int64_t period, unsign
 {
     struct intervals *intervals = arena_allocate(&bench->arena, sizeof *intervals);
     intervals_collect(intervals, bench, cursor, heartbeat_id(bench), period, count);
-    intervals_judge(intervals, bench, place_of_entry(OD_HEARTBEAT_PRODUCER, 0), "the heartbeat", period, FIRM);
+    intervals_judge(intervals, bench, place_of_entry(OD_HEARTBEAT_PRODUCER, 0), "the heartbeat", period, BY_STANDARD);
 }
 
 /* The beats heard so far count too, which saves the wait. */
@@ -72,27 +72,28 @@ static void check_period(struct bench *bench)
 
 static void check_frame(struct bench *bench)
 {
-    if (!bench_watch_state(bench) || bench->beat_period == 0) {
+    if (!bench_show_state(bench) || bench->beat_period == 0) {
         bench_skip(bench, "the node sends no heartbeat");
         return;
     }
     uint64_t cursor = bench->attempt.evidence_from = bench_cursor(bench);
     for (unsigned i = 0; i < 2 && !attempt_has_findings(bench); i++) { /* a toggle bit would show in one of two */
-        const struct heard *beat =
+        const struct logged_frame *beat =
             bench_await(bench, &cursor, heartbeat_id(bench), bench_now(bench) + 2 * bench->beat_period + REACTION_TIME);
         const uint8_t state = beat != NULL ? beat->frame.data[0] : 0;
         const bool is_state = state == NMT_PRE_OPERATIONAL || state == NMT_OPERATIONAL || state == NMT_STOPPED;
         if (beat != NULL && bench_tests(bench, beat->frame.length != 1 || !is_state)) {
-            bench_compare(bench,
-                          bench_find(bench, FIRM, NOWHERE, "a heartbeat is not one byte with a state and bit 7 clear"),
-                          label_format("%03X#7F", heartbeat_id(bench)), frame_text(&beat->frame));
+            bench_compare(
+                bench,
+                bench_breach(bench, BY_STANDARD, NOWHERE, "a heartbeat is not one byte with a state and bit 7 clear"),
+                label_format("%03X#7F", heartbeat_id(bench)), frame_text(&beat->frame));
         }
     }
 }
 
 static void check_off(struct bench *bench)
 {
-    if (!bench_watch_state(bench) || bench->beat_period == 0) {
+    if (!bench_show_state(bench) || bench->beat_period == 0) {
         bench_skip(bench, "the node sends no heartbeat");
         return;
     }
@@ -104,11 +105,11 @@ static void check_off(struct bench *bench)
     /* One beat may have been on its way. */
     bench_give_grace(bench);
     uint64_t cursor = bench_cursor(bench);
-    const int64_t patience = earlier(bench->beat_period * 5 / 4, LONGEST_AWAITED_PERIOD) + TEST_PERIOD;
-    if (bench_tests(bench, bench_await(bench, &cursor, heartbeat_id(bench), bench_now(bench) + patience) != NULL)) {
+    const int64_t timeout = earlier(bench->beat_period * 5 / 4, LONGEST_AWAITED_PERIOD) + TEST_PERIOD;
+    if (bench_tests(bench, bench_await(bench, &cursor, heartbeat_id(bench), bench_now(bench) + timeout) != NULL)) {
         bench_compare(bench,
-                      bench_find(bench, FIRM, place_of_entry(OD_HEARTBEAT_PRODUCER, 0),
-                                 "the heartbeat goes on after its time was set to 0"),
+                      bench_breach(bench, BY_STANDARD, place_of_entry(OD_HEARTBEAT_PRODUCER, 0),
+                                   "the heartbeat goes on after its time was set to 0"),
                       label_format("silence"), label_format("a heartbeat"));
     }
 }
@@ -122,7 +123,7 @@ static void check_duplicate(struct bench *bench)
         bench_skip(bench, "the node has no two heartbeat consumers (1016h)");
     } else if (monitoring_by_heartbeat(bench, &monitoring) &&
                bench_read(bench, bench_item(bench, OD_HEARTBEAT_CONSUMER, 1), &setting)) {
-        bench_expect_refusal(bench, FIRM, item_place(second), bench_write(bench, second, setting + 1),
+        bench_expect_refusal(bench, BY_STANDARD, item_place(second), bench_write(bench, second, setting + 1),
                              ABORT_CODES(ABORT_INCOMPATIBLE, ABORT_GENERAL),
                              label_format("a second consumer entry for the same node"));
     }
@@ -131,31 +132,32 @@ static void check_duplicate(struct bench *bench)
 void test_monitoring(struct bench *bench, struct monitoring *monitoring, struct place place, const char *sign)
 {
     uint64_t cursor = bench->attempt.evidence_from = bench_cursor(bench);
-    bench->error_provoked = true;
+    bench->error_triggered = true;
     if (bench_tests(bench, bench_await_emergency(bench, &cursor, MONITORING_TIME * 3 / 2) != NULL)) {
-        bench_find(bench, FIRM, place, "an emergency came before the first %s, with which monitoring begins", sign);
+        bench_breach(bench, BY_STANDARD, place, "an emergency came before the first %s, with which monitoring begins",
+                     sign);
         return;
     }
-    if (monitoring_feed(bench, monitoring, MONITORING_TIME * 3 / 2) != NULL) {
-        bench_find(bench, FIRM, place, "an emergency came though each %s was in time", sign);
+    if (monitoring_keep_alive(bench, monitoring, MONITORING_TIME * 3 / 2) != NULL) {
+        bench_breach(bench, BY_STANDARD, place, "an emergency came though each %s was in time", sign);
         return;
     }
-    cursor = bench->wire.heard_count;
-    const struct heard *emergency = bench_await_emergency(bench, &cursor, MONITORING_TIME + REACTION_TIME);
+    cursor = bench->tap.frame_count;
+    const struct logged_frame *emergency = bench_await_emergency(bench, &cursor, MONITORING_TIME + REACTION_TIME);
     const struct label expected =
         label_format("emergency %04Xh after %g ms", EMCY_HEARTBEAT, to_milliseconds(MONITORING_TIME));
     if (emergency == NULL) {
-        bench_compare(bench, bench_find(bench, FIRM, place, "no emergency came when the %s stayed away", sign),
+        bench_compare(bench, bench_breach(bench, BY_STANDARD, place, "no emergency came when the %s stayed away", sign),
                       expected, label_format("none within %g ms", to_milliseconds(MONITORING_TIME + REACTION_TIME)));
         return;
     }
     const unsigned code = emcy_code_of(&emergency->frame);
-    const int64_t delay = emergency->frame.time - monitoring->last_sign.frame.time;
+    const int64_t delay = emergency->frame.time - monitoring->last_frame.frame.time;
     const struct label observed = label_format("emergency %04Xh after %.0f ms", code, to_milliseconds(delay));
     if (code != EMCY_HEARTBEAT || delay < period_limits(bench, MONITORING_TIME).low) {
         bench_compare(bench,
-                      bench_find(bench, FIRM, place, "the lost %s was reported %s", sign,
-                                 code != EMCY_HEARTBEAT ? "with the wrong code" : "too early"),
+                      bench_breach(bench, BY_STANDARD, place, "the lost %s was reported %s", sign,
+                                   code != EMCY_HEARTBEAT ? "with the wrong code" : "too early"),
                       expected, observed);
     }
 }
@@ -176,20 +178,20 @@ static void check_error_behaviour(struct bench *bench)
         bench_skip(bench, "the node has no error behaviour (1029h) that can be set");
         return;
     }
-    if (!monitoring_by_heartbeat(bench, &monitoring) || !bench_watch_state(bench) || !bench_start(bench)) {
+    if (!monitoring_by_heartbeat(bench, &monitoring) || !bench_show_state(bench) || !bench_start(bench)) {
         return;
     }
     if (bench_await_state(bench, NMT_OPERATIONAL) != NMT_OPERATIONAL) {
         bench_skip(bench, "the node cannot be brought into Operational");
         return;
     }
-    monitoring_feed(bench, &monitoring, MONITORING_TIME / 3);
+    monitoring_keep_alive(bench, &monitoring, MONITORING_TIME / 3);
     bench_pause(bench, MONITORING_TIME);
     const uint8_t state = bench_await_state(bench, NMT_PRE_OPERATIONAL);
     if (bench_tests(bench, state != NMT_PRE_OPERATIONAL)) {
         bench_compare(bench,
-                      bench_find(bench, DOUBTFUL, place_of_entry(OD_ERROR_BEHAVIOUR, 1),
-                                 "with the value 0, a lost heartbeat left the node %s", nmt_state_name(state)),
+                      bench_breach(bench, AS_ADVICE, place_of_entry(OD_ERROR_BEHAVIOUR, 1),
+                                   "with the value 0, a lost heartbeat left the node %s", nmt_state_name(state)),
                       label_format("%s", nmt_state_name(NMT_PRE_OPERATIONAL)),
                       label_format("%s", nmt_state_name(state)));
     }
@@ -207,7 +209,8 @@ const struct live_check heartbeat_checks[] = {
       NEEDS_WRITE},
      check_consumer,
      TIMED},
-    {{"heartbeat.error-behaviour", "A lost heartbeat changes the state as 1029h says", CIA_301, NEEDS_WRITE},
+    {{"heartbeat.error-behaviour", "A lost heartbeat changes the state as 1029h says", CIA_301, NEEDS_WRITE,
+      .basis = BASIS_ADVICE},
      check_error_behaviour,
      TIMED},
     {{0}},

@@ -1,8 +1,8 @@
 /* PDO mappings: the one found, changing it, and the changes that must be refused. */
 #include "conformance/live/checks/checks.h"
 
-#include "conformance/live/bench/pacer.h"
 #include "conformance/live/bench/remap.h"
+#include "conformance/live/bench/sync_producer.h"
 #include "conformance/live/bench/value_rules.h"
 
 #define OFFICIAL_TEST "CiA 301, as CiA's test tool reads it"
@@ -28,8 +28,8 @@ static void judge_mapped(struct bench *bench, const struct item *entry)
     }
     if (bench_tests(bench, flaw != NULL)) {
         bench_cite_item(bench,
-                        bench_find(bench, ground_softened(FIRM, is_gap), item_place(entry), "%s maps %s",
-                                   item_number_label(entry, item_number(entry)).text, flaw),
+                        bench_breach(bench, advice_if(BY_STANDARD, is_gap), item_place(entry), "%s maps %s",
+                                     item_number_label(entry, item_number(entry)).text, flaw),
                         entry);
     }
 }
@@ -52,8 +52,8 @@ static void check_as_found(struct bench *bench)
                                 item->row->access == ACCESS_UNKNOWN && !is_out_of_range(bench, item, item_number(item));
         if ((overcounts && !is_excused) || (item->sub == 0 && pdo_bits(&pdo) > PDO_MAX_BITS)) {
             bench_cite_item(bench,
-                            bench_find(bench, FIRM, item_place(item), "the mapping %s",
-                                       overcounts ? "counts more entries than it has" : "has more than 64 bits"),
+                            bench_breach(bench, BY_STANDARD, item_place(item), "the mapping %s",
+                                         overcounts ? "counts more entries than it has" : "has more than 64 bits"),
                             item);
         }
     }
@@ -97,22 +97,22 @@ static bool open_subject(struct bench *bench, bool transmit, struct subject *sub
     return false;
 }
 
-void expect_new_length(struct bench *bench, const struct pdo *tpdo)
+void expect_new_length(struct bench *bench, const struct pdo *pdo)
 {
-    struct pacer pacer;
-    pacer_init(&pacer, bench);
-    struct watch *watch = &pacer.watches[pacer.count++];
-    watch->pdo = *tpdo;
-    if (!pacer_configure(&pacer, PDO_SUB_TYPE, PDO_TYPE_EVERY_SYNC) || !pacer_start(&pacer)) {
+    struct sync_producer producer;
+    sync_producer_init(&producer, bench);
+    struct tpdo_counter *tpdo = &producer.tpdos[producer.count++];
+    tpdo->pdo = *pdo;
+    if (!sync_producer_configure(&producer, PDO_SUB_TYPE, PDO_TYPE_EVERY_SYNC) || !sync_producer_start(&producer)) {
         return;
     }
-    watch->awaited = true;
-    pacer_cycle(&pacer);
-    if (watch->count > 0 && watch->first.frame.length != pdo_length(tpdo)) {
+    tpdo->awaited = true;
+    sync_producer_cycle(&producer);
+    if (tpdo->count > 0 && tpdo->first.frame.length != pdo_length(pdo)) {
         bench_compare(bench,
-                      bench_find(bench, FIRM, watch_place(watch), "%s does not follow its new mapping",
-                                 pdo_name(tpdo->index).text),
-                      label_format("%u bytes", pdo_length(tpdo)), label_format("%u bytes", watch->first.frame.length));
+                      bench_breach(bench, BY_STANDARD, tpdo_place(tpdo), "%s does not follow its new mapping",
+                                   pdo_name(pdo->index).text),
+                      label_format("%u bytes", pdo_length(pdo)), label_format("%u bytes", tpdo->first.frame.length));
     }
 }
 
@@ -120,9 +120,9 @@ static void test_remap(struct bench *bench, struct subject *subject)
 {
     const struct item *cob_id = bench_item(bench, subject->pdo.index, PDO_SUB_COB_ID);
     if (bench_expect_success(
-            bench, FIRM, subject->first, remap_fill(bench, &subject->pdo, subject->fits, 1),
+            bench, BY_STANDARD, subject->first, remap_fill(bench, &subject->pdo, subject->fits, 1),
             label_format("the mapping %08Xh, written by the proper steps,", mapped_pack(subject->fits))) &&
-        bench_expect_success(bench, FIRM, item_place(cob_id),
+        bench_expect_success(bench, BY_STANDARD, item_place(cob_id),
                              bench_write(bench, cob_id, subject->pdo.cob_id & ~COB_ID_INVALID),
                              label_format("making the PDO valid after remapping")) &&
         index_is_tpdo(subject->pdo.index)) {
@@ -136,7 +136,7 @@ static void test_count_not_cleared(struct bench *bench, struct subject *subject)
 {
     if (remap_fill(bench, &subject->pdo, subject->fits, 1).status == SDO_DONE) {
         const struct item *first = bench_item(bench, subject->first.index, 1);
-        bench_expect_refusal(bench, FIRM, subject->first, bench_write(bench, first, mapped_pack(subject->fits)),
+        bench_expect_refusal(bench, BY_STANDARD, subject->first, bench_write(bench, first, mapped_pack(subject->fits)),
                              OUT_OF_TURN_CODES, label_format("a write to a mapping entry while the count is not 0"));
     }
 }
@@ -147,7 +147,7 @@ static void test_while_valid(struct bench *bench, struct subject *subject)
         remap_switch(bench, &subject->pdo, true)) {
         struct sdo_outcome outcome = bench_write(bench, bench_item(bench, subject->first.index, 0), 0);
         outcome = outcome.status == SDO_DONE ? remap_fill(bench, &subject->pdo, subject->fits, 1) : outcome;
-        bench_expect_refusal(bench, FIRM, place_of_object(subject->first.index), outcome, OUT_OF_TURN_CODES,
+        bench_expect_refusal(bench, BY_STANDARD, place_of_object(subject->first.index), outcome, OUT_OF_TURN_CODES,
                              label_format("remapping while the PDO is valid"));
     }
 }
@@ -156,7 +156,7 @@ static void test_too_many(struct bench *bench, struct subject *subject)
 {
     const uint8_t count = (uint8_t)(remap_capacity(bench, &subject->pdo) + 1);
     bench_expect_refusal(
-        bench, FIRM, place_of_entry(subject->first.index, 0),
+        bench, BY_STANDARD, place_of_entry(subject->first.index, 0),
         bench_write(bench, bench_item(bench, subject->first.index, 0), count),
         ABORT_CODES(ABORT_PDO_LENGTH, ABORT_NOT_MAPPABLE, ABORT_ACCESS, ABORT_NO_OBJECT, ABORT_TOO_HIGH),
         label_format("a count of %u in a record of %u entries", count, count - 1));
@@ -169,15 +169,15 @@ static void test_too_long(struct bench *bench, struct subject *subject)
         bench_skip(bench, "no mapping record has room for more than 64 bits");
         return;
     }
-    bench_expect_refusal(bench, FIRM, place_of_entry(subject->first.index, 0),
+    bench_expect_refusal(bench, BY_STANDARD, place_of_entry(subject->first.index, 0),
                          remap_fill(bench, &subject->pdo, subject->fits, (uint8_t)count), TOO_MUCH_CODES,
                          label_format("a mapping of %u bits", count * subject->fits.bits));
 }
 
 static void expect_unmappable(struct bench *bench, const struct subject *subject, struct mapped mapped,
-                              struct ground ground, const char *why)
+                              struct citation citation, const char *why)
 {
-    bench_expect_refusal(bench, ground, subject->first, remap_fill(bench, &subject->pdo, mapped, 1), UNMAPPABLE_CODES,
+    bench_expect_refusal(bench, citation, subject->first, remap_fill(bench, &subject->pdo, mapped, 1), UNMAPPABLE_CODES,
                          label_format("mapping %04X:%02X, which %s,", mapped.index, mapped.sub, why));
     bench_set(bench, subject->first.index, 0, 0);
 }
@@ -190,11 +190,12 @@ static struct mapped mapped_of(const struct entry *entry)
 static void test_unmappable(struct bench *bench, struct subject *subject)
 {
     const bool transmit = index_is_tpdo(subject->pdo.index);
-    expect_unmappable(bench, subject, (struct mapped){OD_PROFILE_END - 1, UINT8_MAX - 1, 8}, FIRM, "does not exist");
+    expect_unmappable(bench, subject, (struct mapped){OD_PROFILE_END - 1, UINT8_MAX - 1, 8}, BY_STANDARD,
+                      "does not exist");
     FOR_EACH_ITEM (item, bench) {
         const struct entry *entry = item->described;
         if (entry != NULL && !entry->mappable && item_is_number(item) && (transmit || access_writable(entry->access))) {
-            expect_unmappable(bench, subject, mapped_of(entry), ground_in_eds(entry, entry->lines.mappable),
+            expect_unmappable(bench, subject, mapped_of(entry), cite_eds(entry, entry->lines.mappable),
                               "is not mappable");
             return;
         }
@@ -219,8 +220,7 @@ static void test_direction(struct bench *bench, struct subject *subject)
         return;
     }
     const bool is_advice = choice->access == ACCESS_RWW || choice->access == ACCESS_RWR;
-    expect_unmappable(bench, subject, mapped_of(choice),
-                      ground_softened(ground_in_eds(choice, choice->lines.access), is_advice),
+    expect_unmappable(bench, subject, mapped_of(choice), advice_if(cite_eds(choice, choice->lines.access), is_advice),
                       transmit ? "is an output" : "is an input");
 }
 
@@ -231,7 +231,7 @@ static void test_dummies(struct bench *bench, struct subject *subject)
         const struct mapped dummy = {type, 0, datatype_of(type)->bits};
         if (!index_is_tpdo(subject->pdo.index) && (bench->eds->info.dummies >> type & 1) != 0) {
             bench_expect_success(
-                bench, (struct ground){.binds = true, .clause = "the EDS"}, subject->first,
+                bench, (struct citation){BASIS_SHALL, "the EDS"}, subject->first,
                 remap_fill(bench, &subject->pdo, dummy, 1),
                 label_format("a dummy of type %s, which the EDS declares,", datatype_label(type).text));
             bench_set(bench, subject->first.index, 0, 0);

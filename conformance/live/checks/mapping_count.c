@@ -1,7 +1,7 @@
 /* The one thing that the profiles let a master change in a mapping: its count, and not in Operational. */
 #include "conformance/live/checks/checks.h"
 
-#include "conformance/live/bench/pacer.h"
+#include "conformance/live/bench/sync_producer.h"
 #include "conformance/live/bench/value_rules.h"
 
 #define NO_SUCH_COUNT "the profile table has no writable mapping count"
@@ -33,18 +33,18 @@ static void check_choices(struct bench *bench)
         if (!is_writable_count(item) || item->row->range.count == 0) {
             continue;
         }
-        const struct ground ground = ground_in_row(item->row, FACT_RANGE);
+        const struct citation citation = cite_row(item->row, FACT_RANGE);
         const int64_t highest = item->row->range.intervals[item->row->range.count - 1].high;
         for (int64_t count = 0; count <= highest + 1; count++) {
             const bool lacks_entry = count > 0 && bench_value(bench, item->index, (uint8_t)count, 0) == 0;
             const struct label what = label_format("the count %d in Pre-operational", (int)count);
             if (is_out_of_range(bench, item, count)) {
-                bench_expect_refusal(bench, ground, item_place(item), bench_write(bench, item, count),
+                bench_expect_refusal(bench, citation, item_place(item), bench_write(bench, item, count),
                                      ABORT_CODES(ABORT_VALUE, ABORT_TOO_HIGH, ABORT_TOO_LOW, ABORT_PDO_LENGTH,
                                                  ABORT_NOT_MAPPABLE, ABORT_GENERAL),
                                      what);
             } else if (!lacks_entry &&
-                       bench_expect_success(bench, ground, item_place(item), bench_write(bench, item, count), what)) {
+                       bench_expect_success(bench, citation, item_place(item), bench_write(bench, item, count), what)) {
                 expect_frame_to_follow(bench, item, (uint8_t)count);
             }
         }
@@ -61,7 +61,7 @@ static void check_operational(struct bench *bench)
         }
         bench_give_grace(bench);
         bench_expect_refusal(
-            bench, ground_in_row(item->row, FACT_ACCESS), item_place(item), bench_write(bench, item, 0),
+            bench, cite_row(item->row, FACT_ACCESS), item_place(item), bench_write(bench, item, 0),
             ABORT_CODES(ABORT_DEVICE_STATE, ABORT_READ_ONLY, ABORT_ACCESS, ABORT_NOT_MAPPABLE, ABORT_GENERAL),
             label_format("a change of the count in Operational"));
     }

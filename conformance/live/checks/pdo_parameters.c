@@ -33,9 +33,10 @@ static void check_parameters(struct bench *bench)
             flaw = can_id_is_restricted(value & COB_ID_MASK) ? "an identifier that CiA 301 restricts" : flaw;
         }
         if (flaw != NULL) {
-            bench_cite_item(
-                bench, bench_find(bench, FIRM, item_place(item), "%s is %s", item_number_label(item, value).text, flaw),
-                item);
+            bench_cite_item(bench,
+                            bench_breach(bench, BY_STANDARD, item_place(item), "%s is %s",
+                                         item_number_label(item, value).text, flaw),
+                            item);
         }
     }
 }
@@ -52,7 +53,7 @@ static void check_reserved_types(struct bench *bench)
         for (size_t i = 0; i < COUNT_OF(types) && refused; i++) {
             /* Stacks differ over the types that are reserved for RPDOs alone. */
             refused = !is_reserved_type(item->index, types[i]) ||
-                      bench_expect_refusal(bench, ground_softened(FIRM, types[i] == PDO_TYPE_RTR), item_place(item),
+                      bench_expect_refusal(bench, advice_if(BY_STANDARD, types[i] == PDO_TYPE_RTR), item_place(item),
                                            bench_write(bench, item, types[i]), BAD_VALUE_CODES,
                                            label_format("the reserved transmission type %u", types[i]));
         }
@@ -84,7 +85,7 @@ static void check_id_while_valid(struct bench *bench)
 {
     const struct item *item = free_cob_id(bench, true);
     if (item != NULL && bench_set(bench, item->index, item->sub, item_number(item))) {
-        bench_expect_refusal(bench, FIRM, item_place(item),
+        bench_expect_refusal(bench, BY_STANDARD, item_place(item),
                              bench_write(bench, item, with_id(item, bench_spare_id(bench, 0))),
                              ABORT_CODES(ABORT_VALUE, ABORT_GENERAL), label_format("a new identifier for a valid PDO"));
     }
@@ -98,7 +99,7 @@ static void check_restricted_ids(struct bench *bench)
     bool refused = true;
     for (size_t i = 0; i < COUNT_OF(ids) && item != NULL && refused; i++) {
         refused = bench_expect_refusal(
-            bench, DOUBTFUL, item_place(item), bench_write(bench, item, with_id(item, ids[i])),
+            bench, AS_ADVICE, item_place(item), bench_write(bench, item, with_id(item, ids[i])),
             ABORT_CODES(ABORT_VALUE, ABORT_GENERAL), label_format("the restricted identifier %03Xh", ids[i]));
     }
 }
@@ -129,8 +130,8 @@ static void check_fixed(struct bench *bench)
             bench_set(bench, item->index, 0, 0);
         }
         const int64_t value = other_setting(item);
-        bench_expect_refusal(bench, ground_in_row(item->row, FACT_ACCESS), item_place(item),
-                             bench_write(bench, item, value), READ_ONLY_CODES,
+        bench_expect_refusal(bench, cite_row(item->row, FACT_ACCESS), item_place(item), bench_write(bench, item, value),
+                             READ_ONLY_CODES,
                              label_format("a change of this fixed entry to %s", item_number_label(item, value).text));
     }
 }
@@ -143,7 +144,7 @@ static void check_cob_id_choices(struct bench *bench)
             !access_writable(item->row->access)) {
             continue;
         }
-        const struct ground ground = ground_in_row(item->row, FACT_RANGE);
+        const struct citation citation = cite_row(item->row, FACT_RANGE);
         const int64_t valid = value_integer(&item->row->initial, bench->node);
         const int64_t elsewhere = with_id(item, bench_spare_id(bench, 0));
         const int64_t tries[] = {valid | COB_ID_INVALID, elsewhere | COB_ID_INVALID, elsewhere,
@@ -152,9 +153,9 @@ static void check_cob_id_choices(struct bench *bench)
             const struct sdo_outcome outcome = bench_write(bench, item, tries[i]);
             const struct label what = label_format("the COB-ID %s", item_number_label(item, tries[i]).text);
             if (is_out_of_range(bench, item, tries[i])) {
-                bench_expect_refusal(bench, ground, item_place(item), outcome, BAD_VALUE_CODES, what);
+                bench_expect_refusal(bench, citation, item_place(item), outcome, BAD_VALUE_CODES, what);
             } else {
-                bench_expect_success(bench, ground, item_place(item), outcome, what);
+                bench_expect_success(bench, citation, item_place(item), outcome, what);
             }
         }
     }
@@ -165,7 +166,8 @@ const struct live_check pdo_parameter_checks[] = {
     {{"pdo.reserved-types", "Reserved transmission types are refused", CIA_301, NEEDS_WRITE}, check_reserved_types},
     {{"pdo.id-while-valid", "The identifier of a valid PDO cannot be changed", CIA_301, NEEDS_WRITE},
      check_id_while_valid},
-    {{"pdo.restricted-ids", "Restricted identifiers are refused", CIA_301, NEEDS_WRITE}, check_restricted_ids},
+    {{"pdo.restricted-ids", "Restricted identifiers are refused", CIA_301, NEEDS_WRITE, .basis = BASIS_ADVICE},
+     check_restricted_ids},
     {{"pdo.fixed", "COB-IDs and mappings that the profile fixes cannot be changed", PROFILE_TABLE, NEEDS_WRITE},
      check_fixed},
     {{"pdo.cob-id-choices", "A writable COB-ID takes the profile's two values and no other", PROFILE_TABLE,

@@ -2,7 +2,7 @@
 #include "conformance/live/checks/checks.h"
 
 #include "canopen/emcy.h"
-#include "conformance/live/bench/provoke.h"
+#include "conformance/live/bench/emcy_trigger.h"
 #include "conformance/live/bench/rpdo.h"
 
 #define NEEDS_RPDO (NEEDS_WRITE | NEEDS_MOTION)
@@ -14,7 +14,7 @@ static bool begin(struct rpdo_probe *probe, struct bench *bench, uint8_t type)
     }
     bench_settle(bench);
     if (type == PDO_TYPE_EVERY_SYNC) {
-        pacer_cycle(&probe->pacer);
+        sync_producer_cycle(&probe->producer);
     }
     bench->attempt.evidence_from = bench_cursor(bench);
     return true;
@@ -29,28 +29,28 @@ static void send_other_values(struct rpdo_probe *probe, int extra)
 
 static void synchronise(struct rpdo_probe *probe)
 {
-    pacer_cycle(&probe->pacer);
+    sync_producer_cycle(&probe->producer);
     bench_settle(probe->bench);
 }
 
-static void expect_values(struct rpdo_probe *probe, bool applied, struct ground ground, const char *what)
+static void expect_values(struct rpdo_probe *probe, bool applied, struct citation citation, const char *what)
 {
     const struct label claim = label_format("%s %s", pdo_name(probe->pdo.index).text, what);
     for (size_t i = 0; i < probe->count && !attempt_has_findings(probe->bench); i++) {
-        const struct alteration *change = &probe->changes[i];
-        bench_expect_value(probe->bench, change->item, applied ? change->value : item_number(change->item), ground,
+        const struct changed_value *change = &probe->changes[i];
+        bench_expect_value(probe->bench, change->item, applied ? change->value : item_number(change->item), citation,
                            claim.text);
     }
 }
 
-static void expect_applied(struct rpdo_probe *probe, struct ground ground, const char *what)
+static void expect_applied(struct rpdo_probe *probe, struct citation citation, const char *what)
 {
-    expect_values(probe, true, ground, what);
+    expect_values(probe, true, citation, what);
 }
 
 static void expect_ignored(struct rpdo_probe *probe, const char *what)
 {
-    expect_values(probe, false, FIRM, what);
+    expect_values(probe, false, BY_STANDARD, what);
 }
 
 static void check_applied(struct bench *bench)
@@ -59,7 +59,7 @@ static void check_applied(struct bench *bench)
     if (begin(&probe, bench, PDO_TYPE_EVERY_SYNC)) {
         send_other_values(&probe, 0);
         synchronise(&probe);
-        expect_applied(&probe, FIRM, "was not applied at the next SYNC");
+        expect_applied(&probe, BY_STANDARD, "was not applied at the next SYNC");
     }
 }
 
@@ -79,7 +79,7 @@ static void check_event_driven(struct bench *bench)
     if (begin(&probe, bench, PDO_TYPE_EVENT_PROFILE) || begin(&probe, bench, PDO_TYPE_EVENT_MANUFACTURER)) {
         send_other_values(&probe, 0);
         bench_give_grace(bench);
-        expect_applied(&probe, FIRM, "is event-driven, but was not applied at once");
+        expect_applied(&probe, BY_STANDARD, "is event-driven, but was not applied at once");
     }
 }
 
@@ -124,8 +124,8 @@ static void check_short_emergency(struct bench *bench)
     uint64_t cursor = bench_cursor(bench);
     probe.count = 0;
     rpdo_send(&probe, -1);
-    pacer_cycle(&probe.pacer);
-    const struct heard *emergency = bench_await_emergency(bench, &cursor, REACTION_TIME);
+    sync_producer_cycle(&probe.producer);
+    const struct logged_frame *emergency = bench_await_emergency(bench, &cursor, REACTION_TIME);
     const unsigned code = emergency != NULL ? emcy_code_of(&emergency->frame) : EMCY_NO_ERROR;
     /* Emergencies are optional, and a lone 1014h does not show that the node has them. */
     const bool is_in_use = emergency != NULL || bench_has_object(bench, OD_ERROR_HISTORY) ||
@@ -134,8 +134,8 @@ static void check_short_emergency(struct bench *bench)
         const struct label observed =
             emergency != NULL ? label_format("emergency %04Xh", code) : label_format("no emergency");
         bench_compare(bench,
-                      bench_find(bench, is_in_use ? FIRM : UNCONFIRMED, place_of_object(probe.pdo.index),
-                                 "%s a byte short brought %s", pdo_name(probe.pdo.index).text, observed.text),
+                      bench_breach(bench, is_in_use ? BY_STANDARD : AS_INFERRED, place_of_object(probe.pdo.index),
+                                   "%s a byte short brought %s", pdo_name(probe.pdo.index).text, observed.text),
                       label_format("emergency %04Xh", EMCY_PDO_TOO_SHORT), observed);
     }
 }
@@ -151,7 +151,7 @@ static void check_long(struct bench *bench)
     } else if (begin(&probe, bench, PDO_TYPE_EVERY_SYNC)) {
         send_other_values(&probe, 1);
         synchronise(&probe);
-        expect_applied(&probe, DOUBTFUL, "was not applied when it was a byte too long");
+        expect_applied(&probe, AS_ADVICE, "was not applied when it was a byte too long");
     }
 }
 
@@ -169,7 +169,8 @@ const struct live_check rpdo_checks[] = {
      TIMED},
     {{"rpdo.short", "An RPDO that is shorter than its mapping is not applied", CIA_301, NEEDS_RPDO}, check_short},
     {{"rpdo.short-emergency", "A short RPDO gives emergency 8210h", CIA_301, NEEDS_RPDO}, check_short_emergency, TIMED},
-    {{"rpdo.long", "Of an RPDO that is longer than its mapping, the leading bytes are applied", CIA_301, NEEDS_RPDO},
+    {{"rpdo.long", "Of an RPDO that is longer than its mapping, the leading bytes are applied", CIA_301, NEEDS_RPDO,
+      .basis = BASIS_ADVICE},
      check_long,
      TIMED},
     {{0}},

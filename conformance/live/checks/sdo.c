@@ -13,11 +13,11 @@ static void check_upload(struct bench *bench)
 {
     const unsigned lost = bench->scan.lost;
     if (lost > 0) { /* one or two may be the bus's or this host's doing */
-        const bool is_nodes_doing = lost >= FEWEST_LOST && bench->wire.real->dropped == 0;
+        const bool is_nodes_doing = lost >= FEWEST_LOST && bench->tap.real->dropped == 0;
         bench_compare(bench,
-                      bench_find(bench, ground_softened(FIRM, !is_nodes_doing), NOWHERE,
-                                 "%u of %zu reads got no reply within %g ms and had to be repeated", lost,
-                                 bench->scan.count, to_milliseconds(bench->sdo.timeout)),
+                      bench_breach(bench, advice_if(BY_STANDARD, !is_nodes_doing), NOWHERE,
+                                   "%u of %zu reads got no reply within %g ms and had to be repeated", lost,
+                                   bench->scan.count, to_milliseconds(bench->sdo.timeout)),
                       label_format("a reply to each"), label_format("%u missing", lost));
     }
     for (size_t i = 0; i < bench->scan.count; i++) {
@@ -29,8 +29,8 @@ static void check_upload(struct bench *bench)
         if (bench_tests(bench, reading->outcome.status == SDO_BROKEN || unanswered)) {
             const struct label observed = sdo_outcome_label(&reading->outcome);
             const struct evidence evidence = evidence_of_exchange(&reading->request, &reading->reply);
-            struct result *result =
-                bench_find(bench, FIRM, place_of_entry(reading->index, reading->sub), "a read was %s", observed.text);
+            struct result *result = bench_breach(bench, BY_STANDARD, place_of_entry(reading->index, reading->sub),
+                                                 "a read was %s", observed.text);
             bench_cite(bench, bench_compare(bench, result, label_format("a value or an abort"), observed), &evidence);
         }
     }
@@ -47,7 +47,7 @@ static void check_frames(struct bench *bench)
         /* A request that timed out may have had its reply later. */
         const uint64_t explained = quirk == SDO_QUIRK_SURPLUS ? bench->after_scan.timeouts : 0;
         if (bench_tests(bench, bench->after_scan.quirks[quirk].count > explained)) {
-            struct result *result = bench_find(bench, DOUBTFUL, NOWHERE, "%s", words[quirk]);
+            struct result *result = bench_breach(bench, AS_ADVICE, NOWHERE, "%s", words[quirk]);
             bench_cite(bench, result, &(struct evidence){{bench->after_scan.quirks[quirk].first}, 1});
             result->repeats = bench->after_scan.quirks[quirk].count - 1;
         }
@@ -78,7 +78,7 @@ static void expect_missing(struct bench *bench, struct place place, const uint32
         put_le(bytes, sizeof(uint32_t), bench_value(bench, place.index, 0, 0));
         outcome = bench_end_transfer(bench, sdo_download(&bench->sdo, place.index, place.sub, bytes, sizeof(uint32_t)));
     }
-    bench_expect_refusal(bench, FIRM, place, outcome, codes,
+    bench_expect_refusal(bench, BY_STANDARD, place, outcome, codes,
                          label_format("a %s a missing %s", writes ? "write to" : "read of", what));
 }
 
@@ -125,7 +125,7 @@ static void check_unknown_command(struct bench *bench)
     const struct frame request = sdo_frame(0, UNKNOWN_COMMAND, OD_DEVICE_TYPE, 0, 0);
     bench->attempt.transfer_from = bench_cursor(bench);
     const struct sdo_outcome outcome = sdo_exchange(&bench->sdo, UNKNOWN_COMMAND, request.data + 1, SDO_SEGMENT_SIZE);
-    bench_expect_refusal(bench, FIRM, NOWHERE, bench_end_transfer(bench, outcome),
+    bench_expect_refusal(bench, BY_STANDARD, NOWHERE, bench_end_transfer(bench, outcome),
                          ABORT_CODES(ABORT_COMMAND, ABORT_GENERAL), label_format("the unknown command E0h"));
 }
 
@@ -139,8 +139,8 @@ static void check_server_ids(struct bench *bench)
             const struct label expected = item_number_label(item, wanted[sub - 1]);
             const struct label observed = item_number_label(item, item_number(item));
             struct result *result =
-                bench_find(bench, FIRM, item_place(item), "the COB-ID is %s, but the channel uses %s", observed.text,
-                           expected.text);
+                bench_breach(bench, BY_STANDARD, item_place(item), "the COB-ID is %s, but the channel uses %s",
+                             observed.text, expected.text);
             bench_cite_item(bench, bench_compare(bench, result, expected, observed), item);
         }
     }
@@ -157,8 +157,8 @@ static void check_other_node(struct bench *bench)
         bench_send(bench, requests[i]);
         const int64_t deadline = bench_now(bench) + bench->settings->tolerate.grace / 2 + 2 * bench->sdo.slowest;
         if (bench_tests(bench, bench_await(bench, &cursor, bench->sdo.reply_id, deadline) != NULL)) {
-            bench_find(bench, ground_softened(FIRM, i > 0), NOWHERE, "the node answered a request %s",
-                       i > 0 ? "with a 29-bit identifier" : "to another node");
+            bench_breach(bench, advice_if(BY_STANDARD, i > 0), NOWHERE, "the node answered a request %s",
+                         i > 0 ? "with a 29-bit identifier" : "to another node");
         }
     }
 }
@@ -181,11 +181,11 @@ static void check_extra_servers(struct bench *bench)
 {
     bench_skip(bench, "the node has no further SDO server that can be used");
     for (uint16_t index = OD_SDO_SERVER + 1; index <= (uint16_t)(OD_SDO_SERVER + MOST_EXTRA_SERVERS); index++) {
-        struct sdo_client client = sdo_client_make(&bench->wire.bus, bench->node, bench->sdo.timeout);
+        struct sdo_client client = sdo_client_make(&bench->tap.bus, bench->node, bench->sdo.timeout);
         uint8_t bytes[READING_MAX_SIZE];
         if (open_channel(bench, index, &client)) {
             bench->attempt.transfer_from = bench_cursor(bench);
-            bench_expect_success(bench, FIRM, place_of_object(index),
+            bench_expect_success(bench, BY_STANDARD, place_of_object(index),
                                  sdo_upload(&client, OD_DEVICE_TYPE, 0, bytes, sizeof bytes),
                                  label_format("a read of 1000h through this server"));
             bench_restore(bench); /* the next server gets the same identifiers */
@@ -195,7 +195,8 @@ static void check_extra_servers(struct bench *bench)
 
 const struct live_check sdo_checks[] = {
     {{"sdo.upload", "Every read is answered by the rules of the protocol", CIA_301}, check_upload},
-    {{"sdo.frames", "Replies have eight bytes, name their entry and come once", CIA_301}, check_frames},
+    {{"sdo.frames", "Replies have eight bytes, name their entry and come once", CIA_301, .basis = BASIS_ADVICE},
+     check_frames},
     {{"sdo.missing-object", "A read of a missing object is refused", CIA_301}, check_missing_object},
     {{"sdo.missing-sub-index", "A read of a missing sub-index is refused", CIA_301}, check_missing_sub},
     {{"sdo.server-ids", "1200h holds the default channel's identifiers", CIA_301}, check_server_ids},

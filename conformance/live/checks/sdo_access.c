@@ -19,16 +19,16 @@ static struct sdo_outcome write_same(struct bench *bench, const struct item *ite
 }
 
 /* Whether the profile or the EDS calls the entry writable, or calls it not writable; the firmer of the two says so. */
-static bool is_declared(const struct item *item, bool writable, struct ground *ground)
+static bool is_declared(const struct item *item, bool writable, struct citation *citation)
 {
     const enum access by_profile = item->row != NULL ? item->row->access : ACCESS_UNKNOWN;
     const enum access by_eds = item->described != NULL ? item->described->access : ACCESS_UNKNOWN;
     const bool profile_says = by_profile != ACCESS_UNKNOWN && access_writable(by_profile) == writable;
     const bool eds_says = by_eds != ACCESS_UNKNOWN && access_writable(by_eds) == writable;
     if (profile_says && (!eds_says || fact_binds(item->row->basis, FACT_ACCESS))) {
-        *ground = ground_in_row(item->row, FACT_ACCESS);
+        *citation = cite_row(item->row, FACT_ACCESS);
     } else if (eds_says) {
-        *ground = ground_in_eds(item->described, item->described->lines.access);
+        *citation = cite_eds(item->described, item->described->lines.access);
     }
     return profile_says || eds_says;
 }
@@ -48,9 +48,9 @@ static void check_write_back(struct bench *bench)
 {
     bench_skip(bench, "neither the profile table nor an EDS (--eds) names a writable entry");
     FOR_EACH_PROBED_ITEM (item, bench) {
-        struct ground ground = FIRM;
+        struct citation citation = BY_STANDARD;
         const bool is_reserved = index_is_pdo_communication(item->index) && item->sub == PDO_SUB_RESERVED;
-        if (!may_write_same(bench, item) || !is_declared(item, true, &ground) || is_reserved) {
+        if (!may_write_same(bench, item) || !is_declared(item, true, &citation) || is_reserved) {
             continue;
         }
         const struct sdo_outcome outcome = write_same(bench, item);
@@ -58,7 +58,7 @@ static void check_write_back(struct bench *bench)
         /* An object of unknown meaning may take a command and read back as something else. */
         const bool objects_to_value = refused && item->row == NULL && outcome.abort_code != ABORT_ACCESS;
         if (!refused || !depends_on_service(item)) {
-            bench_expect_success(bench, ground_softened(ground, objects_to_value), item_place(item), outcome,
+            bench_expect_success(bench, advice_if(citation, objects_to_value), item_place(item), outcome,
                                  label_format("a write of its own value to this writable entry"));
         }
     }
@@ -67,13 +67,13 @@ static void check_write_back(struct bench *bench)
 static void check_read_only(struct bench *bench)
 {
     FOR_EACH_PROBED_ITEM (item, bench) {
-        struct ground ground = FIRM;
-        if (may_write_same(bench, item) && is_declared(item, false, &ground)) {
+        struct citation citation = BY_STANDARD;
+        if (may_write_same(bench, item) && is_declared(item, false, &citation)) {
             /* A mapping that is in use may be refused for that reason first. */
             const uint32_t *codes = index_is_pdo_mapping(item->index)
                                         ? ABORT_CODES(ABORT_READ_ONLY, ABORT_ACCESS, ABORT_NOT_MAPPABLE, ABORT_GENERAL)
                                         : ABORT_CODES(ABORT_READ_ONLY, ABORT_ACCESS, ABORT_GENERAL);
-            bench_expect_refusal(bench, ground, item_place(item), write_same(bench, item), codes,
+            bench_expect_refusal(bench, citation, item_place(item), write_same(bench, item), codes,
                                  label_format("a write to this read-only entry"));
         }
     }
@@ -88,8 +88,8 @@ static void check_write_only(struct bench *bench)
         if ((by_eds || item_access(item) == ACCESS_WO) &&
             (item->found->exists || item->found->outcome.abort_code == ABORT_GENERAL)) {
             bench_expect_refusal(bench,
-                                 by_eds ? ground_in_eds(item->described, item->described->lines.access)
-                                        : ground_in_row(item->row, FACT_ACCESS),
+                                 by_eds ? cite_eds(item->described, item->described->lines.access)
+                                        : cite_row(item->row, FACT_ACCESS),
                                  item_place(item), bench_upload(bench, item->index, item->sub, bytes),
                                  ABORT_CODES(ABORT_WRITE_ONLY, ABORT_ACCESS, ABORT_GENERAL),
                                  label_format("a read of this write-only entry"));
@@ -106,7 +106,7 @@ static void write_wrong_length(struct bench *bench, struct item *item, size_t si
     }
     const struct sdo_outcome outcome = sdo_initiate(&bench->sdo, SDO_REQUEST_DOWNLOAD | sdo_expedited_bits(size),
                                                     item->index, item->sub, (uint32_t)get_le(item->bytes, item->size));
-    bench_expect_refusal(bench, FIRM, item_place(item), bench_end_transfer(bench, outcome), codes,
+    bench_expect_refusal(bench, BY_STANDARD, item_place(item), bench_end_transfer(bench, outcome), codes,
                          label_format("a write of %zu byte%s to this entry of %zu", size, plural(size), item->size));
 }
 

@@ -28,8 +28,8 @@ static void expect_read_back(struct bench *bench, const struct item *item, int64
     int64_t held = 0;
     if (bench_read(bench, item, &held) && held != value) {
         bench->attempt.transfer_from = from;
-        struct result *result =
-            bench_find(bench, FIRM, item_place(item), "the %s write was confirmed, but did not take effect", how);
+        struct result *result = bench_breach(bench, BY_STANDARD, item_place(item),
+                                             "the %s write was confirmed, but did not take effect", how);
         bench_compare(bench, result, item_number_label(item, value), item_number_label(item, held));
         bench_cite_transfer(bench, result);
     }
@@ -44,7 +44,8 @@ static void check_download(struct bench *bench)
     const struct sdo_outcome outcome = bench_write(bench, item, scratch_value(item));
     if (outcome.status == SDO_ABORTED) {
         bench_skip(bench, "%04Xh takes no other value than its own", item->index);
-    } else if (bench_expect_success(bench, FIRM, item_place(item), outcome, label_format("an expedited write"))) {
+    } else if (bench_expect_success(bench, BY_STANDARD, item_place(item), outcome,
+                                    label_format("an expedited write"))) {
         expect_read_back(bench, item, scratch_value(item), "expedited");
     }
 }
@@ -71,7 +72,7 @@ static void check_unsized_download(struct bench *bench)
     }
     const struct sdo_outcome outcome =
         sdo_initiate(&bench->sdo, SDO_REQUEST_DOWNLOAD | SDO_EXPEDITED, item->index, 0, (uint32_t)scratch_value(item));
-    if (bench_expect_success(bench, DOUBTFUL, item_place(item), bench_end_transfer(bench, outcome),
+    if (bench_expect_success(bench, AS_ADVICE, item_place(item), bench_end_transfer(bench, outcome),
                              label_format("an expedited write without a size, as some PLCs send it,"))) {
         expect_read_back(bench, item, scratch_value(item), "unsized");
     }
@@ -88,7 +89,7 @@ static void check_segmented_download(struct bench *bench)
     /* A device without long writable values does not need segments, so a refusal at the outset only warns. */
     const bool declines =
         outcome.status == SDO_ABORTED && (bench->sdo.request.data[0] & SDO_SPECIFIER_MASK) == SDO_REQUEST_DOWNLOAD;
-    if (bench_expect_success(bench, ground_softened(FIRM, declines), item_place(item),
+    if (bench_expect_success(bench, advice_if(BY_STANDARD, declines), item_place(item),
                              bench_end_transfer(bench, outcome), label_format("a segmented write"))) {
         expect_read_back(bench, item, scratch_value(item), "segmented");
     }
@@ -99,7 +100,8 @@ static void expect_same_value(struct bench *bench, const struct item *item, cons
     const bool may_be_padded = item->found->outcome.size_unknown || bench->scan.pads;
     if ((size != item->size && !may_be_padded) ||
         memcmp(bytes, item->bytes, size < item->size ? size : item->size) != 0) {
-        struct result *result = bench_find(bench, FIRM, item_place(item), "the value is not the one read before");
+        struct result *result =
+            bench_breach(bench, BY_STANDARD, item_place(item), "the value is not the one read before");
         bench_compare(bench, result, item_label(item, item->bytes, item->size), item_label(item, bytes, size));
         bench_cite_transfer(bench, result);
     }
@@ -115,7 +117,7 @@ static void check_segmented_upload(struct bench *bench)
             continue;
         }
         const struct sdo_outcome outcome = bench_upload(bench, item->index, item->sub, bytes);
-        if (bench_expect_success(bench, FIRM, item_place(item), outcome, label_format("a segmented read")) &&
+        if (bench_expect_success(bench, BY_STANDARD, item_place(item), outcome, label_format("a segmented read")) &&
             item->has_value && item->index > OD_ERROR_HISTORY) {
             expect_same_value(bench, item, bytes, outcome.size);
         }
@@ -142,7 +144,7 @@ static void expect_derailment(struct bench *bench, const struct item *item, stru
         sdo_send_abort(&bench->sdo, item->index, item->sub, ABORT_GENERAL);
         bench_give_grace(bench);
     }
-    bench_expect_refusal(bench, FIRM, item_place(item), bench_end_transfer(bench, outcome), codes,
+    bench_expect_refusal(bench, BY_STANDARD, item_place(item), bench_end_transfer(bench, outcome), codes,
                          label_format("%s", what));
 }
 
@@ -182,7 +184,7 @@ static void check_restart(struct bench *bench)
             bench_end_transfer(bench, sdo_upload(&bench->sdo, other->index, 0, bytes, sizeof bytes));
         const struct label what = label_format("a read after %s transfer", aborts ? "an aborted" : "an abandoned");
         if ((aborts || outcome.status != SDO_ABORTED) &&
-            bench_expect_success(bench, ground_softened(FIRM, !aborts && outcome.status == SDO_SILENT),
+            bench_expect_success(bench, advice_if(BY_STANDARD, !aborts && outcome.status == SDO_SILENT),
                                  item_place(other), outcome, what)) {
             expect_same_value(bench, other, bytes, outcome.size);
         }
@@ -216,7 +218,7 @@ static void check_block_upload(struct bench *bench)
                                                        i % 2 == 0 ? SDO_WITHOUT_CRC : SDO_WITH_CRC));
         if (declines_blocks(bench, outcome)) {
             i = outcome.status == SDO_SILENT ? 2 * COUNT_OF(items) : i;
-        } else if (bench_expect_success(bench, FIRM, item_place(item), outcome,
+        } else if (bench_expect_success(bench, BY_STANDARD, item_place(item), outcome,
                                         label_format("a block read %s CRC", i % 2 == 0 ? "without" : "with"))) {
             expect_same_value(bench, item, bytes, outcome.size);
         }
@@ -237,7 +239,7 @@ static void check_block_download(struct bench *bench)
         if (declines_blocks(bench, outcome)) {
             return;
         }
-        if (bench_expect_success(bench, FIRM, item_place(item), outcome,
+        if (bench_expect_success(bench, BY_STANDARD, item_place(item), outcome,
                                  label_format("a block write %s CRC", checksum == SDO_WITH_CRC ? "with" : "without"))) {
             expect_read_back(bench, item, scratch_value(item), "block");
         }
@@ -260,7 +262,7 @@ static void check_block_crc(struct bench *bench)
         bench_skip(bench, "the node's block transfer has no CRC");
         return;
     }
-    bench_expect_refusal(bench, FIRM, item_place(item), outcome, ABORT_CODES(ABORT_CRC, ABORT_GENERAL),
+    bench_expect_refusal(bench, BY_STANDARD, item_place(item), outcome, ABORT_CODES(ABORT_CRC, ABORT_GENERAL),
                          label_format("a block write with a wrong CRC"));
 }
 
@@ -315,7 +317,8 @@ static void check_block_sequence(struct bench *bench)
 const struct live_check sdo_transfer_checks[] = {
     {{"sdo.segmented-upload", "A segmented read gives the whole value", CIA_301}, check_segmented_upload},
     {{"sdo.download", "An expedited write takes effect", CIA_301, NEEDS_WRITE}, check_download},
-    {{"sdo.unsized-download", "An expedited write without a size takes effect", CIA_301, NEEDS_WRITE},
+    {{"sdo.unsized-download", "An expedited write without a size takes effect", CIA_301, NEEDS_WRITE,
+      .basis = BASIS_ADVICE},
      check_unsized_download},
     {{"sdo.segmented-download", "A segmented write takes effect", CIA_301, NEEDS_WRITE}, check_segmented_download},
     {{"sdo.toggle", "A segment with the wrong toggle bit is refused", CIA_301, NEEDS_WRITE}, check_toggle},

@@ -21,10 +21,10 @@ static void check_range(struct bench *bench)
         if (bench_tests(bench, is_out_of_range(bench, item, value))) {
             bench_cite_item(bench, judge_range(bench, item, value, ""), item);
         } else if (with_idle_bit_of(item, value, item->row->initial.integer) != value) {
-            const struct ground ground = ground_softened(ground_in_row(item->row, FACT_RANGE), true);
+            const struct citation citation = advice_if(cite_row(item->row, FACT_RANGE), true);
             bench_cite_item(bench,
-                            bench_find(bench, ground, item_place(item),
-                                       "bit 30 is clear; the profile sets it, though it has no function in an RPDO"),
+                            bench_breach(bench, citation, item_place(item),
+                                         "bit 30 is clear; the profile sets it, though it has no function in an RPDO"),
                             item);
         }
     }
@@ -50,11 +50,12 @@ static void check_announced(struct bench *bench)
         const struct profile_bit *bit = &word->bits[number];
         for (size_t i = 0; i < COUNT_OF(bit->announces) && ((uint64_t)item_number(item) >> number & 1) != 0; i++) {
             if (bit->announces[i] != 0 && bench_tests(bench, !bench_has_object(bench, bit->announces[i]))) {
-                bench_cite_item(bench,
-                                bench_find(bench, (struct ground){false, bit->inferred, word->clause}, item_place(item),
-                                           "bit %u (%s) announces %04Xh, which the node does not have", number,
-                                           bit->name, bit->announces[i]),
-                                item);
+                bench_cite_item(
+                    bench,
+                    bench_breach(bench, (struct citation){bit->inferred ? BASIS_INFERRED : BASIS_ADVICE, word->clause},
+                                 item_place(item), "bit %u (%s) announces %04Xh, which the node does not have", number,
+                                 bit->name, bit->announces[i]),
+                    item);
             }
         }
     }
@@ -66,14 +67,15 @@ static bool may_be_stored(const struct bench *bench, const struct item *item)
     return bench_has_object(bench, OD_STORE) && (access == ACCESS_UNKNOWN || access_writable(access));
 }
 
-static void report_default(struct bench *bench, const struct item *item, struct ground ground, struct label expected)
+static void report_default(struct bench *bench, const struct item *item, struct citation citation,
+                           struct label expected)
 {
     const struct label observed = item_label(item, item->bytes, item->size);
     const bool stored = may_be_stored(bench, item);
     struct result *result =
-        bench_find(bench, ground_softened(ground, stored), item_place(item), "the value after a reset is %s, %s %s%s",
-                   observed.text, ground.line != 0 ? "the EDS gives" : "the profile prescribes", expected.text,
-                   stored ? "; the node has 1010h and may have stored it" : "");
+        bench_breach(bench, advice_if(citation, stored), item_place(item), "the value after a reset is %s, %s %s%s",
+                     observed.text, citation.line != 0 ? "the EDS gives" : "the profile prescribes", expected.text,
+                     stored ? "; the node has 1010h and may have stored it" : "");
     bench_cite_item(bench, bench_compare(bench, result, expected, observed), item);
 }
 
@@ -97,7 +99,7 @@ static bool judge_profile_default(struct bench *bench, const struct item *item)
     /* A constant can take its other allowed value in no other way. */
     const bool is_other_choice =
         row->access == ACCESS_CONST && row->range.count > 0 && !is_out_of_range(bench, item, value);
-    report_default(bench, item, ground_softened(ground_in_row(row, FACT_DEFAULT), is_other_choice), expected);
+    report_default(bench, item, advice_if(cite_row(row, FACT_DEFAULT), is_other_choice), expected);
     return false;
 }
 
@@ -156,7 +158,7 @@ static void judge_eds_default(struct bench *bench, const struct item *item)
     const struct label expected = entry->initial.kind == VALUE_INTEGER
                                       ? item_number_label(item, value_integer(&entry->initial, bench->node))
                                       : value_label(&entry->initial, entry->type, bench->node);
-    report_default(bench, item, ground_softened(ground_in_eds(entry, entry->initial.line), doubtful), expected);
+    report_default(bench, item, advice_if(cite_eds(entry, entry->initial.line), doubtful), expected);
 }
 
 static void check_default(struct bench *bench)
@@ -172,7 +174,9 @@ static void check_default(struct bench *bench)
 const struct live_check value_checks[] = {
     {{"od.range", "Values, COB-IDs and mappings lie within the profile's ranges", PROFILE_TABLE}, check_range},
     {{"od.reserved-bits", "No word has a reserved bit set", PROFILE_TABLE}, check_reserved_bits},
-    {{"od.announced-objects", "The node has what its configuration word announces", PROFILE_TABLE}, check_announced},
+    {{"od.announced-objects", "The node has what its configuration word announces", PROFILE_TABLE,
+      .basis = BASIS_ADVICE},
+     check_announced},
     {{"od.default", "After a reset, parameters have the defaults of the profile and the EDS", PROFILE_TABLE,
       NEEDS_WRITE},
      check_default},

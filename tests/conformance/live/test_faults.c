@@ -1,96 +1,17 @@
-/* The live checks against the simulator: each finds its fault, and none blames a good device. */
-#include "conformance/live/live_suite.h"
+/* Every fault of the simulator trips its live check, and no check blames a good device. */
 #include "simulator/faults/fault.h"
-#include "simulator/simulation.h"
-#include "tests/harness/harness.h"
+#include "tests/conformance/live/trial.h"
 
-#include <stdlib.h>
 #include <string.h>
-
-/* Their rules are doubtful or rest on no text, so their faults give warnings. */
-static const char *const only_warn[] = {
-    "od.structure-entry", "od.announced-objects",
-    "sdo.frames",         "sdo.unsized-download",
-    "nmt.malformed",      "heartbeat.error-behaviour",
-    "timing.jitter",      "guarding.with-heartbeat",
-    "pdo.restricted-ids", "sync.consumer",
-    "rpdo.long",          "node.restored",
-};
-
-struct trial {
-    const char *profile;
-    const char *fault; /* or NULL */
-    const char *only;  /* or NULL */
-    bool without_eds;
-    bool default_mode; /* else everything is allowed */
-};
-
-static struct catalog *catalog(void)
-{
-    static struct catalog *tables;
-    tables = tables != NULL ? tables : catalog_create();
-    return tables;
-}
-
-static struct eds_file *describe(const char *profile)
-{
-    struct error error;
-    char *text = NULL;
-    size_t size = 0;
-    FILE *stream = open_memstream(&text, &size);
-    struct dictionary *dictionary = simulation_dictionary(profile, catalog(), SIMULATED_NODE);
-    eds_write(dictionary, "device.eds", stream);
-    fclose(stream);
-    struct eds_file *file = eds_read_memory("device.eds", text, size, &error);
-    dictionary_free(dictionary);
-    free(text);
-    return file;
-}
-
-/* The caller frees the run. `error` is left empty if the run came to its end. */
-static struct run *run_trial(const struct trial *trial, struct error *error)
-{
-    static const struct interval manufacturer_objects = {0x2000, 0x5FFF};
-    const struct simulation_request request = {trial->profile, &trial->fault, trial->fault != NULL};
-    struct bus *bus = simulation_open(&request, catalog(), error);
-    REQUIRE(bus != NULL);
-    struct eds_file *eds = trial->without_eds ? NULL : describe(trial->profile);
-    struct live_settings settings = LIVE_DEFAULTS;
-    settings.node = SIMULATED_NODE;
-    settings.eds = eds;
-    settings.profile = simulation_profile(trial->profile, catalog(), SIMULATED_NODE);
-    settings.allow.motion = settings.allow.store = !trial->default_mode;
-    settings.allow.objects = &manufacturer_objects;
-    settings.allow.object_count = trial->default_mode ? 0 : 1;
-    struct run *run = run_create(RUN_LIVE, "");
-    run->selection = (struct selection){&trial->only, trial->only != NULL};
-    if (live_suite_run(run, bus, &settings, catalog(), error)) {
-        error->message[0] = '\0';
-    }
-    bus_close(bus);
-    eds_free(eds);
-    return run;
-}
-
-static const struct result *find_result(const struct run *run, const char *check_id, enum verdict verdict)
-{
-    for (size_t i = 0; i < run->results.count; i++) {
-        const struct result *result = run->results.items[i];
-        if (result->verdict == verdict && (check_id == NULL || strcmp(result->check->id, check_id) == 0)) {
-            return result;
-        }
-    }
-    return NULL;
-}
 
 static enum verdict worst_verdict(const char *check_id)
 {
-    for (size_t i = 0; i < COUNT_OF(only_warn); i++) {
-        if (strcmp(only_warn[i], check_id) == 0) {
-            return VERDICT_WARN;
-        }
+    size_t i = 0;
+    while (live_check_at(i) != NULL && strcmp(live_check_at(i)->id, check_id) != 0) {
+        i++;
     }
-    return VERDICT_FAIL;
+    REQUIRE(live_check_at(i) != NULL);
+    return verdict_of_breach(live_check_at(i)->basis);
 }
 
 static const char *profile_for(const struct fault *fault)
@@ -175,7 +96,7 @@ static void good_devices_fail_nothing_and_pass_everything_between_them(void)
     bool *passed = arena_allocate(test_arena(), check_count * sizeof *passed);
     const struct profile *profile = NULL;
     const struct fault *habit = NULL;
-    for (size_t i = 0; (profile = catalog_builtin(catalog(), i)) != NULL; i++) {
+    for (size_t i = 0; (profile = catalog_builtin(trial_catalog(), i)) != NULL; i++) {
         expect_blameless(&(struct trial){profile->name}, passed);
         expect_blameless(&(struct trial){profile->name, .without_eds = true, .default_mode = true}, passed);
         for (size_t j = 0; (habit = fault_at(j)) != NULL; j++) {

@@ -1,11 +1,11 @@
-#include "conformance/live/bench/provoke.h"
+#include "conformance/live/bench/emcy_trigger.h"
 
 #include "canopen/emcy.h"
 #include "conformance/live/bench/control.h"
 #include "conformance/live/bench/findings.h"
 #include "conformance/live/bench/items.h"
-#include "conformance/live/bench/pacer.h"
 #include "conformance/live/bench/rpdo.h"
+#include "conformance/live/bench/sync_producer.h"
 
 #define SIGN_PERIOD (MONITORING_TIME / 6)
 
@@ -24,14 +24,14 @@ bool bench_has_emergencies(struct bench *bench)
     return (cob_id & (COB_ID_INVALID | COB_ID_EXTENDED)) == 0 || bench_skip(bench, NO_EMERGENCIES);
 }
 
-const struct heard *bench_await_emergency(struct bench *bench, uint64_t *cursor, int64_t patience)
+const struct logged_frame *bench_await_emergency(struct bench *bench, uint64_t *cursor, int64_t timeout)
 {
-    const int64_t deadline = bench_now(bench) + patience;
-    const struct heard *heard = NULL;
+    const int64_t deadline = bench_now(bench) + timeout;
+    const struct logged_frame *logged = NULL;
     do {
-        heard = bench_await(bench, cursor, bench_emergency_id(bench), deadline);
-    } while (heard != NULL && emcy_code_of(&heard->frame) == EMCY_NO_ERROR);
-    return heard;
+        logged = bench_await(bench, cursor, bench_emergency_id(bench), deadline);
+    } while (logged != NULL && emcy_code_of(&logged->frame) == EMCY_NO_ERROR);
+    return logged;
 }
 
 bool monitoring_by_heartbeat(struct bench *bench, struct monitoring *monitoring)
@@ -39,10 +39,10 @@ bool monitoring_by_heartbeat(struct bench *bench, struct monitoring *monitoring)
     if (bench_item(bench, OD_HEARTBEAT_CONSUMER, 1) == NULL) {
         return bench_skip(bench, "the node has no heartbeat consumer (1016h)");
     }
-    *monitoring = (struct monitoring){.ghost = bench_spare_node(bench)};
-    const int64_t setting = consumer_pack(monitoring->ghost, MONITORING_TIME / MILLISECOND);
+    *monitoring = (struct monitoring){.producer_id = bench_spare_node(bench)};
+    const int64_t setting = consumer_pack(monitoring->producer_id, MONITORING_TIME / MILLISECOND);
     bench_ensure(bench, OD_HEARTBEAT_CONSUMER, 1, 0); /* some stacks change no entry that is in use */
-    return (monitoring->ghost != 0 && bench_set(bench, OD_HEARTBEAT_CONSUMER, 1, setting)) ||
+    return (monitoring->producer_id != 0 && bench_set(bench, OD_HEARTBEAT_CONSUMER, 1, setting)) ||
            bench_skip(bench, "the node's heartbeat consumer (1016h) cannot be set up");
 }
 
@@ -62,17 +62,18 @@ bool monitoring_by_guarding(struct bench *bench, struct monitoring *monitoring)
            bench_skip(bench, "the node's life guarding cannot be set up");
 }
 
-const struct heard *monitoring_feed(struct bench *bench, struct monitoring *monitoring, int64_t duration)
+const struct logged_frame *monitoring_keep_alive(struct bench *bench, struct monitoring *monitoring, int64_t duration)
 {
     const uint8_t state = NMT_OPERATIONAL;
-    const struct frame sign = monitoring->ghost != 0 ? frame_make(ID_HEARTBEAT + monitoring->ghost, &state, 1)
-                                                     : bench_guard_request(bench, bench->node);
-    const struct heard *emergency = NULL;
+    const struct frame sign = monitoring->producer_id != 0
+                                  ? frame_make(ID_HEARTBEAT + monitoring->producer_id, &state, 1)
+                                  : bench_guard_request(bench, bench->node);
+    const struct logged_frame *emergency = NULL;
     uint64_t cursor = bench_cursor(bench);
-    bench->error_provoked = true;
+    bench->error_triggered = true;
     for (int64_t spent = 0; spent <= duration && emergency == NULL; spent += SIGN_PERIOD) {
         emergency = spent > 0 ? bench_await_emergency(bench, &cursor, SIGN_PERIOD) : NULL;
-        monitoring->last_sign = (struct heard){{.time = bus_now(bench->wire.real)}, bench->wire.stalled};
+        monitoring->last_frame = (struct logged_frame){{.time = bus_now(bench->tap.real)}, bench->tap.stalled};
         bench_send(bench, sign);
     }
     return emergency;
@@ -80,20 +81,20 @@ const struct heard *monitoring_feed(struct bench *bench, struct monitoring *moni
 
 static void call(struct bench *bench, void (*prepare)(struct bench *bench))
 {
-    bench->error_provoked = true;
+    bench->error_triggered = true;
     if (prepare != NULL) {
         prepare(bench);
     }
 }
 
-static bool lose_monitoring(struct bench *bench, enum provocation way, void (*prepare)(struct bench *bench))
+static bool lose_monitoring(struct bench *bench, enum emcy_trigger way, void (*prepare)(struct bench *bench))
 {
     struct monitoring monitoring = {0};
-    if (!(way == PROVOKE_HEARTBEAT_LOSS ? monitoring_by_heartbeat : monitoring_by_guarding)(bench, &monitoring)) {
+    if (!(way == TRIGGER_HEARTBEAT_LOSS ? monitoring_by_heartbeat : monitoring_by_guarding)(bench, &monitoring)) {
         return false;
     }
     call(bench, prepare);
-    monitoring_feed(bench, &monitoring, SIGN_PERIOD);
+    monitoring_keep_alive(bench, &monitoring, SIGN_PERIOD);
     return true;
 }
 
@@ -106,7 +107,7 @@ static bool send_short_rpdo(struct bench *bench, void (*prepare)(struct bench *b
     call(bench, prepare);
     probe.count = 0;
     rpdo_send(&probe, -1);
-    pacer_cycle(&probe.pacer);
+    sync_producer_cycle(&probe.producer);
     return true;
 }
 
@@ -116,57 +117,58 @@ static bool send_wrong_sync(struct bench *bench, void (*prepare)(struct bench *b
     if (bench_item(bench, OD_SYNC_OVERFLOW, 0) == NULL || !bench_is_alone(bench)) {
         return false;
     }
-    struct pacer pacer;
-    pacer_init(&pacer, bench);
+    struct sync_producer producer;
+    sync_producer_init(&producer, bench);
     call(bench, prepare);
-    pacer.overflow = pacer.overflow == 0 ? 2 : 0;
-    pacer_cycle(&pacer);
+    producer.overflow = producer.overflow == 0 ? 2 : 0;
+    sync_producer_cycle(&producer);
     return true;
 }
 
-const struct heard *bench_provoke_by(struct bench *bench, enum provocation way, void (*prepare)(struct bench *bench))
+const struct logged_frame *bench_trigger_emcy_by(struct bench *bench, enum emcy_trigger way,
+                                                 void (*prepare)(struct bench *bench))
 {
     uint64_t cursor = bench_cursor(bench);
-    bool provoked = false;
-    if (way == PROVOKE_SHORT_RPDO) {
-        provoked = send_short_rpdo(bench, prepare);
+    bool triggered = false;
+    if (way == TRIGGER_SHORT_RPDO) {
+        triggered = send_short_rpdo(bench, prepare);
     } else {
-        provoked = way == PROVOKE_SYNC_LENGTH ? send_wrong_sync(bench, prepare) : lose_monitoring(bench, way, prepare);
+        triggered = way == TRIGGER_SYNC_LENGTH ? send_wrong_sync(bench, prepare) : lose_monitoring(bench, way, prepare);
     }
     /* Where silence is the hoped-for answer, the wait is what the run costs, so it is no longer than need be. */
-    const int64_t patience = MONITORING_TIME + (prepare != NULL ? bench->settings->tolerate.grace : REACTION_TIME);
-    return provoked ? bench_await_emergency(bench, &cursor, patience) : NULL;
+    const int64_t timeout = MONITORING_TIME + (prepare != NULL ? bench->settings->tolerate.grace : REACTION_TIME);
+    return triggered ? bench_await_emergency(bench, &cursor, timeout) : NULL;
 }
 
-static bool try_each_way(struct bench *bench, struct frame *emergency, enum provocation *way)
+static bool try_each_way(struct bench *bench, struct frame *emergency, enum emcy_trigger *way)
 {
-    for (*way = PROVOKE_HEARTBEAT_LOSS; *way < PROVOCATION_COUNT; (*way)++) {
-        const struct heard *heard = bench_provoke_by(bench, *way, NULL);
-        if (heard != NULL) {
-            *emergency = heard->frame;
+    for (*way = TRIGGER_HEARTBEAT_LOSS; *way < TRIGGER_COUNT; (*way)++) {
+        const struct logged_frame *logged = bench_trigger_emcy_by(bench, *way, NULL);
+        if (logged != NULL) {
+            *emergency = logged->frame;
             return true;
         }
     }
     return false;
 }
 
-bool bench_provoke(struct bench *bench, struct frame *emergency, enum provocation *way)
+bool bench_trigger_emcy(struct bench *bench, struct frame *emergency, enum emcy_trigger *way)
 {
     if (!bench_has_emergencies(bench)) {
         return false;
     }
-    const bool may_be_latched = bench->error_provoked; /* an error that still stands is not reported again */
-    bool provoked = !bench->unprovokable && try_each_way(bench, emergency, way);
-    if (!provoked && !bench->unprovokable && may_be_latched) {
+    const bool may_be_latched = bench->error_triggered; /* an error that still stands is not reported again */
+    bool triggered = !bench->has_no_emcy_trigger && try_each_way(bench, emergency, way);
+    if (!triggered && !bench->has_no_emcy_trigger && may_be_latched) {
         bench_reset(bench, NMT_RESET_NODE);
-        provoked = try_each_way(bench, emergency, way);
+        triggered = try_each_way(bench, emergency, way);
     }
-    bench->unprovokable = !provoked;
-    if (provoked) { /* 1029h may have stopped the node */
+    bench->has_no_emcy_trigger = !triggered;
+    if (triggered) { /* 1029h may have stopped the node */
         const uint64_t from = bench->attempt.evidence_from;
         bench_command(bench, NMT_ENTER_PRE_OPERATIONAL);
         bench->attempt.evidence_from = from;
     }
-    return provoked || bench_skip(bench, "no emergency could be provoked%s",
-                                  bench->settings->allow.motion ? "" : "; --allow-motion would allow a short RPDO");
+    return triggered || bench_skip(bench, "no emergency could be triggered%s",
+                                   bench->settings->allow.motion ? "" : "; --allow-motion would allow a short RPDO");
 }

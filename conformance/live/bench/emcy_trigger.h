@@ -9,33 +9,34 @@
 #define NO_GUARDING "the node has no guarding (100Ch)"
 #define NO_EMERGENCIES "the node has no emergency service in use (1014h)"
 
-/* The node watches a heartbeat that the bench sends, or the bench's guarding. */
+/* The node monitors a heartbeat that the bench sends, or the bench's guarding. */
 struct monitoring {
-    uint8_t ghost; /* the node-ID of that heartbeat; 0 for guarding */
-    struct heard last_sign;
+    uint8_t producer_id; /* the node-ID of that heartbeat; 0 for guarding */
+    struct logged_frame last_frame;
 };
 
 /* Both are false, with the check's reason to skip, if the node cannot be set up for it. */
 bool monitoring_by_heartbeat(struct bench *bench, struct monitoring *monitoring);
 bool monitoring_by_guarding(struct bench *bench, struct monitoring *monitoring);
 /* Gives signs of life for that long. The first emergency meanwhile, or NULL. */
-const struct heard *monitoring_feed(struct bench *bench, struct monitoring *monitoring, int64_t duration);
+const struct logged_frame *monitoring_keep_alive(struct bench *bench, struct monitoring *monitoring, int64_t duration);
 
 /* False, with the check's reason to skip, if the node's emergencies are switched off or unheard of. */
 bool bench_has_emergencies(struct bench *bench);
 uint32_t bench_emergency_id(const struct bench *bench);
 /* The next emergency that is no all-clear, or NULL. */
-const struct heard *bench_await_emergency(struct bench *bench, uint64_t *cursor, int64_t patience);
+const struct logged_frame *bench_await_emergency(struct bench *bench, uint64_t *cursor, int64_t timeout);
 
-enum provocation {
-    PROVOKE_HEARTBEAT_LOSS,
-    PROVOKE_GUARDING_LOSS,
-    PROVOKE_SHORT_RPDO,
-    PROVOKE_SYNC_LENGTH,
-    PROVOCATION_COUNT,
+enum emcy_trigger {
+    TRIGGER_HEARTBEAT_LOSS,
+    TRIGGER_GUARDING_LOSS,
+    TRIGGER_SHORT_RPDO,
+    TRIGGER_SYNC_LENGTH,
+    TRIGGER_COUNT,
 };
 
 /* Finds a way to an emergency. False, with the check's reason to skip, if there is none. */
-bool bench_provoke(struct bench *bench, struct frame *emergency, enum provocation *way);
+bool bench_trigger_emcy(struct bench *bench, struct frame *emergency, enum emcy_trigger *way);
 /* Does it in one given way, with `prepare` (may be NULL) called just before. NULL if no emergency came. */
-const struct heard *bench_provoke_by(struct bench *bench, enum provocation way, void (*prepare)(struct bench *bench));
+const struct logged_frame *bench_trigger_emcy_by(struct bench *bench, enum emcy_trigger way,
+                                                 void (*prepare)(struct bench *bench));

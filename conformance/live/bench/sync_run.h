@@ -1,11 +1,11 @@
 /* The long run under our own SYNC, which several checks judge. It takes constant memory for any number of cycles. */
 #pragma once
 
-#include "conformance/live/bench/pacer.h"
 #include "conformance/live/bench/period.h"
+#include "conformance/live/bench/sync_producer.h"
 
 /* How often something happened, and the first time that it did. */
-struct incident {
+struct occurrence {
     uint64_t count;
     uint64_t cycle;
     int64_t value;
@@ -13,31 +13,31 @@ struct incident {
 };
 
 /* What a mapped entry carried. */
-struct carried {
+struct mapped_statistics {
     const struct item *item; /* NULL if the profile says nothing of it */
-    struct incident out_of_range;
-    struct incident reserved_bits;
+    struct occurrence out_of_range;
+    struct occurrence reserved_bits;
 };
 
 enum {
     MOST_CARRIED = 8,
 };
 
-struct flow {
+struct tpdo_statistics {
     struct pdo pdo;
     uint64_t frames;
-    uint64_t silent;     /* cycles in a row without a frame */
-    uint64_t owed;       /* frames that may yet come late */
-    uint64_t owed_since; /* the cycle */
-    struct incident missing, doubled, wrong_length;
+    uint64_t silent;        /* cycles in a row without a frame */
+    uint64_t overdue;       /* frames that may yet come late */
+    uint64_t overdue_since; /* the cycle */
+    struct occurrence missing, doubled, wrong_length;
     uint64_t over_limit;
-    struct incident late; /* beyond the limit by more than this host's stalls explain */
+    struct occurrence late; /* beyond the limit by more than this host's stalls explain */
     struct intervals latency;
     struct distribution clean_latency; /* of the cycles in which this host did not stall before the frame */
-    struct carried carried[MOST_CARRIED];
+    struct mapped_statistics carried[MOST_CARRIED];
 };
 
-struct stream {
+struct sync_run {
     const char *obstacle; /* why there was no run, or NULL */
     uint64_t cycles;
     uint64_t stalled_cycles; /* for more than half the limit */
@@ -45,13 +45,13 @@ struct stream {
     bool disturbed;          /* by lost frames or another master */
     int64_t limit;           /* of the latency */
     struct intervals sync;
-    struct flow *flows;
+    struct tpdo_statistics *tpdos;
     size_t count;
 };
 
 /* Measures on the first call. NULL, with the check's reason to skip, if there is nothing to judge. */
-const struct stream *bench_stream(struct bench *bench);
+const struct sync_run *bench_sync_run(struct bench *bench);
 /* Late so often that neither chance nor this host explains it. */
-bool flow_is_habitually_late(const struct stream *stream, const struct flow *flow);
+bool tpdo_is_often_late(const struct sync_run *sync_run, const struct tpdo_statistics *tpdo);
 /* This host stalled too much to tell whether it is. */
-bool flow_is_obscured(const struct stream *stream, const struct flow *flow);
+bool tpdo_latency_is_unknown(const struct sync_run *sync_run, const struct tpdo_statistics *tpdo);

@@ -1,0 +1,51 @@
+/* What the user asks of a live run. */
+#pragma once
+
+#include "eds/eds.h"
+#include "profiles/profile.h"
+
+/* What the user allows. docs/testing.md has the rules. */
+struct permissions {
+    bool read_only;
+    bool motion;
+    bool store;
+    bool shared_bus;                /* go on although another master is active */
+    const struct interval *objects; /* the manufacturer objects that may be written */
+    size_t object_count;
+};
+
+/* Limits that no text fixes. */
+struct tolerances {
+    int64_t sdo_timeout;
+    int64_t boot_timeout;
+    int64_t grace;       /* for frames that were queued before a command */
+    int64_t max_latency; /* from SYNC to TPDO; 0: the SYNC period */
+    int64_t max_jitter;  /* of that latency; 0: half the SYNC period */
+    int64_t period_percent;
+};
+
+struct live_settings {
+    uint8_t node;                  /* 0: the only one that answers */
+    const struct eds_file *eds;    /* or NULL */
+    const struct profile *profile; /* NULL: recognise it */
+    const char *profile_reason;    /* why that one; NULL if the user asked for it */
+    struct permissions allow;
+    struct tolerances tolerate;
+    bool probe_all;
+    int64_t cycles;
+    int64_t sync_period;
+    int64_t bus_load; /* percent */
+    /* Both may be NULL. */
+    bool (*interrupted)(void);
+    void (*progress)(void *context, size_t done, size_t total, const char *activity);
+    void *context;
+};
+
+#define LIVE_DEFAULTS                                   \
+    {                                                   \
+        .tolerate = {.sdo_timeout = SECOND,             \
+                     .boot_timeout = 5 * SECOND,        \
+                     .grace = 100 * MILLISECOND,        \
+                     .period_percent = 20},             \
+        .cycles = 250, .sync_period = 20 * MILLISECOND, \
+    }

@@ -1,0 +1,212 @@
+#include "conformance/live/bench/sync_producer.h"
+
+#include "conformance/live/bench/control.h"
+#include "conformance/live/bench/findings.h"
+#include "conformance/live/bench/items.h"
+#include "conformance/live/bench/remap.h"
+
+#include <string.h>
+
+#define LONGEST_HOLD (250 * MILLISECOND)
+
+enum {
+    MOST_WARM_UP_CYCLES = 2,
+};
+
+bool pdo_is_in_use(const struct pdo *pdo)
+{
+    return (pdo->cob_id & (COB_ID_INVALID | COB_ID_EXTENDED)) == 0 && pdo->count > 0 && pdo_bits(pdo) <= PDO_MAX_BITS;
+}
+
+struct place tpdo_place(const struct tpdo_counter *tpdo)
+{
+    return place_of_object(tpdo->pdo.index);
+}
+
+void sync_producer_init(struct sync_producer *producer, struct bench *bench)
+{
+    const uint32_t cob_id = bench_value(bench, OD_SYNC_COB_ID, 0, ID_SYNC);
+    const uint32_t overflow = bench_value(bench, OD_SYNC_OVERFLOW, 0, 0);
+    *producer =
+        (struct sync_producer){.bench = bench,
+                               .sync_id = can_id_is_restricted(cob_id & COB_ID_MASK) ? ID_SYNC : cob_id & COB_ID_MASK,
+                               .overflow = overflow > 1 ? (uint8_t)overflow : 0};
+    if ((cob_id & COB_ID_PRODUCER) != 0 && bench_value(bench, OD_SYNC_PERIOD, 0, 0) != 0) {
+        bench->tap.expects_sync = true;
+        bench_set(bench, OD_SYNC_PERIOD, 0, 0);
+    }
+    producer->cursor = bench_cursor(bench);
+}
+
+static void choose_tpdos(struct sync_producer *producer)
+{
+    struct pdo pdo;
+    for (uint16_t index = OD_TPDO_COMMUNICATION;
+         producer->count < MOST_COUNTED_TPDOS && bench_next_pdo(producer->bench, &index, &pdo);) {
+        if (pdo_is_in_use(&pdo)) {
+            producer->tpdos[producer->count++].pdo = pdo;
+        }
+    }
+    if (producer->count == 0 && remap_spare_tpdo(producer->bench, &pdo)) {
+        producer->tpdos[producer->count++].pdo = pdo;
+    }
+}
+
+static bool set_while_off(struct bench *bench, const struct pdo *pdo, uint8_t sub, int64_t value)
+{
+    if (bench_item(bench, pdo->index, sub) == NULL || !remap_switch(bench, pdo, false)) {
+        return false;
+    }
+    const bool accepted = bench_set(bench, pdo->index, sub, value);
+    return remap_switch(bench, pdo, true) && accepted;
+}
+
+static bool set_parameter(struct bench *bench, struct pdo *pdo, uint8_t sub, int64_t value)
+{
+    const bool accepted = bench_ensure(bench, pdo->index, sub, value) || set_while_off(bench, pdo, sub, value);
+    pdo->type = accepted && sub == PDO_SUB_TYPE ? (uint8_t)value : pdo->type;
+    return accepted;
+}
+
+bool sync_producer_configure(struct sync_producer *producer, uint8_t sub, int64_t value)
+{
+    static const char *const names[] = {[PDO_SUB_TYPE] = "this transmission type",
+                                        [PDO_SUB_INHIBIT] = "an inhibit time",
+                                        [PDO_SUB_EVENT_TIMER] = "an event timer",
+                                        [PDO_SUB_SYNC_START] = "a SYNC start value"};
+    size_t kept = 0;
+    FOR_EACH_TPDO(tpdo, producer)
+    {
+        const bool takes_other_event_type = sub == PDO_SUB_TYPE && value == PDO_TYPE_EVENT_PROFILE;
+        if (set_parameter(producer->bench, &tpdo->pdo, sub, value) ||
+            (takes_other_event_type && set_parameter(producer->bench, &tpdo->pdo, sub, PDO_TYPE_EVENT_MANUFACTURER))) {
+            producer->tpdos[kept++] = *tpdo;
+        }
+    }
+    producer->count = kept;
+    return kept > 0 || bench_skip(producer->bench, "no TPDO takes %s", names[sub]);
+}
+
+bool sync_producer_prepare(struct sync_producer *producer, struct bench *bench, int type)
+{
+    sync_producer_init(producer, bench);
+    choose_tpdos(producer);
+    if (producer->count == 0) {
+        return bench_skip(bench, "the node has no TPDO in use");
+    }
+    if (type >= 0 && type <= PDO_TYPE_LAST_CYCLIC) { /* a start value would hold the first frame back */
+        FOR_EACH_TPDO(tpdo, producer)
+        {
+            set_parameter(bench, &tpdo->pdo, PDO_SUB_SYNC_START, 0);
+        }
+    }
+    return type == ANY_TYPE || sync_producer_configure(producer, PDO_SUB_TYPE, type);
+}
+
+bool sync_producer_prepare_timer(struct sync_producer *producer, struct bench *bench, int64_t event_timer)
+{
+    return sync_producer_prepare(producer, bench, ANY_TYPE) &&
+           sync_producer_configure(producer, PDO_SUB_EVENT_TIMER, event_timer / MILLISECOND) &&
+           sync_producer_configure(producer, PDO_SUB_TYPE, PDO_TYPE_EVENT_PROFILE);
+}
+
+static void count_frame(struct sync_producer *producer, const struct logged_frame *logged)
+{
+    if (logged->frame.id == producer->sync_id && logged->frame.flags == FRAME_OWN) {
+        producer->sync.frame = logged->frame;
+    }
+    FOR_EACH_TPDO(tpdo, producer)
+    {
+        if (logged->frame.flags == 0 && logged->frame.id == (tpdo->pdo.cob_id & COB_ID_MASK)) {
+            if (producer->inspect != NULL) {
+                producer->inspect(producer->context, tpdo, logged);
+            }
+            tpdo->first = tpdo->count++ == 0 ? *logged : tpdo->first;
+            tpdo->unchanged +=
+                tpdo->total > 0 && memcmp(tpdo->last.frame.data, logged->frame.data, logged->frame.length) == 0;
+            tpdo->last = *logged;
+            tpdo->total++;
+        }
+    }
+}
+
+static bool awaits_any(struct sync_producer *producer)
+{
+    FOR_EACH_TPDO(tpdo, producer)
+    {
+        if (tpdo->awaited && tpdo->count == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
+void sync_producer_listen(struct sync_producer *producer, int64_t duration)
+{
+    const int64_t deadline = bench_now(producer->bench) + duration;
+    for (const struct logged_frame *logged;
+         (logged = bench_next(producer->bench, &producer->cursor, deadline)) != NULL;) {
+        count_frame(producer, logged);
+    }
+}
+
+/* A cycle begins when SYNC is handed over, not when its echo comes: some adapters echo after the answer. */
+static void send_sync(struct sync_producer *producer)
+{
+    struct bench *bench = producer->bench;
+    producer->cycle_from = bench->tap.frame_count;
+    producer->counter = (uint8_t)(producer->overflow > 0 ? producer->counter % producer->overflow + 1 : 0);
+    producer->sync = (struct logged_frame){frame_make(producer->sync_id, &producer->counter, producer->overflow > 0),
+                                           bench->tap.stalled};
+    bench_send(bench, producer->sync.frame);
+    producer->sync.frame.time = bench->tap.last_awake;
+    /* After a delay the next SYNC is not hurried to catch up. */
+    const int64_t period = bench->settings->sync_period;
+    const bool on_time = bench->tap.last_awake < producer->due + period / 8;
+    producer->due = (on_time ? producer->due : bench->tap.last_awake) + period;
+}
+
+void sync_producer_cycle(struct sync_producer *producer)
+{
+    struct bench *bench = producer->bench;
+    FOR_EACH_TPDO(tpdo, producer)
+    {
+        tpdo->count = 0;
+    }
+    send_sync(producer);
+    sync_producer_listen(producer, producer->due - bus_now(bench->tap.real));
+    const int64_t deadline = bench_now(bench) + LONGEST_HOLD;
+    const struct logged_frame *logged = NULL;
+    while (awaits_any(producer) && (logged = bench_next(bench, &producer->cursor, deadline)) != NULL) {
+        count_frame(producer, logged);
+    }
+}
+
+void sync_producer_clear(struct sync_producer *producer)
+{
+    producer->cursor = bench_cursor(producer->bench);
+    FOR_EACH_TPDO(tpdo, producer)
+    {
+        *tpdo = (struct tpdo_counter){.pdo = tpdo->pdo};
+    }
+}
+
+bool sync_producer_start(struct sync_producer *producer)
+{
+    if (!bench_start(producer->bench)) {
+        return false;
+    }
+    sync_producer_clear(producer);
+    for (unsigned i = 0; i < MOST_WARM_UP_CYCLES; i++) {
+        FOR_EACH_TPDO(tpdo, producer)
+        {
+            tpdo->awaited = tpdo->pdo.type == PDO_TYPE_EVERY_SYNC && tpdo->total == 0;
+            tpdo->count = 0;
+        }
+        if (awaits_any(producer)) {
+            sync_producer_cycle(producer);
+        }
+    }
+    sync_producer_clear(producer);
+    return !bench_halted(producer->bench);
+}
