@@ -59,7 +59,7 @@ static void fill_row(struct listing_row *row, const struct entry *entry, uint8_t
         if (for_people && is_number && entry_is_hexadecimal(entry->index, entry->sub)) {
             text_format(cell, "0x%08" PRIX32, (uint32_t)value_integer(values[i], node));
         } else {
-            eds_spell_value(cell, values[i], entry->type, node);
+            eds_append_value(cell, values[i], entry->type, node);
         }
     }
     if (entry->mappable || !for_people) {

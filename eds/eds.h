@@ -55,7 +55,7 @@ struct eds_place {
 /* A departure from the format. */
 struct eds_finding {
     enum eds_rule rule;
-    bool fails; /* else it is harmless or doubtful */
+    bool is_mandatory; /* the format demands it; else the departure is harmless or doubtful */
     struct eds_place place;
     const char *message;
     struct eds_place *folded; /* where the like findings are that were folded into this one */
@@ -97,4 +97,4 @@ bool eds_rule_applied(const struct eds_file *file, enum eds_rule rule);
 /* `file_name` goes into [FileInfo]. The caller checks the stream for errors. */
 void eds_write(const struct dictionary *dictionary, const char *file_name, FILE *stream);
 /* Appends a value as an EDS spells it, with integers in decimal; `node` 0 leaves $NODEID in. */
-void eds_spell_value(struct text *text, const struct value *value, uint16_t type, uint8_t node);
+void eds_append_value(struct text *text, const struct value *value, uint16_t type, uint8_t node);

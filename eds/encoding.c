@@ -171,11 +171,11 @@ static void note_odd_characters(struct eds_file *file, bool ascii_expected)
         }
         line += *at == '\n';
         if (is_control(*at) && line != noted) {
-            file_note(file, EDS_RULE_ENCODING, SEVERITY_HABIT, at_line(line), "the line holds the control code %02Xh",
-                      (unsigned)*at);
+            file_note(file, EDS_RULE_ENCODING, SEVERITY_WARN_ONCE, at_line(line),
+                      "the line holds the control code %02Xh", (unsigned)*at);
             noted = line;
         } else if (ascii_expected && (uint8_t)*at >= FIRST_NON_ASCII && line != noted) {
-            file_note(file, EDS_RULE_ENCODING, SEVERITY_HABIT, at_line(line),
+            file_note(file, EDS_RULE_ENCODING, SEVERITY_WARN_ONCE, at_line(line),
                       "the line holds characters outside ASCII; they were read as %s", file->facts.encoding);
             noted = line;
         }

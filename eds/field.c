@@ -25,7 +25,7 @@ const char *field_word(struct eds_file *file, struct eds_place place, struct fie
     if (field.text[length] == '\0') {
         return field.text;
     }
-    file_note(file, EDS_RULE_SYNTAX, SEVERITY_HABIT, moved_to(place, field.line),
+    file_note(file, EDS_RULE_SYNTAX, SEVERITY_WARN_ONCE, moved_to(place, field.line),
               "a comment follows the value; other tools take it for part of the value");
     while (length > 0 && isspace((unsigned char)field.text[length - 1])) {
         length--;
@@ -61,7 +61,7 @@ static struct value integer_value(struct eds_file *file, struct eds_place place,
     struct value value = {0};
     switch (number_parse_integer(field.text, type, &value)) {
     case NUMBER_NODE_LAST:
-        file_note(file, EDS_RULE_VALUES, SEVERITY_HABIT, place,
+        file_note(file, EDS_RULE_VALUES, SEVERITY_WARN_ONCE, place,
                   "%s is " QUOTED "; other tools know a formula only when $NODEID comes first", field.name, field.text);
         return value;
     case NUMBER_VALID:
@@ -102,14 +102,14 @@ static struct value octets_value(struct eds_file *file, struct eds_place place, 
     struct text octets = {0};
     struct value value = {0};
     if (strcmp(digits, "0") == 0) {
-        file_note(file, EDS_RULE_VALUES, SEVERITY_HABIT, place,
+        file_note(file, EDS_RULE_VALUES, SEVERITY_WARN_ONCE, place,
                   "%s is a lone 0 where pairs of hexadecimal digits belong; it was read as empty", field.name);
     } else if (!number_parse_octets(digits, &octets)) {
         value = reject(file, place, field, "but this type takes pairs of hexadecimal digits");
     } else {
         value = bytes_value(file, VALUE_BYTES, octets.data, octets.length);
         if (strlen(field.text) != 2 * octets.length && !(prefixed && file_is_xml(file))) {
-            file_note(file, EDS_RULE_VALUES, SEVERITY_HABIT, place,
+            file_note(file, EDS_RULE_VALUES, SEVERITY_WARN_ONCE, place,
                       "%s is " QUOTED "; bytes are written without blanks and without 0x", field.name, field.text);
         }
     }
@@ -134,7 +134,7 @@ static struct value time_value(struct eds_file *file, struct eds_place place, st
     if (number_parse_integer(field.text, type, &value) == NUMBER_VALID) {
         return value;
     }
-    file_note(file, EDS_RULE_VALUES, SEVERITY_HABIT, place, "%s is " QUOTED "; only a number can be read as a %s",
+    file_note(file, EDS_RULE_VALUES, SEVERITY_WARN_ONCE, place, "%s is " QUOTED "; only a number can be read as a %s",
               field.name, field.text, datatype_label(type).text);
     return invalid_value(file, field);
 }
@@ -171,7 +171,7 @@ struct value field_value(struct eds_file *file, struct eds_place place, struct f
     if (type != TYPE_VISIBLE_STRING && type != TYPE_UNICODE_STRING && datatype_of(type)->class != CLASS_UNKNOWN) {
         field.text = field_word(file, place, field);
     }
-    if (field.text == NULL || !file_spend(file, field.line, strlen(field.text))) {
+    if (field.text == NULL || !file_count_bytes(file, field.line, strlen(field.text))) {
         return (struct value){0};
     }
     file_apply(file, EDS_RULE_VALUES);
@@ -248,7 +248,7 @@ static struct value limit_value(struct eds_file *file, const struct entry *entry
 {
     const enum datatype_class class = datatype_of(entry->type)->class;
     if (field.text != NULL && (class == CLASS_TEXT || class == CLASS_BYTES)) {
-        file_note(file, EDS_RULE_VALUES, SEVERITY_HABIT, at_entry(entry, field.line),
+        file_note(file, EDS_RULE_VALUES, SEVERITY_WARN_ONCE, at_entry(entry, field.line),
                   "%s means nothing for the type %s and was left out", field.name, datatype_label(entry->type).text);
         return (struct value){0};
     }
@@ -264,7 +264,7 @@ void field_fill_entry(struct eds_file *file, struct entry *entry, const struct e
     entry->configured = field_value(file, place, fields->configured, entry->type);
     entry->flags |= (uint32_t)field_number(file, place, fields->flags, UINT32_MAX).integer;
     if (fields->flags.text != NULL && (entry->flags & ~(uint32_t)(ENTRY_REFUSE_READ | ENTRY_REFUSE_WRITE)) != 0) {
-        file_note(file, EDS_RULE_VALUES, SEVERITY_HABIT, place, "%s sets reserved bits; only 0 and 1 have a meaning",
-                  fields->flags.name);
+        file_note(file, EDS_RULE_VALUES, SEVERITY_WARN_ONCE, place,
+                  "%s sets reserved bits; only 0 and 1 have a meaning", fields->flags.name);
     }
 }

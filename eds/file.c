@@ -32,7 +32,7 @@ static void fold(struct eds_finding *finding, struct eds_place place)
 
 static void count_overflow(struct eds_file *file, struct eds_finding finding)
 {
-    size_t *overflow = &file->rules[finding.rule].overflow[finding.fails];
+    size_t *overflow = &file->rules[finding.rule].overflow[finding.is_mandatory];
     if (*overflow == 0) {
         finding.message = "too many findings of this kind: from here on they are only counted";
         *overflow = 1 + add_finding(file, finding);
@@ -69,7 +69,7 @@ void file_note(struct eds_file *file, enum eds_rule rule, enum severity severity
     const struct eds_finding finding = {rule, severity == SEVERITY_FAIL, place, message};
     file_apply(file, rule);
     if (severity != SEVERITY_FAIL) {
-        add_warning(file, finding, severity == SEVERITY_HABIT ? format : message);
+        add_warning(file, finding, severity == SEVERITY_WARN_ONCE ? format : message);
     } else if (file->rules[rule].failure_count++ < MOST_FAILURES) {
         add_finding(file, finding);
     } else {
@@ -91,7 +91,7 @@ bool file_refuse(struct eds_file *file, uint32_t line, const char *format, ...)
                      reason);
 }
 
-bool file_spend(struct eds_file *file, uint32_t line, size_t bytes)
+bool file_count_bytes(struct eds_file *file, uint32_t line, size_t bytes)
 {
     file->stored_bytes += bytes;
     return file->stored_bytes <= MOST_STORED_BYTES ||
@@ -104,7 +104,7 @@ struct entry *file_add_entry(struct eds_file *file, struct object *object, uint8
         file_refuse(file, line, "more than the limit of %d entries", EDS_MAX_ENTRIES);
     }
     struct entry *entry =
-        dictionary_add_entry(file->dictionary, object, sub, file_spend(file, line, strlen(name)) ? name : "");
+        dictionary_add_entry(file->dictionary, object, sub, file_count_bytes(file, line, strlen(name)) ? name : "");
     entry->lines.section = line;
     return entry;
 }

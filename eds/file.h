@@ -23,8 +23,8 @@ extern const unsigned bit_rates[BIT_RATE_COUNT];
 
 enum severity {
     SEVERITY_FAIL,
-    SEVERITY_WARN,  /* folds with findings of the same message */
-    SEVERITY_HABIT, /* a warning that folds with all others of its kind */
+    SEVERITY_WARN,      /* folds with findings of the same message */
+    SEVERITY_WARN_ONCE, /* a warning that folds with all others of its kind */
 };
 
 struct rule_findings {
@@ -35,7 +35,7 @@ struct rule_findings {
         const char *key;
         size_t position;
     } warnings[MOST_WARNINGS];
-    size_t overflow[2]; /* by `fails`: 1 + the position of the finding that counts the rest */
+    size_t overflow[2]; /* by `is_mandatory`: 1 + the position of the finding that counts the rest */
 };
 
 struct eds_file {
@@ -71,7 +71,7 @@ void file_apply(struct eds_file *file, enum eds_rule rule);
 /* Gives up on the file; the first reason stands. Always returns false. */
 PRINTF_LIKE(3, 4) bool file_refuse(struct eds_file *file, uint32_t line, const char *format, ...);
 /* Counts text that goes into the dictionary, which references and compact arrays can multiply. */
-bool file_spend(struct eds_file *file, uint32_t line, size_t bytes);
+bool file_count_bytes(struct eds_file *file, uint32_t line, size_t bytes);
 /* Refuses the file when there are too many entries; the entry is added all the same. */
 struct entry *file_add_entry(struct eds_file *file, struct object *object, uint8_t sub, const char *name,
                              uint32_t line);

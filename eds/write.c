@@ -17,7 +17,7 @@ enum {
 };
 
 /* The fewest digits that read back as the same number; the bit pattern for what has no digits. */
-static void spell_real(struct text *text, const struct value *value, uint16_t type)
+static void append_real(struct text *text, const struct value *value, uint16_t type)
 {
     if (!isfinite(value->real)) {
         uint8_t bytes[sizeof(double)];
@@ -36,7 +36,7 @@ static void spell_real(struct text *text, const struct value *value, uint16_t ty
     text_append(text, label.text);
 }
 
-static void spell_bytes(struct text *text, const struct value *value, uint16_t type)
+static void append_bytes(struct text *text, const struct value *value, uint16_t type)
 {
     const char *bytes = (const char *)value->bytes;
     if (value->size == 0) {
@@ -53,7 +53,7 @@ static void spell_bytes(struct text *text, const struct value *value, uint16_t t
     }
 }
 
-void eds_spell_value(struct text *text, const struct value *value, uint16_t type, uint8_t node)
+void eds_append_value(struct text *text, const struct value *value, uint16_t type, uint8_t node)
 {
     if (value->kind == VALUE_INTEGER && value->plus_node && node == 0) {
         /* A formula has no minus, so a negative term goes as its bit pattern. */
@@ -62,9 +62,9 @@ void eds_spell_value(struct text *text, const struct value *value, uint16_t type
     } else if (value->kind == VALUE_INTEGER) {
         text_append(text, integer_label(type, value_integer(value, node)).text);
     } else if (value->kind == VALUE_REAL) {
-        spell_real(text, value, type);
+        append_real(text, value, type);
     } else if (value->kind != VALUE_ABSENT) {
-        spell_bytes(text, value, type);
+        append_bytes(text, value, type);
     }
 }
 
@@ -84,7 +84,7 @@ static void write_value(FILE *stream, const char *key, const struct entry *entry
     if (value->kind == VALUE_INTEGER && !value->plus_node && is_bit_field) {
         text_format(&text, "0x%08" PRIX32, (uint32_t)value->integer);
     } else {
-        eds_spell_value(&text, value, entry->type, 0);
+        eds_append_value(&text, value, entry->type, 0);
     }
     if (text.length > 0) {
         write_string(stream, key, text.data);

@@ -58,7 +58,8 @@ struct profile_entry {
     const char *name;
     const char *signal; /* short name in decoded output ("counter"), or NULL */
     enum role role;
-    const char *clause; /* "CiA 420-4, 6.6" */
+    bool role_is_stated; /* by `acts-as`, so that no name changes it */
+    const char *clause;  /* "CiA 420-4, 6.6" */
     struct fact_basis basis;
     enum category category;
     uint16_t type;

@@ -1,5 +1,6 @@
 #include "profiles/table.h"
 
+#include "profiles/table_roles.h"
 #include "support/duration.h"
 
 #include <stdlib.h>
@@ -89,7 +90,7 @@ static void apply_entry(struct table *table, const xmlNode *node, struct profile
     entry->decimals = (uint8_t)read_number(node, "decimals", entry->decimals);
     read_numbered(table, node, "name", number, &entry->name);
     read_numbered(table, node, "signal", number, &entry->signal);
-    read_role(table, node, "signal", &entry->role);
+    read_entry_role(table, node, entry);
     read_fact_basis(node, &entry->basis);
     read_range(table, node, &entry->range);
     read_value(table, node, "default", &entry->initial);
@@ -213,15 +214,6 @@ static void apply_bit(struct table *table, const xmlNode *node, struct profile_w
     }
     struct profile_bit *bit = &word->bits[number];
     bit->kind = (enum bit_kind)read_choice(node, "role", kinds, (int)bit->kind);
-    if (bit->inferred && attribute(node, "name") != NULL) {
-        bit->role = ROLE_NONE; /* whoever renames a guess may well be correcting it */
-    }
-    read_role(table, node, "name", &bit->role);
-    for (int other = 0; other < word->width; other++) {
-        if (other != number && word->bits[other].role == bit->role) {
-            word->bits[other].role = ROLE_NONE;
-        }
-    }
     read_string(table, node, "name", &bit->name);
     read_string(table, node, "symbol", &bit->symbol);
     read_string(table, node, "meaning", &bit->meaning);
@@ -265,6 +257,7 @@ static void apply_word(struct table *table, const xmlNode *parent)
     if (replace) {
         *word = (struct profile_word){0};
     }
+    const struct profile_word before = *word;
     word->width = (uint8_t)read_number(parent, "width", word->width);
     read_hex(parent, "index", &word->index);
     read_clause(table, parent, &word->clause);
@@ -279,6 +272,7 @@ static void apply_word(struct table *table, const xmlNode *parent)
     if (profile_entry(table->profile, word->index, 0) == NULL) {
         table_fault(table, parent, "a word needs the index of a variable that stands before it");
     }
+    assign_bit_roles(table, parent, &before, word);
     compute_masks(word);
 }
 
@@ -372,6 +366,7 @@ bool table_apply(struct profile *profile, const xmlNode *root, const char *path,
             apply_word(&table, node);
         }
     }
+    assign_entry_roles(profile);
     check_whole(&table, root);
     return !table.failed;
 }

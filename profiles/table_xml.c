@@ -213,17 +213,6 @@ static void read_facts(const xmlNode *node, const char *name, uint8_t *field)
     }
 }
 
-void read_role(struct table *table, const xmlNode *node, const char *named_by, enum role *field)
-{
-    const char *stated = attribute(node, "acts-as");
-    const enum role role = role_by_name(stated != NULL ? stated : attribute(node, named_by));
-    if (stated != NULL && stated[0] != '\0' && role == ROLE_NONE) {
-        table_fault(table, node, "acts-as names \"%s\", which is not a role", stated);
-    } else if (stated != NULL || role != ROLE_NONE) {
-        *field = role;
-    }
-}
-
 void read_fact_basis(const xmlNode *node, struct fact_basis *field)
 {
     read_facts(node, "inferred", &field->inferred);

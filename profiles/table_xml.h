@@ -13,6 +13,7 @@ struct table {
     struct profile *profile;
     struct error *error;
     bool failed;
+    bool stated_roles[ROLE_COUNT]; /* of entries */
 };
 
 /* Built-in tables are validated by the tests, not at every start. */
@@ -30,8 +31,6 @@ void read_flag(const xmlNode *node, const char *name, bool *field);
 void read_hex(const xmlNode *node, const char *name, uint16_t *field);
 void read_value(struct table *table, const xmlNode *node, const char *name, struct value *field);
 void read_range(struct table *table, const xmlNode *node, struct range *field);
-/* From `acts-as`; else from the attribute `named_by`, if that names a role; else it stays. */
-void read_role(struct table *table, const xmlNode *node, const char *named_by, enum role *field);
 void read_fact_basis(const xmlNode *node, struct fact_basis *field);
 void read_clause(struct table *table, const xmlNode *node, const char **field);
 /* The position of the attribute's value in `words` (ending in NULL), or `otherwise`. */

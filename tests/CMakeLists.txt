@@ -31,7 +31,7 @@ foreach(source IN LISTS test_sources)
     add_dependencies(${name} cia420)
     if(NOT folder STREQUAL "socketcan")
         add_test(NAME ${name} COMMAND ${name})
-        set_tests_properties(${name} PROPERTIES LABELS unit TIMEOUT 600)
+        set_tests_properties(${name} PROPERTIES LABELS unit TIMEOUT 600 SKIP_RETURN_CODE 77)
     endif()
 endforeach()
 

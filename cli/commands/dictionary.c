@@ -66,7 +66,7 @@ static int show_file(const struct dictionary_settings *settings, const char *pat
     }
     uint64_t faults = 0;
     for (size_t i = 0; eds_finding_at(file, i) != NULL; i++) {
-        faults += eds_finding_at(file, i)->fails ? 1 + eds_finding_at(file, i)->folded_count : 0;
+        faults += eds_finding_at(file, i)->is_mandatory ? 1 + eds_finding_at(file, i)->folded_count : 0;
     }
     if (faults > 0) {
         complain("%s has %ju fault%s of format and was read as far as it could be; 'cia420 check' lists them", path,

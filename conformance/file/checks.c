@@ -1,7 +1,5 @@
 #include "conformance/file/checks.h"
 
-#include "conformance/file/file_suite.h"
-
 #define FORMAT "CiA 306"
 #define BASE "CiA 301"
 #define TABLE "the profile table"
@@ -87,8 +85,3 @@ const struct file_check_row file_checks[CHECK_COUNT] = {
     [CHECK_UNKNOWN_OBJECTS] = {{"profile.unknown-objects", "The profile area holds only the profile's objects", TABLE},
                                NOT_IN_TABLE},
 };
-
-const struct check *file_check_at(size_t position)
-{
-    return position < CHECK_COUNT ? &file_checks[position].check : NULL;
-}

@@ -41,7 +41,7 @@ enum file_check {
 
 struct file_check_row {
     struct check check;
-    const char *idle; /* the reason for a skip when there was nothing to judge */
+    const char *skip_reason; /* when the file has nothing to judge */
 };
 
 extern const struct file_check_row file_checks[CHECK_COUNT];

@@ -1,5 +1,5 @@
 /* PDO mappings against the objects that they map. */
-#include "conformance/file/judge.h"
+#include "conformance/file/groups.h"
 
 #include "canopen/pdo.h"
 
@@ -22,39 +22,40 @@ static struct place place_of_value(const struct entry *entry)
     return place_in_entry(entry, effective_value(entry)->line);
 }
 
-static void check_length(struct judge *judge, const struct entry *slot, struct mapped mapped, uint16_t type)
+static void check_length(struct checker *checker, const struct entry *slot, struct mapped mapped, uint16_t type)
 {
     const unsigned bits = datatype_of(type)->bits;
     const bool boolean_byte = type == TYPE_BOOLEAN && mapped.bits == 8;
     const bool fits = mapped_is_dummy(mapped) ? mapped.bits <= bits : mapped.bits == bits;
-    if (bits > 0 && judge_tests(judge, CHECK_MAPPING_LENGTH, !fits && !boolean_byte)) {
-        struct result *result = judge_fail(judge, CHECK_MAPPING_LENGTH, place_of_value(slot),
-                                           "maps %u bits of %04X:%02X, but its type %s has %u", mapped.bits,
-                                           mapped.index, mapped.sub, datatype_label(type).text, bits);
-        judge_compare(judge, result, label_format("%u bits", bits), label_format("%u bits", mapped.bits));
+    if (bits > 0 && checker_exercise(checker, CHECK_MAPPING_LENGTH, !fits && !boolean_byte)) {
+        struct result *result = checker_report(checker, CHECK_MAPPING_LENGTH, BASIS_SHALL, place_of_value(slot),
+                                               "maps %u bits of %04X:%02X, but its type %s has %u", mapped.bits,
+                                               mapped.index, mapped.sub, datatype_label(type).text, bits);
+        checker_compare(checker, result, label_format("%u bits", bits), label_format("%u bits", mapped.bits));
     }
-    const struct value *granularity = &judge->dictionary->info.granularity;
-    if (granularity->integer > 0 && !judge_prescribes(judge, slot->index) &&
-        judge_tests(judge, CHECK_GRANULARITY, mapped.bits < granularity->integer)) {
-        judge_fail(judge, CHECK_GRANULARITY, place_of_value(slot),
-                   "maps %u bit%s, less than the Granularity of %" PRId64 " on line %u", mapped.bits,
-                   plural(mapped.bits), granularity->integer, granularity->line);
+    const struct value *granularity = &checker->dictionary->info.granularity;
+    if (granularity->integer > 0 && !checker_prescribes(checker, slot->index) &&
+        checker_exercise(checker, CHECK_GRANULARITY, mapped.bits < granularity->integer)) {
+        checker_report(checker, CHECK_GRANULARITY, BASIS_SHALL, place_of_value(slot),
+                       "maps %u bit%s, less than the Granularity of %" PRId64 " on line %u", mapped.bits,
+                       plural(mapped.bits), granularity->integer, granularity->line);
     }
 }
 
-static void check_dummy(struct judge *judge, const struct entry *slot, struct mapped mapped)
+static void check_dummy(struct checker *checker, const struct entry *slot, struct mapped mapped)
 {
-    if (judge_tests(judge, CHECK_MAPPED_OBJECTS, index_is_tpdo(slot->index))) {
-        judge_fail(judge, CHECK_MAPPED_OBJECTS, place_of_value(slot),
-                   "maps the dummy %04Xh, but only an RPDO may have gaps", mapped.index);
-    } else if ((judge->dictionary->info.dummies >> mapped.index & 1) == 0) {
-        judge_fail(judge, CHECK_MAPPED_OBJECTS, place_of_value(slot),
-                   "maps the dummy %04Xh, but the dummy usage does not say Dummy%04X=1", mapped.index, mapped.index);
+    if (checker_exercise(checker, CHECK_MAPPED_OBJECTS, index_is_tpdo(slot->index))) {
+        checker_report(checker, CHECK_MAPPED_OBJECTS, BASIS_SHALL, place_of_value(slot),
+                       "maps the dummy %04Xh, but only an RPDO may have gaps", mapped.index);
+    } else if ((checker->dictionary->info.dummies >> mapped.index & 1) == 0) {
+        checker_report(checker, CHECK_MAPPED_OBJECTS, BASIS_SHALL, place_of_value(slot),
+                       "maps the dummy %04Xh, but the dummy usage does not say Dummy%04X=1", mapped.index,
+                       mapped.index);
     }
-    check_length(judge, slot, mapped, mapped.index);
+    check_length(checker, slot, mapped, mapped.index);
 }
 
-static void check_direction(struct judge *judge, const struct entry *slot, const struct entry *target)
+static void check_direction(struct checker *checker, const struct entry *slot, const struct entry *target)
 {
     const bool sends = index_is_tpdo(slot->index);
     const bool wrong = sends ? target->access == ACCESS_WO || target->access == ACCESS_RWW
@@ -62,140 +63,145 @@ static void check_direction(struct judge *judge, const struct entry *slot, const
     if (target->access == ACCESS_UNKNOWN) {
         return;
     }
-    if (judge_tests(judge, CHECK_MAPPING_DIRECTION, wrong)) {
-        struct result *result = judge_fail(
-            judge, CHECK_MAPPING_DIRECTION, place_of_value(slot), "%s maps %04X:%02X, which is %s on line %u",
-            pdo_name(slot->index).text, target->index, target->sub, access_name(target->access), target->lines.access);
-        judge_compare(judge, result, label_format("%s", sends ? "ro, const, rwr or rw" : "rww, wo or rw"),
-                      label_format("%s", access_name(target->access)));
-    } else if (target->access == ACCESS_RW && !judge_prescribes(judge, target->index)) {
-        judge_warn(judge, CHECK_MAPPING_DIRECTION, place_in_entry(target, target->lines.access),
-                   "%s maps this plain rw entry; %s would tell tools its direction", pdo_name(slot->index).text,
-                   sends ? "rwr" : "rww");
+    if (checker_exercise(checker, CHECK_MAPPING_DIRECTION, wrong)) {
+        struct result *result =
+            checker_report(checker, CHECK_MAPPING_DIRECTION, BASIS_SHALL, place_of_value(slot),
+                           "%s maps %04X:%02X, which is %s on line %u", pdo_name(slot->index).text, target->index,
+                           target->sub, access_name(target->access), target->lines.access);
+        checker_compare(checker, result, label_format("%s", sends ? "ro, const, rwr or rw" : "rww, wo or rw"),
+                        label_format("%s", access_name(target->access)));
+    } else if (target->access == ACCESS_RW && !checker_prescribes(checker, target->index)) {
+        checker_report(checker, CHECK_MAPPING_DIRECTION, BASIS_ADVICE, place_in_entry(target, target->lines.access),
+                       "%s maps this plain rw entry; %s would tell tools its direction", pdo_name(slot->index).text,
+                       sends ? "rwr" : "rww");
     }
 }
 
-static void report_missing_target(struct judge *judge, const struct entry *slot, struct mapped mapped)
+static void report_missing_target(struct checker *checker, const struct entry *slot, struct mapped mapped)
 {
     const struct place place = place_of_value(slot);
     if (datatype_is_integer(mapped.index) && mapped.sub == 0 && !index_is_tpdo(slot->index)) {
-        judge_warn(judge, CHECK_MAPPED_OBJECTS, place,
-                   "maps the data type %s as a gap, but the dummy usage can declare only 0001h to %04Xh",
-                   datatype_label(mapped.index).text, PDO_LAST_DUMMY);
-    } else if (eds_facts(judge->file)->has_modules) {
-        judge_warn(judge, CHECK_MAPPED_OBJECTS, place, "maps %04X:%02X, which only a module can supply", mapped.index,
-                   mapped.sub);
+        checker_report(checker, CHECK_MAPPED_OBJECTS, BASIS_ADVICE, place,
+                       "maps the data type %s as a gap, but the dummy usage can declare only 0001h to %04Xh",
+                       datatype_label(mapped.index).text, PDO_LAST_DUMMY);
+    } else if (eds_facts(checker->file)->has_modules) {
+        checker_report(checker, CHECK_MAPPED_OBJECTS, BASIS_ADVICE, place,
+                       "maps %04X:%02X, which only a module can supply", mapped.index, mapped.sub);
     } else {
-        judge_fail(judge, CHECK_MAPPED_OBJECTS, place, "maps %04X:%02X, which is not described", mapped.index,
-                   mapped.sub);
+        checker_report(checker, CHECK_MAPPED_OBJECTS, BASIS_SHALL, place, "maps %04X:%02X, which is not described",
+                       mapped.index, mapped.sub);
     }
 }
 
-static void check_target(struct judge *judge, const struct entry *slot, struct mapped mapped)
+static void check_target(struct checker *checker, const struct entry *slot, struct mapped mapped)
 {
-    const struct entry *target = dictionary_entry(judge->dictionary, mapped.index, mapped.sub);
+    const struct entry *target = dictionary_entry(checker->dictionary, mapped.index, mapped.sub);
     const struct place place = place_of_value(slot);
     if (mapped_is_dummy(mapped)) {
-        check_dummy(judge, slot, mapped);
+        check_dummy(checker, slot, mapped);
         return;
     }
     if (target == NULL) {
-        report_missing_target(judge, slot, mapped);
+        report_missing_target(checker, slot, mapped);
         return;
     }
-    if (judge_tests(judge, CHECK_MAPPED_OBJECTS, !target->mappable)) {
-        judge_fail(judge, CHECK_MAPPED_OBJECTS, place, "maps %04X:%02X, which is not mappable (line %u)", mapped.index,
-                   mapped.sub, place_in_entry(target, target->lines.mappable).line);
+    if (checker_exercise(checker, CHECK_MAPPED_OBJECTS, !target->mappable)) {
+        checker_report(checker, CHECK_MAPPED_OBJECTS, BASIS_SHALL, place,
+                       "maps %04X:%02X, which is not mappable (line %u)", mapped.index, mapped.sub,
+                       place_in_entry(target, target->lines.mappable).line);
     } else if (target->type == TYPE_VISIBLE_STRING) {
-        judge_fail(judge, CHECK_MAPPED_OBJECTS, place, "maps %04X:%02X, but a VISIBLE_STRING cannot be mapped",
-                   mapped.index, mapped.sub);
+        checker_report(checker, CHECK_MAPPED_OBJECTS, BASIS_SHALL, place,
+                       "maps %04X:%02X, but a VISIBLE_STRING cannot be mapped", mapped.index, mapped.sub);
     }
-    check_length(judge, slot, mapped, target->type);
-    check_direction(judge, slot, target);
+    check_length(checker, slot, mapped, target->type);
+    check_direction(checker, slot, target);
 }
 
-static bool is_switched_on(const struct judge *judge, const struct object *mapping)
+static bool is_switched_on(const struct checker *checker, const struct object *mapping)
 {
     int64_t cob_id = COB_ID_INVALID;
-    dictionary_integer(judge->dictionary, pdo_communication_index(mapping->index), PDO_SUB_COB_ID, 0, &cob_id);
+    dictionary_integer(checker->dictionary, pdo_communication_index(mapping->index), PDO_SUB_COB_ID, 0, &cob_id);
     return (cob_id & COB_ID_INVALID) == 0;
 }
 
-static void check_entries(struct judge *judge, const struct object *mapping, const struct entry *zero, unsigned count)
+static void check_entries(struct checker *checker, const struct object *mapping, const struct entry *zero,
+                          unsigned count)
 {
     unsigned bits = 0;
     for (size_t i = 1; i < mapping->entry_count && mapping->entries[i]->sub <= count; i++) {
         const struct entry *slot = mapping->entries[i];
         const struct value *value = effective_value(slot);
         if (value->kind == VALUE_INTEGER && value->integer != 0) {
-            check_target(judge, slot, mapped_unpack((uint32_t)value->integer));
+            check_target(checker, slot, mapped_unpack((uint32_t)value->integer));
             bits += mapped_unpack((uint32_t)value->integer).bits;
-        } else if (value->kind != VALUE_INVALID && !zero->implied && is_switched_on(judge, mapping)) {
-            judge_warn(judge, CHECK_MAPPING_COUNT, place_of_value(slot),
-                       "the entry is empty, although %s is valid and sub-index 0 counts it",
-                       pdo_name(mapping->index).text);
+        } else if (value->kind != VALUE_INVALID && !zero->implied && is_switched_on(checker, mapping)) {
+            checker_report(checker, CHECK_MAPPING_COUNT, BASIS_ADVICE, place_of_value(slot),
+                           "the entry is empty, although %s is valid and sub-index 0 counts it",
+                           pdo_name(mapping->index).text);
         }
     }
-    if (bits > 0 && judge_tests(judge, CHECK_MAPPING_LENGTH, bits > PDO_MAX_BITS)) {
+    if (bits > 0 && checker_exercise(checker, CHECK_MAPPING_LENGTH, bits > PDO_MAX_BITS)) {
         struct result *result =
-            judge_fail(judge, CHECK_MAPPING_LENGTH, place_of_value(zero),
-                       "the %u mapped entries add up to %u bits; a PDO holds %d", count, bits, PDO_MAX_BITS);
-        judge_compare(judge, result, label_format("at most %d bits", PDO_MAX_BITS), label_format("%u bits", bits));
+            checker_report(checker, CHECK_MAPPING_LENGTH, BASIS_SHALL, place_of_value(zero),
+                           "the %u mapped entries add up to %u bits; a PDO holds %d", count, bits, PDO_MAX_BITS);
+        checker_compare(checker, result, label_format("at most %d bits", PDO_MAX_BITS), label_format("%u bits", bits));
     }
 }
 
 /* Returns the highest sub-index. */
-static unsigned check_gaps(struct judge *judge, const struct object *mapping)
+static unsigned check_gaps(struct checker *checker, const struct object *mapping)
 {
     unsigned highest = 0;
     for (size_t i = 1; i < mapping->entry_count && mapping->entries[i]->sub != SUB_STRUCTURE; i++) {
         const struct entry *entry = mapping->entries[i];
-        if (judge_tests(judge, CHECK_MAPPING_COUNT, entry->sub != highest + 1)) {
+        if (checker_exercise(checker, CHECK_MAPPING_COUNT, entry->sub != highest + 1)) {
             struct place place = place_in_entry(entry, 0);
             place.sub = (uint8_t)(highest + 1);
-            judge_fail(judge, CHECK_MAPPING_COUNT, place,
-                       "the entry is missing; the mapping goes on at sub-index %02Xh", entry->sub);
+            checker_report(checker, CHECK_MAPPING_COUNT, BASIS_SHALL, place,
+                           "the entry is missing; the mapping goes on at sub-index %02Xh", entry->sub);
         }
         highest = entry->sub;
     }
     return highest;
 }
 
-static void check_count(struct judge *judge, const struct object *mapping, const struct entry *zero)
+static void check_count(struct checker *checker, const struct object *mapping, const struct entry *zero)
 {
     const struct value *count = effective_value(zero);
-    const unsigned highest = check_gaps(judge, mapping);
+    const unsigned highest = check_gaps(checker, mapping);
     const struct place place = place_of_value(zero);
     if (count->kind != VALUE_INTEGER) {
         if (count->kind == VALUE_ABSENT && !zero->implied) {
-            judge_warn(judge, CHECK_MAPPING_COUNT, place, "there is no %s, so the mapping was not checked",
-                       judge_key(judge, "DefaultValue"));
+            checker_report(checker, CHECK_MAPPING_COUNT, BASIS_ADVICE, place,
+                           "there is no %s, so the mapping was not checked", checker_key_name(checker, "DefaultValue"));
         }
         return;
     }
-    if (judge_tests(judge, CHECK_MAPPING_COUNT, count->integer >= FIRST_MULTIPLEXED_COUNT)) {
-        if (judge->dictionary->info.group_messaging.integer == 0) {
-            judge_fail(judge, CHECK_MAPPING_COUNT, place,
-                       "the count %" PRId64 " makes this a multiplexed PDO, but GroupMessaging is not 1",
-                       count->integer);
+    if (checker_exercise(checker, CHECK_MAPPING_COUNT, count->integer >= FIRST_MULTIPLEXED_COUNT)) {
+        if (checker->dictionary->info.group_messaging.integer == 0) {
+            checker_report(checker, CHECK_MAPPING_COUNT, BASIS_SHALL, place,
+                           "the count %" PRId64 " makes this a multiplexed PDO, but GroupMessaging is not 1",
+                           count->integer);
         }
         return;
     }
-    const bool excused = count->integer == highest + 1 && judge_excuses_absence(judge, mapping->index, highest + 1);
-    if (count->integer > highest && !excused) {
-        struct result *result = judge_fail(judge, CHECK_MAPPING_COUNT, place,
-                                           "%" PRId64 " entries are counted, but the mapping ends at sub-index %02Xh",
-                                           count->integer, highest);
-        judge_compare(judge, result, label_format("at most %u", highest), label_format("%" PRId64, count->integer));
-    } else if (count->integer < highest && !access_writable(zero->access) && !judge_prescribes(judge, mapping->index)) {
-        judge_warn(judge, CHECK_MAPPING_COUNT, place,
-                   "the count is fixed at %" PRId64 ", so the entries from there to %02Xh can never be used",
-                   count->integer, highest);
+    const bool is_allowed =
+        count->integer == highest + 1 && checker_allows_absence(checker, mapping->index, highest + 1);
+    if (count->integer > highest && !is_allowed) {
+        struct result *result = checker_report(
+            checker, CHECK_MAPPING_COUNT, BASIS_SHALL, place,
+            "%" PRId64 " entries are counted, but the mapping ends at sub-index %02Xh", count->integer, highest);
+        checker_compare(checker, result, label_format("at most %u", highest), label_format("%" PRId64, count->integer));
+    } else if (count->integer < highest && !access_writable(zero->access) &&
+               !checker_prescribes(checker, mapping->index)) {
+        checker_report(checker, CHECK_MAPPING_COUNT, BASIS_ADVICE, place,
+                       "the count is fixed at %" PRId64 ", so the entries from there to %02Xh can never be used",
+                       count->integer, highest);
     }
-    check_entries(judge, mapping, zero, count->integer > 0 ? (unsigned)count->integer : 0);
+    check_entries(checker, mapping, zero, count->integer > 0 ? (unsigned)count->integer : 0);
 }
 
-static void check_access(struct judge *judge, const struct object *mapping, const struct entry *zero,
+static void check_access(struct checker *checker, const struct object *mapping, const struct entry *zero,
                          struct mapping_tally *tally)
 {
     size_t writable = 0;
@@ -210,79 +216,80 @@ static void check_access(struct judge *judge, const struct object *mapping, cons
     /* A compact array cannot say that its sub-index 0 is writable. */
     const bool countable = zero->implied ? writable > 0 : access_writable(zero->access);
     const struct entry *cob_id =
-        dictionary_entry(judge->dictionary, pdo_communication_index(mapping->index), PDO_SUB_COB_ID);
+        dictionary_entry(checker->dictionary, pdo_communication_index(mapping->index), PDO_SUB_COB_ID);
     const struct place place = place_in_entry(zero, zero->lines.access);
-    if (judge_tests(judge, CHECK_MAPPING_ACCESS, !countable && writable > 0)) {
-        judge_fail(judge, CHECK_MAPPING_ACCESS, place,
-                   "the count is %s but entries are writable; changing them takes writing 0 here first",
-                   access_name(zero->access));
+    if (checker_exercise(checker, CHECK_MAPPING_ACCESS, !countable && writable > 0)) {
+        checker_report(checker, CHECK_MAPPING_ACCESS, BASIS_SHALL, place,
+                       "the count is %s but entries are writable; changing them takes writing 0 here first",
+                       access_name(zero->access));
     } else if (countable && writable < known) {
-        judge_warn(judge, CHECK_MAPPING_ACCESS, place,
-                   "the count is writable but entries are not; that is usual only where a profile prescribes it");
+        checker_report(checker, CHECK_MAPPING_ACCESS, BASIS_ADVICE, place,
+                       "the count is writable but entries are not; that is usual only where a profile prescribes it");
     } else if (countable && cob_id != NULL && cob_id->access != ACCESS_UNKNOWN && !access_writable(cob_id->access)) {
-        judge_warn(judge, CHECK_MAPPING_ACCESS, place_in_entry(cob_id, cob_id->lines.access),
-                   "the COB-ID is %s, so %s cannot be switched off to change its writable mapping",
-                   access_name(cob_id->access), pdo_name(mapping->index).text);
+        checker_report(checker, CHECK_MAPPING_ACCESS, BASIS_ADVICE, place_in_entry(cob_id, cob_id->lines.access),
+                       "the COB-ID is %s, so %s cannot be switched off to change its writable mapping",
+                       access_name(cob_id->access), pdo_name(mapping->index).text);
     }
     tally->fixed += !countable && writable == 0;
     tally->variable += countable && writable == known;
     tally->mixed += countable ? writable < known : writable > 0;
 }
 
-static void check_granularity(struct judge *judge, const struct mapping_tally *tally)
+static void check_granularity(struct checker *checker, const struct mapping_tally *tally)
 {
-    const struct value *granularity = &judge->dictionary->info.granularity;
+    const struct value *granularity = &checker->dictionary->info.granularity;
     const struct place place = {.line = granularity->line};
     if (granularity->kind != VALUE_INTEGER || tally->fixed + tally->variable == 0) {
         return;
     }
-    if (judge_tests(judge, CHECK_GRANULARITY, granularity->integer == 0 && tally->fixed + tally->mixed == 0)) {
-        judge_fail(judge, CHECK_GRANULARITY, place,
-                   "Granularity is 0, which says that mappings cannot be changed, but they are writable");
+    if (checker_exercise(checker, CHECK_GRANULARITY, granularity->integer == 0 && tally->fixed + tally->mixed == 0)) {
+        checker_report(checker, CHECK_GRANULARITY, BASIS_SHALL, place,
+                       "Granularity is 0, which says that mappings cannot be changed, but they are writable");
     } else if (granularity->integer != 0 && tally->variable + tally->mixed == 0) {
-        judge_warn(judge, CHECK_GRANULARITY, place,
-                   "Granularity is %" PRId64 ", but no mapping can be changed; 0 says so", granularity->integer);
+        checker_report(checker, CHECK_GRANULARITY, BASIS_ADVICE, place,
+                       "Granularity is %" PRId64 ", but no mapping can be changed; 0 says so", granularity->integer);
     }
 }
 
-static void check_mappable(struct judge *judge, const struct entry *entry, const struct mapping_tally *tally)
+static void check_mappable(struct checker *checker, const struct entry *entry, const struct mapping_tally *tally)
 {
     const bool is_output = entry->access == ACCESS_WO || entry->access == ACCESS_RWW;
     const bool has_pdo =
         entry->access == ACCESS_RW ? tally->has_pdo[false] || tally->has_pdo[true] : tally->has_pdo[!is_output];
-    if (judge_tests(judge, CHECK_MAPPABLE, !has_pdo)) {
+    if (checker_exercise(checker, CHECK_MAPPABLE, !has_pdo)) {
         const char *kind = is_output ? "RPDO" : "TPDO";
-        judge_warn(judge, CHECK_MAPPABLE, place_in_entry(entry, entry->lines.mappable),
-                   "the entry is mappable, but the device has no %s", entry->access == ACCESS_RW ? "PDO" : kind);
-    } else if (entry->access == ACCESS_RW && !judge_prescribes(judge, entry->index)) {
-        judge_warn(judge, CHECK_MAPPABLE, place_in_entry(entry, entry->lines.access),
-                   "the entry is mappable and plain rw; rww (output) or rwr (input) would tell tools its direction");
+        checker_report(checker, CHECK_MAPPABLE, BASIS_ADVICE, place_in_entry(entry, entry->lines.mappable),
+                       "the entry is mappable, but the device has no %s", entry->access == ACCESS_RW ? "PDO" : kind);
+    } else if (entry->access == ACCESS_RW && !checker_prescribes(checker, entry->index)) {
+        checker_report(
+            checker, CHECK_MAPPABLE, BASIS_ADVICE, place_in_entry(entry, entry->lines.access),
+            "the entry is mappable and plain rw; rww (output) or rwr (input) would tell tools its direction");
     }
 }
 
-void check_mappings(struct judge *judge)
+void check_mappings(struct checker *checker)
 {
     struct mapping_tally tally = {0};
-    FOR_EACH_OBJECT (object, judge->dictionary) {
+    FOR_EACH_OBJECT (object, checker->dictionary) {
         if (!index_is_pdo_mapping(object->index)) {
             continue;
         }
-        const struct entry *zero = dictionary_entry(judge->dictionary, object->index, 0);
+        const struct entry *zero = dictionary_entry(checker->dictionary, object->index, 0);
         tally.has_pdo[index_is_tpdo(object->index)] = true;
         if (zero == NULL || !object_code_has_subs(object->code)) {
             continue;
         }
-        check_count(judge, object, zero);
-        if (judge_prescribes(judge, object->index)) {
+        check_count(checker, object, zero);
+        if (checker_prescribes(checker, object->index)) {
             tally.mixed += access_writable(zero->access);
         } else {
-            check_access(judge, object, zero, &tally);
+            check_access(checker, object, zero, &tally);
         }
     }
-    check_granularity(judge, &tally);
-    FOR_EACH_ENTRY (entry, judge->dictionary) {
+    check_granularity(checker, &tally);
+    FOR_EACH_ENTRY (entry, checker->dictionary) {
         if (entry->mappable && entry->index >= OD_DEVICE_TYPE && entry->access != ACCESS_UNKNOWN) {
-            check_mappable(judge, entry, &tally);
+            check_mappable(checker, entry, &tally);
         }
     }
 }

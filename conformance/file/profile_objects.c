@@ -1,5 +1,5 @@
 /* The dictionary against the profile table: which objects there are, and their attributes. */
-#include "conformance/file/judge.h"
+#include "conformance/file/groups.h"
 
 #include "canopen/pdo.h"
 
@@ -9,77 +9,80 @@ enum {
 
 static const char *authority(const char *clause)
 {
-    return clause_is_general(clause) ? "CiA 301" : "the profile";
+    return clause_is_cia301(clause) ? "CiA 301" : "the profile";
 }
 
-static bool has_most_profile_objects(const struct judge *judge)
+static bool has_most_profile_objects(const struct checker *checker)
 {
     int balance = 0;
-    for (size_t i = 0; i < judge->profile->object_count; i++) {
-        const struct profile_object *row = &judge->profile->objects[i];
+    for (size_t i = 0; i < checker->profile->object_count; i++) {
+        const struct profile_object *row = &checker->profile->objects[i];
         if (row->index >= OD_PROFILE_AREA && row->category == CATEGORY_MANDATORY) {
-            balance += dictionary_object(judge->dictionary, row->index) != NULL ? 1 : -1;
+            balance += dictionary_object(checker->dictionary, row->index) != NULL ? 1 : -1;
         }
     }
     return balance >= 0;
 }
 
 /* A device of another profile is no failure, but one with a CiA 420 shape more likely has a slip in 1000h. */
-static void doubt_device_type(struct judge *judge, const struct entry *entry)
+static void check_similar_profile(struct checker *checker, const struct entry *entry)
 {
-    if (judge->lookalike != NULL && entry != NULL) {
-        judge_warn(judge, CHECK_DEVICE_TYPE, place_in_entry(entry, effective_value(entry)->line),
-                   "the objects are those of the profile %s, but the low word of the device type is not %u (%04Xh), so "
-                   "the file was not compared with it",
-                   judge->lookalike->name, judge->lookalike->number, judge->lookalike->number);
+    if (checker->lookalike != NULL && entry != NULL) {
+        checker_report(
+            checker, CHECK_DEVICE_TYPE, BASIS_ADVICE, place_in_entry(entry, effective_value(entry)->line),
+            "the objects are those of the profile %s, but the low word of the device type is not %u (%04Xh), so "
+            "the file was not compared with it",
+            checker->lookalike->name, checker->lookalike->number, checker->lookalike->number);
     }
 }
 
-bool check_device_type(struct judge *judge)
+bool check_device_type(struct checker *checker)
 {
-    const unsigned wanted = judge->profile->number;
-    const struct entry *entry = dictionary_entry(judge->dictionary, OD_DEVICE_TYPE, 0);
+    const unsigned wanted = checker->profile->number;
+    const struct entry *entry = dictionary_entry(checker->dictionary, OD_DEVICE_TYPE, 0);
     if (wanted == 0) {
-        doubt_device_type(judge, entry);
+        check_similar_profile(checker, entry);
         return true;
     }
     const struct value *value = entry != NULL ? &entry->initial : &(const struct value){0};
     value = entry != NULL && value->kind == VALUE_ABSENT ? &entry->configured : value;
     struct place place = place_of_entry(OD_DEVICE_TYPE, 0);
-    place.line = entry != NULL ? place_in_entry(entry, value->line).line : eds_list_line(judge->file, OD_DEVICE_TYPE);
+    place.line = entry != NULL ? place_in_entry(entry, value->line).line : eds_list_line(checker->file, OD_DEVICE_TYPE);
     const struct label expected = label_format("%u (%04Xh) in the low word", wanted, wanted);
     const struct label observed = entry_value_label(OD_DEVICE_TYPE, 0, TYPE_UNSIGNED32, value);
     const unsigned number = (unsigned)(value->integer & DEVICE_TYPE_PROFILE_MASK);
-    if (!judge_tests(judge, CHECK_DEVICE_TYPE, value->kind != VALUE_INTEGER || number != wanted)) {
+    if (!checker_exercise(checker, CHECK_DEVICE_TYPE, value->kind != VALUE_INTEGER || number != wanted)) {
         return true;
     }
-    if (value->kind != VALUE_INTEGER && has_most_profile_objects(judge)) {
-        judge_compare(judge, judge_warn(judge, CHECK_DEVICE_TYPE, place, "the device type gives no profile number"),
-                      expected, observed);
+    if (value->kind != VALUE_INTEGER && has_most_profile_objects(checker)) {
+        checker_compare(
+            checker,
+            checker_report(checker, CHECK_DEVICE_TYPE, BASIS_ADVICE, place, "the device type gives no profile number"),
+            expected, observed);
         return true;
     }
     const struct label named =
         value->kind == VALUE_INTEGER ? label_format("profile %u", number) : label_format("no profile");
-    judge_compare(judge,
-                  judge_fail(judge, CHECK_DEVICE_TYPE, place,
-                             "the device type names %s, not %u, so the file was not compared with the profile %s",
-                             named.text, wanted, judge->profile->name),
-                  expected, observed);
+    checker_compare(checker,
+                    checker_report(checker, CHECK_DEVICE_TYPE, BASIS_SHALL, place,
+                                   "the device type names %s, not %u, so the file was not compared with the profile %s",
+                                   named.text, wanted, checker->profile->name),
+                    expected, observed);
     return false;
 }
 
-static void check_type(struct judge *judge, const struct entry *entry, const struct profile_entry *row)
+static void check_type(struct checker *checker, const struct entry *entry, const struct profile_entry *row)
 {
     /* An entry without a readable type has been reported by the reader. */
     if (row->type == TYPE_UNKNOWN || (entry->type == TYPE_UNKNOWN && entry->lines.type == 0) ||
-        !judge_tests(judge, CHECK_TYPE, entry->type != row->type)) {
+        !checker_exercise(checker, CHECK_TYPE, entry->type != row->type)) {
         return;
     }
-    struct result *result =
-        judge_breach(judge, CHECK_TYPE, BASIS(row, FACT_TYPE), place_in_entry(entry, entry->lines.type),
-                     "%s is %s, %s prescribes %s", judge_key(judge, "DataType"), datatype_label(entry->type).text,
-                     authority(row->clause), datatype_label(row->type).text);
-    judge_compare(judge, result, datatype_label(row->type), datatype_label(entry->type));
+    struct result *result = checker_report(checker, CHECK_TYPE, basis_of_facts(row->basis, FACT_TYPE),
+                                           place_in_entry(entry, entry->lines.type), "%s is %s, %s prescribes %s",
+                                           checker_key_name(checker, "DataType"), datatype_label(entry->type).text,
+                                           authority(row->clause), datatype_label(row->type).text);
+    checker_compare(checker, result, datatype_label(row->type), datatype_label(entry->type));
 }
 
 /* Whether the profile's own mappings put the entry into a PDO of that direction. */
@@ -107,177 +110,180 @@ static bool runs_against_profile(const struct profile *profile, const struct ent
            !is_mapped_by_profile(profile, entry, is_input);
 }
 
-static void check_access(struct judge *judge, const struct entry *entry, const struct profile_entry *row)
+static void check_access(struct checker *checker, const struct entry *entry, const struct profile_entry *row)
 {
     /* A compact array has no say in the access of its sub-index 0. */
     if (row->access == ACCESS_UNKNOWN || entry->access == ACCESS_UNKNOWN || (entry->implied && entry->sub == 0) ||
-        !judge_tests(judge, CHECK_ACCESS, entry->access != row->access)) {
+        !checker_exercise(checker, CHECK_ACCESS, entry->access != row->access)) {
         return;
     }
     const struct place place = place_in_entry(entry, entry->lines.access);
-    const char *key = judge_key(judge, "AccessType");
+    const char *key = checker_key_name(checker, "AccessType");
     const char *given = access_name(entry->access);
-    struct result *result = &judge->folded;
+    struct result *result = &checker->folded;
     if (access_readable(entry->access) != access_readable(row->access) ||
         access_writable(entry->access) != access_writable(row->access)) {
-        result = judge_breach(judge, CHECK_ACCESS, BASIS(row, FACT_ACCESS), place, "%s is %s, %s prescribes %s", key,
-                              given, authority(row->clause), access_name(row->access));
-    } else if (runs_against_profile(judge->profile, entry)) {
-        result = judge_breach(judge, CHECK_ACCESS, BASIS(row, FACT_ACCESS), place,
-                              "%s is %s, but the profile maps the entry into %s", key, given,
-                              entry->access == ACCESS_RWR ? "an RPDO, which takes rw or rww"
-                                                          : "a TPDO, which takes rw or rwr");
-    } else if (!access_writable(entry->access) && !clause_is_general(row->clause) &&
+        result =
+            checker_report(checker, CHECK_ACCESS, basis_of_facts(row->basis, FACT_ACCESS), place,
+                           "%s is %s, %s prescribes %s", key, given, authority(row->clause), access_name(row->access));
+    } else if (runs_against_profile(checker->profile, entry)) {
+        result = checker_report(checker, CHECK_ACCESS, basis_of_facts(row->basis, FACT_ACCESS), place,
+                                "%s is %s, but the profile maps the entry into %s", key, given,
+                                entry->access == ACCESS_RWR ? "an RPDO, which takes rw or rww"
+                                                            : "a TPDO, which takes rw or rwr");
+    } else if (!access_writable(entry->access) && !clause_is_cia301(row->clause) &&
                !fact_is_inferred(row->basis, FACT_ACCESS)) {
-        result = judge_breach(judge, CHECK_ACCESS, HARMLESS(row, FACT_ACCESS), place,
-                              "%s is %s, the profile says %s; on the bus they are the same", key, given,
-                              access_name(row->access));
+        result = checker_report(checker, CHECK_ACCESS, advice_on(row->basis, FACT_ACCESS), place,
+                                "%s is %s, the profile says %s; on the bus they are the same", key, given,
+                                access_name(row->access));
     }
-    judge_compare(judge, result, label_format("%s", access_name(row->access)), label_format("%s", given));
+    checker_compare(checker, result, label_format("%s", access_name(row->access)), label_format("%s", given));
 }
 
-static void check_mappability(struct judge *judge, const struct entry *entry, const struct profile_entry *row)
+static void check_mappability(struct checker *checker, const struct entry *entry, const struct profile_entry *row)
 {
     if (row->mapping == MAPPING_OPTIONAL ||
-        !judge_tests(judge, CHECK_PDO_MAPPING, entry->mappable != (row->mapping == MAPPING_DEFAULT))) {
+        !checker_exercise(checker, CHECK_PDO_MAPPING, entry->mappable != (row->mapping == MAPPING_DEFAULT))) {
         return;
     }
     const struct place place = place_in_entry(entry, entry->lines.mappable);
     const struct label words[] = {{"not mappable"}, {"mappable"}};
-    struct result *result = entry->mappable ? judge_breach(judge, CHECK_PDO_MAPPING, BASIS(row, FACT_MAPPING), place,
-                                                           "the entry is mappable, the profile bars it from PDOs")
-                                            : judge_breach(judge, CHECK_PDO_MAPPING, BASIS(row, FACT_MAPPING), place,
-                                                           "the entry is not mappable, the profile maps it by default");
-    judge_compare(judge, result, words[!entry->mappable], words[entry->mappable]);
+    struct result *result = entry->mappable
+                                ? checker_report(checker, CHECK_PDO_MAPPING, basis_of_facts(row->basis, FACT_MAPPING),
+                                                 place, "the entry is mappable, the profile bars it from PDOs")
+                                : checker_report(checker, CHECK_PDO_MAPPING, basis_of_facts(row->basis, FACT_MAPPING),
+                                                 place, "the entry is not mappable, the profile maps it by default");
+    checker_compare(checker, result, words[!entry->mappable], words[entry->mappable]);
 }
 
-static void check_stranger(struct judge *judge, const struct entry *entry, const struct profile_object *row)
+static void check_unknown_sub(struct checker *checker, const struct entry *entry, const struct profile_object *row)
 {
     const struct profile_entry *zero = &row->entries[0];
     const struct place place = place_in_entry(entry, 0);
     if (zero->range.count > 0 && entry->sub > zero->range.intervals[zero->range.count - 1].high) {
-        judge_breach(judge, CHECK_SUB_INDICES, BASIS(zero, FACT_RANGE), place,
-                     "the sub-index is out of bounds, the profile ends this object at %02Xh",
-                     (unsigned)zero->range.intervals[zero->range.count - 1].high);
+        checker_report(checker, CHECK_SUB_INDICES, basis_of_facts(zero->basis, FACT_RANGE), place,
+                       "the sub-index is out of bounds, the profile ends this object at %02Xh",
+                       (unsigned)zero->range.intervals[zero->range.count - 1].high);
     } else {
-        judge_breach(judge, CHECK_SUB_INDICES, HARMLESS(row, FACT_PRESENCE), place,
-                     "%s defines no such sub-index for this object", authority(row->clause));
+        checker_report(checker, CHECK_SUB_INDICES, advice_on(row->basis, FACT_PRESENCE), place,
+                       "%s defines no such sub-index for this object", authority(row->clause));
     }
 }
 
-static void check_entry(struct judge *judge, const struct entry *entry, const struct profile_object *object_row)
+static void check_entry(struct checker *checker, const struct entry *entry, const struct profile_object *object_row)
 {
-    const struct profile_entry *row = profile_entry(judge->profile, entry->index, entry->sub);
+    const struct profile_entry *row = profile_entry(checker->profile, entry->index, entry->sub);
     if (object_code_has_subs(object_row->code)) {
-        judge_tests(judge, CHECK_SUB_INDICES, row == NULL);
+        checker_exercise(checker, CHECK_SUB_INDICES, row == NULL);
     }
     if (row == NULL) {
         if (entry->sub != SUB_STRUCTURE) {
-            check_stranger(judge, entry, object_row);
+            check_unknown_sub(checker, entry, object_row);
         }
     } else if (row->category == CATEGORY_FORBIDDEN) {
-        judge_breach(judge, CHECK_SUB_INDICES, BASIS(row, FACT_PRESENCE), place_in_entry(entry, 0),
-                     "the sub-index is described, the profile says that it must not exist");
+        checker_report(checker, CHECK_SUB_INDICES, basis_of_facts(row->basis, FACT_PRESENCE), place_in_entry(entry, 0),
+                       "the sub-index is described, the profile says that it must not exist");
     } else {
-        check_type(judge, entry, row);
-        check_access(judge, entry, row);
-        check_mappability(judge, entry, row);
+        check_type(checker, entry, row);
+        check_access(checker, entry, row);
+        check_mappability(checker, entry, row);
         if (datatype_is_integer(entry->type) && datatype_is_integer(row->type)) {
-            check_profile_values(judge, entry, row);
+            check_profile_values(checker, entry, row);
         }
     }
 }
 
-static void check_required_entries(struct judge *judge, const struct object *object, const struct profile_object *row)
+static void check_required_entries(struct checker *checker, const struct object *object,
+                                   const struct profile_object *row)
 {
     for (size_t i = 0; i < row->entry_count; i++) {
         const struct profile_entry *entry = &row->entries[i];
         if (entry->category == CATEGORY_MANDATORY &&
-            judge_tests(judge, CHECK_PRESENCE,
-                        dictionary_entry(judge->dictionary, object->index, entry->sub) == NULL)) {
+            checker_exercise(checker, CHECK_PRESENCE,
+                             dictionary_entry(checker->dictionary, object->index, entry->sub) == NULL)) {
             struct place place = place_of_entry(object->index, entry->sub);
             place.line = object->line;
-            judge_breach(judge, CHECK_PRESENCE, BASIS(entry, FACT_PRESENCE), place,
-                         "the mandatory entry '%s' is missing", entry->name);
+            checker_report(checker, CHECK_PRESENCE, basis_of_facts(entry->basis, FACT_PRESENCE), place,
+                           "the mandatory entry '%s' is missing", entry->name);
         }
     }
 }
 
 /* False if the object is of so different a kind that its entries cannot be compared. */
-static bool check_code(struct judge *judge, const struct object *object, const struct profile_object *row)
+static bool check_code(struct checker *checker, const struct object *object, const struct profile_object *row)
 {
     const bool comparable = object_code_has_subs(object->code) == object_code_has_subs(row->code);
     /* Of a guessed code, only whether there are sub-objects is certain. */
-    if ((object->code_line == 0 && comparable) || !judge_tests(judge, CHECK_OBJECT_CODE, object->code != row->code)) {
+    if ((object->code_line == 0 && comparable) ||
+        !checker_exercise(checker, CHECK_OBJECT_CODE, object->code != row->code)) {
         return true;
     }
-    struct file_basis basis = BASIS(row, FACT_TYPE);
     /* ARRAY and RECORD are the same on the bus, and widely mixed up in the communication objects. */
-    basis.harmless = comparable && clause_is_general(row->clause);
-    if (!comparable) {
-        basis.basis.lenient &= (uint8_t)~FACT_TYPE;
-    }
+    const struct fact_basis facts = {.inferred = row->basis.inferred, .lenient = comparable ? row->basis.lenient : 0};
+    const enum basis basis =
+        comparable && clause_is_cia301(row->clause) ? advice_on(facts, FACT_TYPE) : basis_of_facts(facts, FACT_TYPE);
     struct result *result =
-        judge_breach(judge, CHECK_OBJECT_CODE, basis, place_in_object(object, object->code_line),
-                     "%s is %s, %s prescribes %s", judge_key(judge, "ObjectType"), object_code_name(object->code),
-                     authority(row->clause), object_code_name(row->code));
-    judge_compare(judge, result, label_format("%s", object_code_name(row->code)),
-                  label_format("%s", object_code_name(object->code)));
+        checker_report(checker, CHECK_OBJECT_CODE, basis, place_in_object(object, object->code_line),
+                       "%s is %s, %s prescribes %s", checker_key_name(checker, "ObjectType"),
+                       object_code_name(object->code), authority(row->clause), object_code_name(row->code));
+    checker_compare(checker, result, label_format("%s", object_code_name(row->code)),
+                    label_format("%s", object_code_name(object->code)));
     return comparable;
 }
 
-static void check_object(struct judge *judge, const struct object *object, const struct profile_object *row)
+static void check_object(struct checker *checker, const struct object *object, const struct profile_object *row)
 {
     if (row->category == CATEGORY_FORBIDDEN) {
-        judge_breach(judge, CHECK_PRESENCE, BASIS(row, FACT_PRESENCE), place_in_object(object, 0),
-                     "the object is described, the profile says that it must not exist");
-    } else if (check_code(judge, object, row)) {
-        check_required_entries(judge, object, row);
+        checker_report(checker, CHECK_PRESENCE, basis_of_facts(row->basis, FACT_PRESENCE), place_in_object(object, 0),
+                       "the object is described, the profile says that it must not exist");
+    } else if (check_code(checker, object, row)) {
+        check_required_entries(checker, object, row);
         for (size_t i = 0; i < object->entry_count; i++) {
-            check_entry(judge, object->entries[i], row);
+            check_entry(checker, object->entries[i], row);
         }
     }
 }
 
-static void check_required_object(struct judge *judge, const struct profile_object *row)
+static void check_required_object(struct checker *checker, const struct profile_object *row)
 {
-    if (!profile_object_required(row, judge->dictionary) ||
-        !judge_tests(judge, CHECK_PRESENCE, dictionary_object(judge->dictionary, row->index) == NULL)) {
+    if (!profile_object_required(row, checker->dictionary) ||
+        !checker_exercise(checker, CHECK_PRESENCE, dictionary_object(checker->dictionary, row->index) == NULL)) {
         return;
     }
-    const struct place place = {.index = row->index, .line = eds_list_line(judge->file, row->index)};
+    const struct place place = {.index = row->index, .line = eds_list_line(checker->file, row->index)};
     if (row->category == CATEGORY_MANDATORY) {
-        judge_breach(judge, CHECK_PRESENCE, BASIS(row, FACT_PRESENCE), place, "the mandatory object '%s' is missing",
-                     row->name);
+        checker_report(checker, CHECK_PRESENCE, basis_of_facts(row->basis, FACT_PRESENCE), place,
+                       "the mandatory object '%s' is missing", row->name);
     } else {
-        judge_breach(judge, CHECK_PRESENCE, BASIS(row, FACT_PRESENCE), place,
-                     "the object '%s' is missing; a device with %04Xh must have it", row->name, row->required_with);
+        checker_report(checker, CHECK_PRESENCE, basis_of_facts(row->basis, FACT_PRESENCE), place,
+                       "the object '%s' is missing; a device with %04Xh must have it", row->name, row->required_with);
     }
 }
 
-void check_profile(struct judge *judge)
+void check_profile(struct checker *checker)
 {
-    const struct profile *profile = judge->profile;
+    const struct profile *profile = checker->profile;
     bool fills_profile_area = false;
     bool is_excerpt = false; /* a table that has to guess at objects cannot know them all */
     for (size_t i = 0; i < profile->object_count; i++) {
         const struct profile_object *row = &profile->objects[i];
-        check_required_object(judge, row);
+        check_required_object(checker, row);
         fills_profile_area |= row->index >= OD_PROFILE_AREA;
         is_excerpt |= row->index >= OD_PROFILE_AREA && fact_is_inferred(row->basis, FACT_PRESENCE);
     }
-    FOR_EACH_OBJECT (object, judge->dictionary) {
+    FOR_EACH_OBJECT (object, checker->dictionary) {
         const struct profile_object *row = profile_object(profile, object->index);
         if (fills_profile_area && !is_excerpt && object->index >= OD_PROFILE_AREA && object->index < FIRST_DEVICE_END &&
-            judge_tests(judge, CHECK_UNKNOWN_OBJECTS, row == NULL)) {
-            struct result *result = judge_warn(judge, CHECK_UNKNOWN_OBJECTS, place_in_object(object, 0),
-                                               "the profile %s has no such object; a manufacturer's own go in 2000h "
-                                               "to 5FFFh",
-                                               profile->name);
+            checker_exercise(checker, CHECK_UNKNOWN_OBJECTS, row == NULL)) {
+            struct result *result =
+                checker_report(checker, CHECK_UNKNOWN_OBJECTS, BASIS_ADVICE, place_in_object(object, 0),
+                               "the profile %s has no such object; a manufacturer's own go in 2000h "
+                               "to 5FFFh",
+                               profile->name);
             result->clause = "CiA 301";
         }
         if (row != NULL) {
-            check_object(judge, object, row);
+            check_object(checker, object, row);
         }
     }
 }

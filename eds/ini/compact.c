@@ -34,7 +34,7 @@ void ini_expand_compact_object(const struct ini *ini, struct object *object, con
         text_format(&name, "%s%u", object->name, sub);
         struct entry *entry = file_add_entry(ini->file, object, (uint8_t)sub, name.data, model->lines.section);
         const char *stored_name = entry->name;
-        file_spend(ini->file, model->lines.section, model->initial.size + model->configured.size);
+        file_count_bytes(ini->file, model->lines.section, model->initial.size + model->configured.size);
         *entry = *model;
         entry->sub = (uint8_t)sub;
         entry->name = stored_name;

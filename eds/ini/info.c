@@ -103,8 +103,8 @@ static void check_moment(const struct ini *ini, struct field field, bool is_date
     const char *text = field_word(ini->file, at_line(0), field);
     const char *end = text != NULL ? strptime(text, is_date ? "%m-%d-%Y" : "%I:%M %p", &moment) : "";
     if (end == NULL || *end != '\0') {
-        file_note(ini->file, EDS_RULE_VALUES, SEVERITY_HABIT, at_line(field.line), "%s is " QUOTED "; its form is %s",
-                  field.name, text, is_date ? "mm-dd-yyyy" : "hh:mmAM or hh:mmPM");
+        file_note(ini->file, EDS_RULE_VALUES, SEVERITY_WARN_ONCE, at_line(field.line),
+                  "%s is " QUOTED "; its form is %s", field.name, text, is_date ? "mm-dd-yyyy" : "hh:mmAM or hh:mmPM");
     }
 }
 
@@ -194,7 +194,7 @@ static void read_device_info(struct ini *ini)
     read_features(ini, fields);
     for (size_t key = DEVICE_FIRST_RESERVED; key < DEVICE_KEY_COUNT; key++) {
         if (fields[key].line != 0) {
-            file_note(ini->file, EDS_RULE_KEYS, SEVERITY_HABIT, at_line(fields[key].line),
+            file_note(ini->file, EDS_RULE_KEYS, SEVERITY_WARN_ONCE, at_line(fields[key].line),
                       "the key %s is reserved since version 4.0", fields[key].name);
         }
     }

@@ -53,9 +53,9 @@ static bool collect_key(struct eds_file *file, struct eds_place place, struct fi
     return true;
 }
 
-/* A stranger can only be a misspelling of a key that is not there. */
-static void note_strangers(const struct ini *ini, const struct section *section, struct eds_place place,
-                           const struct field *fields, size_t count)
+/* An unknown key can only be a misspelling of a key that is not there. */
+static void note_unknown_keys(const struct ini *ini, const struct section *section, struct eds_place place,
+                              const struct field *fields, size_t count)
 {
     const char *absent[MOST_KNOWN_KEYS];
     size_t absent_count = 0;
@@ -85,7 +85,7 @@ void ini_collect(const struct ini *ini, const struct section *section, struct ed
         struct key *key = &ini->keys[section->first_key + i];
         key->understood = collect_key(ini->file, place, key->field, fields, count);
     }
-    note_strangers(ini, section, place, fields, count);
+    note_unknown_keys(ini, section, place, fields, count);
 }
 
 bool ini_require(const struct ini *ini, const struct section *section, struct eds_place place, struct field field)
@@ -151,7 +151,7 @@ struct ini_item_list ini_collect_items(const struct ini *ini, const struct secti
             key->understood = collect_key(ini->file, place, key->field, &declared, 1);
         }
     }
-    note_strangers(ini, section, place, &declared, 1);
+    note_unknown_keys(ini, section, place, &declared, 1);
     qsort(list.items, found, sizeof *list.items, compare_items);
     for (size_t i = 0; i < found; i++) {
         if (list.count > 0 && list.items[list.count - 1].number == list.items[i].number) {

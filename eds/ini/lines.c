@@ -56,7 +56,7 @@ static void parse_section(struct ini *ini, const char *text, uint32_t line)
         file_note(file, EDS_RULE_SYNTAX, SEVERITY_FAIL, place,
                   "blanks stand inside the brackets, so other tools do not find [%.60s]", section->name);
     } else if (is_comment(rest)) {
-        file_note(file, EDS_RULE_SYNTAX, SEVERITY_HABIT, place,
+        file_note(file, EDS_RULE_SYNTAX, SEVERITY_WARN_ONCE, place,
                   "a comment follows the section name; a comment takes a line of its own");
     } else if (*rest != '\0') {
         file_note(file, EDS_RULE_SYNTAX, SEVERITY_FAIL, place, QUOTED " follows the section name", rest);
@@ -68,7 +68,7 @@ static void parse_key(struct ini *ini, const char *text, uint32_t line)
     struct eds_file *file = ini->file;
     const char *equals = strchr(text, '=');
     if (ini->section_count == 0) {
-        file_note(file, EDS_RULE_SYNTAX, SEVERITY_HABIT, at_line(line),
+        file_note(file, EDS_RULE_SYNTAX, SEVERITY_WARN_ONCE, at_line(line),
                   "text stands before the first section and was left out; a comment starts with ';'");
         return;
     }
@@ -81,7 +81,7 @@ static void parse_key(struct ini *ini, const char *text, uint32_t line)
     const char *name = trimmed(file, text, equals);
     const char *value = trimmed(file, equals + 1, strchr(equals, '\0'));
     if (strlen(name) != (size_t)(equals - text)) {
-        file_note(file, EDS_RULE_SYNTAX, SEVERITY_HABIT, at_line(line),
+        file_note(file, EDS_RULE_SYNTAX, SEVERITY_WARN_ONCE, at_line(line),
                   "a blank stands before '='; other tools may take it for part of the key");
     }
     ini->keys = array_grow(ini->keys, ini->key_count, &ini->key_capacity, sizeof *ini->keys);
@@ -112,13 +112,13 @@ static void parse_line(struct ini *ini, const char *whole, uint32_t line)
     }
     if (is_comment(text)) {
         if (whole[0] != ';') {
-            file_note(file, EDS_RULE_SYNTAX, SEVERITY_HABIT, at_line(line),
+            file_note(file, EDS_RULE_SYNTAX, SEVERITY_WARN_ONCE, at_line(line),
                       "other tools know a comment only by a ';' in the first column");
         }
         return;
     }
     if (text != whole) {
-        file_note(file, EDS_RULE_SYNTAX, SEVERITY_HABIT, at_line(line),
+        file_note(file, EDS_RULE_SYNTAX, SEVERITY_WARN_ONCE, at_line(line),
                   "the line is indented; other tools expect sections and keys in the first column");
     }
     check_length(file, text, line);

@@ -42,7 +42,7 @@ static void check_list_choice(struct eds_file *file, struct eds_place place, enu
     }
     /* What a device profile makes mandatory can be read as belonging in the first list. */
     if (list == LIST_MANDATORY && proper == LIST_OPTIONAL) {
-        file_note(file, EDS_RULE_LISTS, SEVERITY_HABIT, place,
+        file_note(file, EDS_RULE_LISTS, SEVERITY_WARN_ONCE, place,
                   "some tools allow only 1000h, 1001h and 1018h in [MandatoryObjects]; list it in [OptionalObjects]");
     } else {
         file_note(file, EDS_RULE_LISTS, SEVERITY_FAIL, place, "the object is listed in [%s] but belongs in [%s]",

@@ -75,8 +75,8 @@ static void bar_keys(const struct description *description, unsigned barred, con
             file_note(file, EDS_RULE_KEYS, SEVERITY_FAIL, place, "%s is not allowed in the section of %s", field.name,
                       kind);
         } else if (text != NULL && key != KEY_SUB_NUMBER && key != KEY_COMPACT) {
-            file_note(file, EDS_RULE_KEYS, SEVERITY_HABIT, place, "%s has no meaning in the section of %s", field.name,
-                      kind);
+            file_note(file, EDS_RULE_KEYS, SEVERITY_WARN_ONCE, place, "%s has no meaning in the section of %s",
+                      field.name, kind);
         }
     }
 }

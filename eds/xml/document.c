@@ -57,12 +57,21 @@ static struct xml_origin *find_origin(xmlParserCtxt *context)
     return origin;
 }
 
+static unsigned depth_of(const xmlNode *node)
+{
+    unsigned depth = 0;
+    for (; node != NULL && node->type == XML_ELEMENT_NODE; node = node->parent) {
+        depth++;
+    }
+    return depth;
+}
+
 static void start_element(void *data, const xmlChar *name, const xmlChar *prefix, const xmlChar *uri,
                           int namespace_count, const xmlChar **namespaces, int attribute_count, int defaulted_count,
                           const xmlChar **attributes)
 {
     xmlParserCtxt *context = data;
-    if (context->nodeNr >= EDS_MAX_XML_DEPTH) {
+    if (parse_of(context)->file->refused || depth_of(context->node) >= EDS_MAX_XML_DEPTH) {
         file_refuse(parse_of(context)->file, current_line(context), "elements nest deeper than the limit of %d",
                     EDS_MAX_XML_DEPTH);
         xmlStopParser(context);
@@ -87,7 +96,6 @@ static void refuse_on_error(void *context, parse_error *error)
         const char *message = error->message != NULL ? error->message : "";
         file_refuse(parse_of(context)->file, (uint32_t)error->line + parse_of(context)->skipped_lines,
                     "not well-formed XML: %.*s", (int)strcspn(message, "\n"), message);
-        ((xmlParserCtxt *)context)->disableSAX = 1;
     }
 }
 
@@ -207,7 +215,7 @@ static const char *trimmed_text(struct eds_file *file, const xmlNode *node, uint
     const char *whole = (const char *)node->content;
     const char *text = whole + strspn(whole, XML_BLANKS);
     size_t length = strlen(text);
-    file_spend(file, line, (size_t)(text - whole) + length);
+    file_count_bytes(file, line, (size_t)(text - whole) + length);
     while (length > 0 && isspace((unsigned char)text[length - 1])) {
         length--;
     }

@@ -247,7 +247,7 @@ static const char *required_name(const struct xdd *xdd, struct eds_place place, 
         required(file, place, element, "name");
         return "";
     }
-    file_note(file, EDS_RULE_KEYS, SEVERITY_HABIT, place, "the attribute name is empty, or left to the parameter");
+    file_note(file, EDS_RULE_KEYS, SEVERITY_WARN_ONCE, place, "the attribute name is empty, or left to the parameter");
     const char *label = xml_content(file, parameter, "label").text;
     return label != NULL ? label : "";
 }

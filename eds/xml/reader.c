@@ -96,7 +96,7 @@ static void read_dummies(struct eds_file *file, const xmlNode *usage)
         char type[2];
         char allowed[2];
         if (entry.text == NULL || sscanf(entry.text, "Dummy000%1[1-7]=%1[01]", type, allowed) != 2) {
-            file_note(file, EDS_RULE_VALUES, SEVERITY_HABIT, at_line(xml_line(dummy)),
+            file_note(file, EDS_RULE_VALUES, SEVERITY_WARN_ONCE, at_line(xml_line(dummy)),
                       "a dummy entry is not of the form Dummy0001=0 to Dummy0007=1 and was left out");
         } else if (allowed[0] == '1') {
             file->dictionary->info.dummies |= (uint8_t)(1U << (type[0] - '0'));

@@ -32,7 +32,7 @@ static void append_entry(struct text *text, const struct entry *entry)
                 access_name(entry->access), entry->mappable);
     for (size_t i = 0; i < COUNT_OF(values); i++) {
         text_append(text, values[i]->kind == VALUE_INVALID ? "|?" : "|");
-        eds_spell_value(text, values[i], entry->type, 0);
+        eds_append_value(text, values[i], entry->type, 0);
     }
     text_format(text, "|%u", entry->flags);
 }
@@ -67,7 +67,8 @@ const char *findings_of(const struct eds_file *file, enum eds_rule rule)
     for (size_t i = 0; eds_finding_at(file, i) != NULL; i++) {
         const struct eds_finding *finding = eds_finding_at(file, i);
         if (finding->rule == rule) {
-            text_format(&text, "%s %u: %s\n", finding->fails ? "fail" : "warn", finding->place.line, finding->message);
+            text_format(&text, "%s %u: %s\n", finding->is_mandatory ? "fail" : "warn", finding->place.line,
+                        finding->message);
         }
     }
     return kept(&text);

@@ -41,8 +41,8 @@ static void a_habit_changes_nothing_and_warns_once_at_most(void)
         const struct eds_finding *first = eds_finding_at(file, 0);
         EXPECT_THAT(strcmp(dictionary_text(eds_dictionary(file)), dictionary_text(eds_dictionary(clean))) == 0,
                     "the same dictionary after %s", habits[i]);
-        EXPECT_THAT(eds_finding_at(file, 1) == NULL && (first == NULL || !first->fails), "one warning at most after %s",
-                    habits[i]);
+        EXPECT_THAT(eds_finding_at(file, 1) == NULL && (first == NULL || !first->is_mandatory),
+                    "one warning at most after %s", habits[i]);
         EXPECT_THAT(eds_line(file, 100) != NULL, "lines are counted after %s", habits[i]);
         eds_free(file);
     }

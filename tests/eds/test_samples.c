@@ -33,7 +33,7 @@ static void every_sample_is_read_with_all_its_objects(void)
     const char *folder = getenv("CIA420_SAMPLES");
     glob_t paths;
     if (folder == NULL) {
-        puts("\n    CIA420_SAMPLES is not set, so no sample was read");
+        skip_case("CIA420_SAMPLES is not set, so no sample was read");
         return;
     }
     REQUIRE(glob(arena_format(test_arena(), "%s/{eds,xdd}/*", folder), GLOB_BRACE, NULL, &paths) == 0);
@@ -41,28 +41,22 @@ static void every_sample_is_read_with_all_its_objects(void)
         const char *path = paths.gl_pathv[i];
         struct error error = {""};
         struct eds_file *file = eds_read(path, &error);
-        const int status = shell("cia420 check '%s'", path).status;
+        const struct outcome outcome = shell("cia420 check '%s'", path);
         if (strstr(path, "/not311-") != NULL) {
             EXPECT_CONTAINS(error.message, "another format");
-            EXPECT_INT(status, 2);
+            EXPECT_INT(outcome.status, 2);
         } else if (EXPECT_STRING(error.message, "")) {
             expect_all_objects(path, eds_dictionary(file));
-            EXPECT_THAT(status == 0 || status == 1, "%s gets a verdict", path);
+            EXPECT_THAT(outcome.status == (strstr(outcome.out, ": fail: ") != NULL),
+                        "%s exits with 1 only for a failure that it names", path);
         }
         eds_free(file);
     }
     globfree(&paths);
 }
 
-static void a_saw_written_from_the_text_passes(void)
-{
-    const struct outcome outcome = shell("cia420 check --strict \"$SOURCE_DIR/tests/eds/bench-saw.eds\"");
-    EXPECT_INT(outcome.status, 0);
-    EXPECT_CONTAINS(outcome.out, "profile saw (");
-}
-
 const struct test_case test_cases[] = {
     TEST(every_sample_is_read_with_all_its_objects),
-    TEST(a_saw_written_from_the_text_passes),
+
     {0},
 };

@@ -36,6 +36,9 @@ bool expect_string(const char *actual, const char *expected, const char *file, u
 bool expect_contains(const char *text, const char *part, bool wanted, const char *file, unsigned line);
 _Noreturn void abandon_case(const char *condition, const char *file, unsigned line);
 
+/* Says that the case could not run. If nothing fails, ctest then shows the program as skipped. */
+void skip_case(const char *reason);
+
 /* Memory that lasts until the test program ends. */
 struct arena *test_arena(void);
 /* A seeded generator for property tests; `*state` starts as the seed. */

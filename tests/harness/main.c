@@ -7,7 +7,19 @@
 #include <string.h>
 #include <unistd.h>
 
+enum {
+    EXIT_SKIPPED = 77, /* SKIP_RETURN_CODE in tests/CMakeLists.txt */
+};
+
 static char scratch[] = "/tmp/cia420-test-XXXXXX";
+
+static bool skipped;
+
+void skip_case(const char *reason)
+{
+    printf("\n    skipped: %s\n", reason);
+    skipped = true;
+}
 
 static int remove_path(const char *path, const struct stat *status, int type, struct FTW *position)
 {
@@ -40,7 +52,7 @@ static bool run_cases(const char *suite_name, const char *filter)
     }
     CU_basic_set_mode(CU_BRM_VERBOSE);
     CU_basic_run_tests();
-    const bool passed = CU_get_number_of_failures() == 0 && CU_get_number_of_asserts() > 0;
+    const bool passed = CU_get_number_of_failures() == 0 && (CU_get_number_of_asserts() > 0 || skipped);
     CU_cleanup_registry();
     return passed;
 }
@@ -60,5 +72,8 @@ int main(int argc, char **argv)
     const bool passed = run_cases(basename(argv[0]), argc > 1 ? argv[1] : "");
     nftw(scratch, remove_path, 16, FTW_DEPTH | FTW_PHYS);
     arena_free(test_arena());
-    return passed ? EXIT_SUCCESS : EXIT_FAILURE;
+    if (!passed) {
+        return EXIT_FAILURE;
+    }
+    return skipped ? EXIT_SKIPPED : EXIT_SUCCESS;
 }

@@ -32,7 +32,7 @@ static void every_sample_gives_the_frames_that_its_list_counts(void)
     size_t files = 0;
     EXPECT_INT(count_data_frames(SEEDS "candump/line.log"), 7);
     if (folder == NULL) {
-        puts("\n    CIA420_SAMPLES is not set, so no sample was read");
+        skip_case("CIA420_SAMPLES is not set, so no sample was read");
         return;
     }
     char *rows = arena_string(test_arena(), read_file(arena_format(test_arena(), "%s/SOURCES.tsv", folder)));

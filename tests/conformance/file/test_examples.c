@@ -20,6 +20,13 @@ static void each_profile_has_a_current_example_that_passes_strictly(void)
     }
 }
 
+static void a_saw_written_from_the_standard_passes(void)
+{
+    const struct outcome outcome = shell("cia420 check --strict \"$SOURCE_DIR/tests/eds/bench-saw.eds\"");
+    EXPECT_INT(outcome.status, 0);
+    EXPECT_CONTAINS(outcome.out, "profile saw (");
+}
+
 static void the_faulty_example_shows_off_its_findings(void)
 {
     struct run *run = judged(read_file(SOURCE_DIR "/examples/faulty-saw.eds"), NULL);
@@ -65,6 +72,7 @@ static void a_faulty_file_is_1_and_no_verdict_is_2(void)
 
 const struct test_case test_cases[] = {
     TEST(each_profile_has_a_current_example_that_passes_strictly),
+    TEST(a_saw_written_from_the_standard_passes),
     TEST(the_faulty_example_shows_off_its_findings),
     TEST(the_listing_resolves_the_node_when_it_is_given),
     TEST(the_listing_keeps_names_from_acting),
