@@ -84,7 +84,7 @@ void act_quit(struct ui *ui, int which)
 
 static void move_among_nodes(struct ui *ui, int steps)
 {
-    const struct node_list nodes = watch_nodes(ui->watch);
+    const struct node_list nodes = line_model_nodes(ui->model);
     if (nodes.count > 0) {
         ui->chosen_node = nodes.ids[clamp(node_list_position(&nodes, ui_node(ui)) + steps, 0, nodes.count - 1)];
         ui->device_scroll.rows = 0;
@@ -127,7 +127,7 @@ void act_move_sideways(struct ui *ui, int which)
         return;
     }
     struct pager *pager = ui_pager(ui);
-    const int longest = sizeof ui->watch->events.rows->text;
+    const int longest = sizeof ui->model->events.rows->text;
     pager->shift = clamp(pager->shift + direction(which) * SIDEWAYS_STEP, 0, longest / SIDEWAYS_STEP * SIDEWAYS_STEP);
 }
 
@@ -157,8 +157,8 @@ static void open_traffic(struct ui *ui, struct label filter)
 
 static void open_frames_of_event(struct ui *ui)
 {
-    const struct history *events = &ui->watch->events;
-    const struct history *frames = &ui->watch->traffic->frames;
+    const struct history *events = &ui->model->events;
+    const struct history *frames = &ui->model->traffic->frames;
     if (!ui->events_pager.browsing || ui->findings_in_full) {
         receiver_notify(ui->receiver, LEVEL_WARNING, "Select an event with ↑ first");
         return;

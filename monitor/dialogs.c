@@ -11,7 +11,7 @@ enum {
 
 const struct profile *dialog_profile_at(const struct ui *ui, int position)
 {
-    return position >= 0 ? catalog_builtin(ui->watch->catalog, (size_t)position) : NULL;
+    return position >= 0 ? catalog_builtin(ui->model->catalog, (size_t)position) : NULL;
 }
 
 int dialog_profile_count(const struct ui *ui)
@@ -25,7 +25,7 @@ int dialog_profile_count(const struct ui *ui)
 
 static int present_profile(const struct ui *ui)
 {
-    const struct profile *profile = watch_facts(ui->watch, ui->chosen_node)->profile;
+    const struct profile *profile = line_model_facts(ui->model, ui->chosen_node)->profile;
     for (int i = 0; dialog_profile_at(ui, i) != NULL; i++) {
         if (dialog_profile_at(ui, i) == profile) {
             return i;
@@ -67,7 +67,7 @@ static void press_in_menu(struct ui *ui, uint32_t key)
     ui->menu_choice = dialog_profile_at(ui, choice) != NULL ? choice : ui->menu_choice;
     jump_to_letter(ui, key);
     if (key == PRESS_ENTER) {
-        watch_name_node(ui->watch, ui->chosen_node, dialog_profile_at(ui, ui->menu_choice), NULL);
+        line_model_name_node(ui->model, ui->chosen_node, dialog_profile_at(ui, ui->menu_choice), NULL);
     }
     if (key == PRESS_ENTER || key == PRESS_ESCAPE || key == 'q') {
         ui->dialog = DIALOG_NONE;

@@ -13,7 +13,7 @@ static void accept_frame(void *context, const struct frame *frame)
     receiver_unlock(receiver);
 }
 
-static bool carry_on(void *context, uint16_t index)
+static bool should_continue(void *context, uint16_t index)
 {
     (void)index;
     struct receiver *receiver = context;
@@ -25,7 +25,7 @@ static bool carry_on(void *context, uint16_t index)
 
 static void announce(struct receiver *receiver, enum level level, struct text *text)
 {
-    watch_note(receiver->watch, level, text_string(text));
+    line_model_note(receiver->model, level, text_string(text));
     receiver_notify(receiver, level, "%s", text_string(text));
     text_free(text);
 }
@@ -33,10 +33,10 @@ static void announce(struct receiver *receiver, enum level level, struct text *t
 static void announce_failure(struct receiver *receiver, uint8_t node, const struct dictionary_scan *scan)
 {
     struct text text = {0};
-    struct bus *bus = receiver->feed.bus;
+    struct bus *bus = receiver->bus;
     text_format(&text, "node %u was not identified: ", node);
     if (bus_status(bus).state >= LINK_BUS_OFF) {
-        line_lose(receiver->watch->line, LOSS_LINK_DOWN);
+        line_lose(receiver->model->line, LOSS_LINK_DOWN);
         text_append(&text, bus->error.message);
     } else {
         text_append(&text, scan->count == 0 ? "no SDO reply came" : "its SDO replies ceased");
@@ -45,12 +45,12 @@ static void announce_failure(struct receiver *receiver, uint8_t node, const stru
 }
 
 /* A profile that the user gave stands. Returns whether the node got a new one. */
-static bool adopt(struct receiver *receiver, uint8_t node, const struct dictionary_scan *scan)
+static bool apply_recognition(struct receiver *receiver, uint8_t node, const struct dictionary_scan *scan)
 {
     struct dictionary *dictionary = dictionary_from_scan(scan);
-    const struct recognition recognition = profile_recognise(receiver->watch->catalog, dictionary);
+    const struct recognition recognition = profile_recognise(receiver->model->catalog, dictionary);
     dictionary_free(dictionary);
-    const struct node_facts *facts = watch_facts(receiver->watch, node);
+    const struct node_facts *facts = line_model_facts(receiver->model, node);
     const bool is_given = facts->origin == ORIGIN_NAMED || facts->dictionary != NULL;
     struct text text = {0};
     if (recognition.profile == NULL) {
@@ -65,7 +65,7 @@ static bool adopt(struct receiver *receiver, uint8_t node, const struct dictiona
     text_format(&text, ": %s", recognition.reason);
     announce(receiver, LEVEL_PLAIN, &text);
     if (!is_given) {
-        watch_name_node(receiver->watch, node, recognition.profile, recognition.reason);
+        line_model_name_node(receiver->model, node, recognition.profile, recognition.reason);
     }
     return !is_given;
 }
@@ -84,10 +84,10 @@ static void read_pdo_records(struct dictionary_scan *again, const struct diction
 
 void identify_node(struct receiver *receiver, uint8_t node)
 {
-    struct bus *bus = receiver->feed.bus;
-    const struct node_facts *facts = watch_facts(receiver->watch, node);
+    struct bus *bus = receiver->bus;
+    const struct node_facts *facts = line_model_facts(receiver->model, node);
     struct sdo_client client = sdo_client_make(bus, node, SDO_DEFAULT_TIMEOUT);
-    struct dictionary_scan scan = {&client, facts->dictionary, carry_on, receiver};
+    struct dictionary_scan scan = {&client, facts->dictionary, should_continue, receiver};
     struct dictionary_scan again = scan;
     const uint64_t dropped = bus->dropped;
     bus->tap = (struct frame_sink){accept_frame, receiver};
@@ -96,12 +96,12 @@ void identify_node(struct receiver *receiver, uint8_t node)
     const bool complete = dictionary_scan_explore(&scan, SCAN_SHAPE);
     receiver_lock(receiver);
     if (bus->dropped != dropped) {
-        line_lose(receiver->watch->line, LOSS_DROPPED_FRAMES);
+        line_lose(receiver->model->line, LOSS_DROPPED_FRAMES);
     }
     if (!complete) {
         announce_failure(receiver, node, &scan);
     }
-    const bool renamed = complete && adopt(receiver, node, &scan);
+    const bool renamed = complete && apply_recognition(receiver, node, &scan);
     const uint16_t configuration = facts->profile != NULL ? facts->profile->words[WORD_CONFIGURATION].index : 0;
     receiver_unlock(receiver);
 

@@ -3,5 +3,5 @@
 
 #include "monitor/receiver.h"
 
-/* For the receiver's thread, which holds the lock. It is released meanwhile, and frames keep reaching the watch. */
+/* For the receiver's thread, which holds the lock. It is released meanwhile, and frames keep reaching the model. */
 void identify_node(struct receiver *receiver, uint8_t node);

@@ -1,6 +1,7 @@
 #include "monitor/monitor.h"
 
 #include "monitor/keys.h"
+#include "monitor/receiver_thread.h"
 #include "monitor/screen/terminal.h"
 #include "monitor/views/views.h"
 #include "support/clock.h"
@@ -49,10 +50,11 @@ static void interact(struct receiver *receiver)
     ui_free(&ui);
 }
 
-bool monitor_run(const struct feed *feed, struct decoder *decoder, struct catalog *catalog,
+bool monitor_run(struct source *source, struct decoder *decoder, struct catalog *catalog,
                  const struct monitor_options *options, struct text *summary, struct error *error)
 {
-    struct receiver *receiver = receiver_create(feed, decoder, catalog, options);
+    const struct replay replay = {options->paused ? REPLAY_PAUSED : REPLAY_PLAYING, options->speed};
+    struct receiver *receiver = receiver_create(source, decoder, catalog, replay);
     const bool is_open = (options->record == NULL || recording_start(&receiver->recording, options->record, error)) &&
                          terminal_open(options->ascii, error);
     bool good = is_open && receiver_start(receiver, error);

@@ -1,9 +1,9 @@
-/* The thread that reads the feed into the watch. It alone touches the feed and its bus. */
+/* What the receiving thread and the main thread share. */
 #pragma once
 
+#include "analyzer/trace/source.h"
+#include "monitor/model/line_model.h"
 #include "monitor/model/replay.h"
-#include "monitor/model/watch.h"
-#include "monitor/monitor.h"
 #include "monitor/recording.h"
 
 #include <pthread.h>
@@ -17,21 +17,20 @@ struct notice {
 
 /* Once the thread has started, all below the locks is guarded by receiver_lock(). */
 struct receiver {
-    struct feed feed;
+    struct source *source;
+    struct bus *bus; /* NULL for a trace, which is replayed */
     pthread_t thread;
-    pthread_mutex_t turnstile;
+    pthread_mutex_t queue_mutex;
     pthread_mutex_t mutex;
     pthread_cond_t wake;
 
-    struct watch *watch;
+    struct line_model *model;
     struct replay replay;
     struct recording recording;
     struct link_status link;
     int64_t silence; /* how far the bus or the replay has run past the line's clock */
-    double progress;
-    uint64_t dropped;
-    uint64_t damaged;
-    struct error trouble; /* why the link is down or the feed failed; "" otherwise */
+    struct source_facts facts;
+    struct error failure; /* why the link is down or the source failed; "" otherwise */
     struct notice notice;
     bool ended;
     bool failed;
@@ -39,11 +38,8 @@ struct receiver {
     uint8_t identifying; /* set to have a node identified; 0 again when that is done */
 };
 
-struct receiver *receiver_create(const struct feed *feed, struct decoder *decoder, struct catalog *catalog,
-                                 const struct monitor_options *options);
-bool receiver_start(struct receiver *receiver, struct error *error);
-/* Waits for the thread to end. False if the feed had failed. */
-bool receiver_stop(struct receiver *receiver, struct error *error);
+struct receiver *receiver_create(struct source *source, struct decoder *decoder, struct catalog *catalog,
+                                 struct replay replay);
 void receiver_free(struct receiver *receiver);
 
 void receiver_lock(struct receiver *receiver);

@@ -9,13 +9,13 @@ static struct label unused_name(void)
 {
     const time_t now = time(NULL);
     struct tm date = {0};
-    char stamp[32] = "";
+    char date_text[32] = "";
     localtime_r(&now, &date);
-    strftime(stamp, sizeof stamp, "%Y%m%d-%H%M%S", &date);
-    struct label name = label_format("cia420-%s.log", stamp);
+    strftime(date_text, sizeof date_text, "%Y%m%d-%H%M%S", &date);
+    struct label name = label_format("cia420-%s.log", date_text);
     struct stat status;
     for (unsigned number = 2; lstat(name.text, &status) == 0; number++) {
-        name = label_format("cia420-%s-%u.log", stamp, number);
+        name = label_format("cia420-%s-%u.log", date_text, number);
     }
     return name;
 }

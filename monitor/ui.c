@@ -4,7 +4,7 @@
 
 struct ui ui_create(struct receiver *receiver)
 {
-    return (struct ui){.receiver = receiver, .watch = receiver->watch};
+    return (struct ui){.receiver = receiver, .model = receiver->model};
 }
 
 void ui_free(struct ui *ui)
@@ -14,7 +14,7 @@ void ui_free(struct ui *ui)
 
 bool ui_is_replay(const struct ui *ui)
 {
-    return ui->receiver->feed.bus == NULL;
+    return ui->receiver->bus == NULL;
 }
 
 bool ui_is_paused(const struct ui *ui)
@@ -27,9 +27,9 @@ uint8_t ui_node(const struct ui *ui)
     if (ui->chosen_node != 0) {
         return ui->chosen_node;
     }
-    const struct node_list nodes = watch_nodes(ui->watch);
+    const struct node_list nodes = line_model_nodes(ui->model);
     for (int i = 0; i < nodes.count; i++) {
-        if (watch_facts(ui->watch, nodes.ids[i])->profile != NULL) {
+        if (line_model_facts(ui->model, nodes.ids[i])->profile != NULL) {
             return nodes.ids[i];
         }
     }
@@ -38,7 +38,7 @@ uint8_t ui_node(const struct ui *ui)
 
 const struct traffic *ui_traffic(const struct ui *ui)
 {
-    return ui->held != NULL ? ui->held : ui->watch->traffic;
+    return ui->held != NULL ? ui->held : ui->model->traffic;
 }
 
 void ui_hold(struct ui *ui)
@@ -46,7 +46,7 @@ void ui_hold(struct ui *ui)
     if (ui_is_replay(ui)) {
         ui->receiver->replay.mode = REPLAY_PAUSED;
     } else if (ui->held == NULL) {
-        ui->held = traffic_copy(ui->watch->traffic);
+        ui->held = traffic_copy(ui->model->traffic);
     }
 }
 
@@ -74,7 +74,7 @@ struct listing ui_listing(const struct ui *ui)
 {
     const struct traffic *traffic = ui_traffic(ui);
     if (ui->view == VIEW_EVENTS) {
-        return listing_of_history(&ui->watch->events);
+        return listing_of_history(&ui->model->events);
     }
     return ui->by_identifier ? (struct listing){traffic, row_of_identifier, 0, traffic->identifier_count, true}
                              : listing_of_history(&traffic->frames);

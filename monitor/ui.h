@@ -31,7 +31,7 @@ struct scroll {
 
 struct ui {
     struct receiver *receiver;
-    struct watch *watch; /* the receiver's */
+    struct line_model *model; /* the receiver's */
     bool quitting;
     bool wants_repaint;
 

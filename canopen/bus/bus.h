@@ -33,6 +33,12 @@ struct link_status {
     uint16_t receive_errors;
 };
 
+enum bus_kind {
+    BUS_VIRTUAL_TIME, /* in memory; waiting takes no time */
+    BUS_PACED,        /* in memory, following the clock */
+    BUS_SOCKETCAN,
+};
+
 struct frame_sink {
     void (*accept)(void *context, const struct frame *frame);
     void *context;
@@ -52,6 +58,7 @@ struct bus_operations {
 struct bus {
     const struct bus_operations *operations;
     char name[64];
+    enum bus_kind kind;
     uint64_t sent;         /* frames handed to bus_send() */
     uint64_t dropped;      /* frames that this host lost before they were read */
     struct error error;    /* why the last call gave BUS_DOWN or BUS_FAILED */

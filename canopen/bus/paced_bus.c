@@ -60,6 +60,7 @@ struct bus *paced_bus_open(struct bus *memory_bus)
     struct paced_bus *bus = allocate(1, sizeof *bus);
     bus->base.operations = &operations;
     memcpy(bus->base.name, memory_bus->name, sizeof bus->base.name);
+    bus->base.kind = BUS_PACED;
     bus->inner = memory_bus;
     bus->origin = clock_read(CLOCK_MONOTONIC) - bus_now(memory_bus);
     return &bus->base;

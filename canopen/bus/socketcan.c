@@ -276,6 +276,7 @@ static struct socket_bus *create(int socket, const char *interface)
     struct socket_bus *bus = allocate(1, sizeof *bus);
     bus->base.operations = &operations;
     snprintf(bus->base.name, sizeof bus->base.name, "%s", interface);
+    bus->base.kind = BUS_SOCKETCAN;
     bus->socket = socket;
     for (size_t i = 0; i < BATCH_SIZE; i++) {
         struct slot *slot = &bus->slots[i];

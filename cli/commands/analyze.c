@@ -1,6 +1,7 @@
+#include "analyzer/line/source_notice.h"
 #include "cli/devices.h"
 #include "cli/reporting.h"
-#include "cli/source.h"
+#include "cli/source_options.h"
 #include "conformance/traffic/traffic_suite.h"
 
 #include <inttypes.h>
@@ -82,13 +83,8 @@ static void take_notice(struct analyze_job *job, enum source_result result)
         complain("%s%s", source_message(job->source),
                  damaged == DAMAGE_SHOWN ? " (further damaged records are only counted)" : "");
     }
-    if (result == SOURCE_DAMAGED) {
-        line_lose(job->line, LOSS_DAMAGED_RECORD);
-    } else if (result == SOURCE_DROPPED) {
-        line_lose(job->line, LOSS_DROPPED_FRAMES);
-    } else if (result == SOURCE_LINK_DOWN || result == SOURCE_LINK_UP) {
-        line_set_link(job->line, result == SOURCE_LINK_UP);
-    } else if (result == SOURCE_CHANNELS) {
+    line_take_notice(job->line, result);
+    if (result == SOURCE_CHANNELS) {
         job->channel_notice = arena_string(&job->run->arena, source_message(job->source));
     }
 }
@@ -173,7 +169,8 @@ static void analyze(struct reporting *reporting, const struct analyze_settings *
         .pace = PACE_VIRTUAL, .simulated_duration = SIMULATED_DURATION, .one_channel = true};
     const char *operand = operands->count > 0 ? operands->items[0] : NULL;
     struct error error;
-    struct analyze_job job = {reporting, source_open(&settings->source, operands, &plan, catalog, &error)};
+    struct connection *connection = NULL;
+    struct analyze_job job = {reporting, source_open(&settings->source, operands, &plan, catalog, &connection, &error)};
     if (job.source == NULL) {
         reporting_no_verdict(reporting, operand != NULL ? operand : settings->source.bus.name, error.message);
         return;
@@ -184,7 +181,8 @@ static void analyze(struct reporting *reporting, const struct analyze_settings *
     job.line = line_create(decoder, &settings->limits);
     job.plots = plots_create(job.line);
     judge(&job);
-    if (!source_close(job.source, &error)) {
+    source_close(job.source);
+    if (!connection_close(connection, &error)) {
         reporting_no_verdict(reporting, job.run->subject, error.message);
     }
     plots_free(job.plots);

@@ -1,7 +1,7 @@
 #include "cli/command.h"
 #include "cli/decoding/narrowing.h"
 #include "cli/devices.h"
-#include "cli/source.h"
+#include "cli/source_options.h"
 
 #include "analyzer/decoder/describe.h"
 
@@ -299,15 +299,17 @@ static int decode_source(struct decode_job *job, const struct invocation *invoca
     static const struct source_plan plan = {.pace = PACE_REAL};
     const struct decode_settings *settings = job->settings;
     struct error error;
+    struct connection *connection = NULL;
     job->devices = devices_load(&settings->devices, settings->source.bus.name, job->catalog, &error);
     if (job->devices != NULL) {
-        job->source = source_open(&settings->source, invocation->operands, &plan, job->catalog, &error);
+        job->source = source_open(&settings->source, invocation->operands, &plan, job->catalog, &connection, &error);
     }
     if (job->source == NULL) {
         return complain("%s", error.message);
     }
     const int status = conclude(job, decode_all(job));
-    return source_close(job->source, &error) ? status : complain("%s", error.message);
+    source_close(job->source);
+    return connection_close(connection, &error) ? status : complain("%s", error.message);
 }
 
 static const struct output_format *find_format(const char *name)

@@ -1,7 +1,7 @@
 #include "monitor/monitor.h"
 #include "cli/command.h"
 #include "cli/devices.h"
-#include "cli/source.h"
+#include "cli/source_options.h"
 #include "monitor/screen/terminal.h"
 
 #include <math.h>
@@ -47,29 +47,8 @@ static bool parse_speed(const char *word, double *speed)
     return *end == '\0' && *speed >= SLOWEST_SPEED && *speed <= FASTEST_SPEED;
 }
 
-static enum feed_result read_source(void *context, struct frame *frame, int64_t patience, const char **message)
-{
-    static const enum feed_result results[] = {
-        [SOURCE_FRAME] = FEED_FRAME,         [SOURCE_IDLE] = FEED_IDLE,
-        [SOURCE_DAMAGED] = FEED_DAMAGED,     [SOURCE_DROPPED] = FEED_DROPPED,
-        [SOURCE_LINK_DOWN] = FEED_LINK_DOWN, [SOURCE_LINK_UP] = FEED_LINK_UP,
-        [SOURCE_CHANNELS] = FEED_NOTE,       [SOURCE_END] = FEED_END,
-        [SOURCE_FAILED] = FEED_FAILED,
-    };
-    struct source *source = context;
-    const enum source_result result = source_read(source, frame, source_now(source) + patience);
-    *message = source_message(source);
-    return results[result];
-}
-
-static struct feed_facts facts_of_source(void *context)
-{
-    const struct source_facts facts = source_facts(context);
-    return (struct feed_facts){facts.bit_rate, facts.start_time, facts.progress};
-}
-
-static bool watch_source(const struct monitor_settings *settings, const struct monitor_options *wishes,
-                         struct source *source, struct catalog *catalog, struct error *error)
+static bool monitor_source(const struct monitor_settings *settings, const struct monitor_options *run_options,
+                           struct source *source, struct catalog *catalog, struct error *error)
 {
     struct devices *devices = devices_load(&settings->devices, settings->source.bus.name, catalog, error);
     if (devices == NULL) {
@@ -77,9 +56,8 @@ static bool watch_source(const struct monitor_settings *settings, const struct m
     }
     struct decoder *decoder = decoder_create(catalog);
     devices_name_nodes(devices, decoder);
-    const struct feed feed = {read_source, facts_of_source, source, source_facts(source).name, source_bus(source)};
     struct text summary = {0};
-    const bool good = monitor_run(&feed, decoder, catalog, wishes, &summary, error);
+    const bool good = monitor_run(source, decoder, catalog, run_options, &summary, error);
     fputs(text_string(&summary), stdout);
     text_free(&summary);
     decoder_free(decoder);
@@ -91,8 +69,8 @@ static int run_monitor(const void *data, const struct invocation *invocation)
 {
     static const struct source_plan plan = {.pace = PACE_REAL, .paced_throughout = true, .one_channel = true};
     const struct monitor_settings *settings = data;
-    struct monitor_options wishes = {.speed = 1, .paused = settings->paused, .ascii = settings->ascii};
-    if (settings->speed != NULL && !parse_speed(settings->speed, &wishes.speed)) {
+    struct monitor_options run_options = {.speed = 1, .paused = settings->paused, .ascii = settings->ascii};
+    if (settings->speed != NULL && !parse_speed(settings->speed, &run_options.speed)) {
         return complain_of_usage(invocation, "--speed takes max or a factor from %g to %d, not '%s'", SLOWEST_SPEED,
                                  FASTEST_SPEED, settings->speed);
     }
@@ -108,7 +86,7 @@ static int run_monitor(const void *data, const struct invocation *invocation)
                                  "'-' reads a trace from a pipe or a file, and standard input is a terminal");
     }
     if (opening.bus.name != NULL) { /* the monitor records by itself, so that its key can stop that */
-        wishes.record = opening.bus.record;
+        run_options.record = opening.bus.record;
         opening.bus.record = NULL;
     }
     struct error error;
@@ -116,9 +94,11 @@ static int run_monitor(const void *data, const struct invocation *invocation)
         return complain("%s", error.message);
     }
     struct catalog *catalog = catalog_create();
-    struct source *source = source_open(&opening, invocation->operands, &plan, catalog, &error);
-    bool good = source != NULL && watch_source(settings, &wishes, source, catalog, &error);
-    good = (source == NULL || source_close(source, &error)) && good;
+    struct connection *connection = NULL;
+    struct source *source = source_open(&opening, invocation->operands, &plan, catalog, &connection, &error);
+    bool good = source != NULL && monitor_source(settings, &run_options, source, catalog, &error);
+    source_close(source);
+    good = connection_close(connection, &error) && good;
     catalog_free(catalog);
     return good ? EXIT_PASSED : complain("%s", error.message);
 }

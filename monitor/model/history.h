@@ -15,11 +15,11 @@ struct row {
     struct frame frame; /* of an event, only the time */
     enum level level;
     uint8_t node;
-    bool repeats;   /* it says what the last frame with its identifier said */
-    bool matches;   /* the answer of query_matches()... */
-    uint32_t asker; /* ...to the query with this serial number */
-    char title[16]; /* "TPDO1" */
-    char who[32];   /* "saw 10" */
+    bool repeats;          /* it says what the last frame with its identifier said */
+    bool matches;          /* the answer of query_matches()... */
+    uint32_t query_serial; /* ...to the query with this serial number */
+    char title[16];        /* "TPDO1" */
+    char who[32];          /* "saw 10" */
     char text[248];
 };
 

@@ -70,8 +70,8 @@ bool query_matches(const struct query *query, struct row *row)
     if (query->serial == 0) {
         return has_every_word(row, query->text);
     }
-    if (row->asker != query->serial) {
-        row->asker = query->serial;
+    if (row->query_serial != query->serial) {
+        row->query_serial = query->serial;
         row->matches = has_every_word(row, query->text);
     }
     return row->matches;

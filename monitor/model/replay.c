@@ -36,14 +36,14 @@ int64_t replay_wait(const struct replay *replay, int64_t frame_time)
     return wait < (double)LONGEST_WAIT ? (int64_t)wait + 1 : LONGEST_WAIT;
 }
 
-void replay_passed(struct replay *replay, int64_t frame_time, bool eventful)
+void replay_passed(struct replay *replay, int64_t frame_time, bool has_event)
 {
     /* The second case also covers a trace whose time steps back. */
     if (!is_paced(replay) || (double)replay->position - (double)frame_time > GREATEST_LAG * replay->speed) {
         replay->position = frame_time;
     }
     replay->started = true;
-    if ((replay->mode == REPLAY_STEPPING && --replay->steps == 0) || (replay->mode == REPLAY_SEEKING && eventful)) {
+    if ((replay->mode == REPLAY_STEPPING && --replay->steps == 0) || (replay->mode == REPLAY_SEEKING && has_event)) {
         replay->mode = REPLAY_PAUSED;
     }
 }

@@ -28,7 +28,7 @@ void replay_tick(struct replay *replay, int64_t wall);
 /* The host time until a frame of this time is due: 0 if it is, NEVER while paused. */
 int64_t replay_wait(const struct replay *replay, int64_t frame_time);
 /* Says that a frame was shown, and whether an event came with it. */
-void replay_passed(struct replay *replay, int64_t frame_time, bool eventful);
+void replay_passed(struct replay *replay, int64_t frame_time, bool has_event);
 
 void replay_toggle_pause(struct replay *replay);
 void replay_step(struct replay *replay);

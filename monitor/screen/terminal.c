@@ -49,7 +49,7 @@ static struct {
     bool hung_up;
     attr_t attributes[STYLE_COUNT];
     struct canvas canvas;
-    struct canvas shown; /* rows that still look like this are not handed to ncurses again */
+    struct canvas last_drawn; /* rows that still look like this are not handed to ncurses again */
 } terminal;
 
 static const char *capability(const char *name)
@@ -139,7 +139,7 @@ void terminal_close(void)
     delscreen(terminal.screen);
     fclose(terminal.keyboard);
     canvas_free(&terminal.canvas);
-    canvas_free(&terminal.shown);
+    canvas_free(&terminal.last_drawn);
     memset(&terminal, 0, sizeof terminal);
 }
 
@@ -213,16 +213,16 @@ static void show_row(int y, const struct cell *cells, int width)
 void terminal_show(void)
 {
     const struct canvas *canvas = &terminal.canvas;
-    if (terminal.shown.width != canvas->width || terminal.shown.height != canvas->height) {
-        canvas_reset(&terminal.shown, canvas->width, canvas->height);
+    if (terminal.last_drawn.width != canvas->width || terminal.last_drawn.height != canvas->height) {
+        canvas_reset(&terminal.last_drawn, canvas->width, canvas->height);
         werase(stdscr);
     }
     const size_t width = (size_t)canvas->width;
     for (int y = 0; y < canvas->height; y++) {
         const struct cell *row = &canvas->cells[(size_t)y * width];
-        struct cell *shown = &terminal.shown.cells[(size_t)y * width];
-        if (memcmp(row, shown, width * sizeof *row) != 0) {
-            memcpy(shown, row, width * sizeof *row);
+        struct cell *last_drawn = &terminal.last_drawn.cells[(size_t)y * width];
+        if (memcmp(row, last_drawn, width * sizeof *row) != 0) {
+            memcpy(last_drawn, row, width * sizeof *row);
             show_row(y, row, canvas->width);
         }
     }
@@ -231,6 +231,6 @@ void terminal_show(void)
 
 void terminal_repaint(void)
 {
-    canvas_free(&terminal.shown);
+    canvas_free(&terminal.last_drawn);
     clearok(curscr, true);
 }

@@ -1,5 +1,5 @@
+#include "monitor/views/labels.h"
 #include "monitor/views/views.h"
-#include "monitor/views/wording.h"
 
 #include <inttypes.h>
 
@@ -27,9 +27,9 @@ static void put_link(struct pen *pen, const struct ui *ui)
     const struct receiver *receiver = ui->receiver;
     const struct link_status *link = &receiver->link;
     if (ui_is_replay(ui)) {
-        struct label place = label_format("frame %" PRIu64, ui->watch->traffic->frames.end);
-        if (receiver->progress > 0 && !receiver->ended) {
-            label_append(&place, " (%d %%)", (int)(100 * receiver->progress));
+        struct label place = label_format("frame %" PRIu64, ui->model->traffic->frames.end);
+        if (receiver->facts.progress > 0 && !receiver->ended) {
+            label_append(&place, " (%d %%)", (int)(100 * receiver->facts.progress));
         }
         put_figure(pen, "Replay", STYLE_PLAIN, place);
     } else {
@@ -41,7 +41,7 @@ static void put_link(struct pen *pen, const struct ui *ui)
     } else {
         pen_put(pen, STYLE_FAINT, "no bit rate  ");
     }
-    const uint64_t frames = ui->watch->status->traffic.error_frames;
+    const uint64_t frames = ui->model->status->traffic.error_frames;
     if (link->has_counters) {
         put_figure(pen, "Errors",
                    link->transmit_errors + link->receive_errors + frames > 0 ? STYLE_WARNING : STYLE_PLAIN,
@@ -49,7 +49,8 @@ static void put_link(struct pen *pen, const struct ui *ui)
     } else {
         put_count(pen, "Error frames", frames);
     }
-    put_count(pen, ui_is_replay(ui) ? "Damaged" : "Dropped", ui_is_replay(ui) ? receiver->damaged : receiver->dropped);
+    put_count(pen, ui_is_replay(ui) ? "Damaged" : "Dropped",
+              ui_is_replay(ui) ? receiver->facts.damaged : receiver->facts.dropped);
 }
 
 /* Per second. */
@@ -61,7 +62,7 @@ struct rates {
 /* The analyser counts whole seconds. Before the first is over, what has come so far stands in. */
 static struct rates rates_of(const struct ui *ui)
 {
-    const struct line_status *status = ui->watch->status;
+    const struct line_status *status = ui->model->status;
     const struct line_traffic *traffic = &status->traffic;
     const int64_t elapsed = status->clock.now - status->clock.start;
     if (ui->receiver->silence >= SECOND || elapsed < SHORTEST_COUNT) {
@@ -95,7 +96,7 @@ static void put_load(struct pen *pen, const struct line_status *status, struct r
 
 static void put_sync(struct pen *pen, const struct ui *ui)
 {
-    const struct line_sync *sync = &ui->watch->status->sync;
+    const struct line_sync *sync = &ui->model->status->sync;
     const int64_t age = receiver_now(ui->receiver) - sync->last;
     if (sync->period == 0) {
         put_figure(pen, "SYNC", STYLE_FAINT, label_format(sync->count == 0 ? "none" : "seen"));
@@ -109,7 +110,7 @@ static void put_sync(struct pen *pen, const struct ui *ui)
 
 void bus_header_draw(const struct ui *ui, struct canvas *canvas, struct area *area)
 {
-    const struct line_status *status = ui->watch->status;
+    const struct line_status *status = ui->model->status;
     struct pen pen = pen_at(canvas, area_inset(area_take_top(area, 1), 1, 0), 0);
     put_link(&pen, ui);
     if (area->width < WIDTH_FOR_ONE_ROW) {

@@ -1,6 +1,6 @@
 #include "analyzer/line/phrases.h"
 #include "canopen/pdo.h"
-#include "monitor/views/wording.h"
+#include "monitor/views/labels.h"
 #include "monitor/views/words.h"
 #include "monitor/widgets/graph.h"
 
@@ -17,61 +17,62 @@ enum {
     FEW_RECENT = 4,
 };
 
-struct scene {
+struct device_view {
     struct ui *ui;
     uint8_t node;
-    const struct track *track;
+    const struct node_model *node_model;
 };
 
-static void draw_title(const struct scene *scene, struct pen pen)
+static void draw_title(const struct device_view *view, struct pen pen)
 {
-    const struct node_list nodes = watch_nodes(scene->ui->watch);
-    put_node_health(&pen, scene->ui, scene->node);
-    put_node_name(&pen, scene->ui, scene->node, STYLE_SELECTED);
-    pen_format(&pen, STYLE_FAINT, " (%d of %d)", node_list_position(&nodes, scene->node) + 1, nodes.count);
+    const struct node_list nodes = line_model_nodes(view->ui->model);
+    put_node_state(&pen, view->ui, view->node);
+    put_node_name(&pen, view->ui, view->node, STYLE_SELECTED);
+    pen_format(&pen, STYLE_FAINT, " (%d of %d)", node_list_position(&nodes, view->node) + 1, nodes.count);
 }
 
-static void draw_value_row(const struct scene *scene, struct pen pen, struct gauge_pair pair, bool with_graph)
+static void draw_value_row(const struct device_view *view, struct pen pen, struct value_pair pair, bool with_graph)
 {
-    const struct gauge *lead = pair.lead;
-    const struct gauge *const gauges[] = {lead->is_set_value ? NULL : lead, lead->is_set_value ? lead : pair.set};
-    pen_column(&pen, NAME_WIDTH, STYLE_PLAIN, variable_label(&lead->variable).text);
-    for (size_t i = 0; i < COUNT_OF(gauges); i++) {
-        if (gauges[i] != NULL) {
-            put_aligned_value(&pen, VALUE_WIDTH, gauge_style(scene->ui, scene->node, gauges[i]), gauges[i]);
+    const struct process_value *first = pair.first;
+    const struct process_value *const values[] = {first->is_set_value ? NULL : first,
+                                                  first->is_set_value ? first : pair.set};
+    pen_column(&pen, NAME_WIDTH, STYLE_PLAIN, variable_label(&first->variable).text);
+    for (size_t i = 0; i < COUNT_OF(values); i++) {
+        if (values[i] != NULL) {
+            put_aligned_value(&pen, VALUE_WIDTH, process_value_style(view->ui, view->node, values[i]), values[i]);
         } else {
             pen_skip(&pen, VALUE_WIDTH + 1);
         }
     }
-    const struct label age = staleness(scene->ui, lead->time);
-    if (lead->ignored) {
+    const struct label age = staleness(view->ui, first->time);
+    if (first->ignored) {
         pen_put(&pen, STYLE_FAINT, "ignored in this mode");
     } else if (age.text[0] != '\0') {
         pen_format(&pen, STYLE_FAINT, "seen %s", age.text);
     } else if (with_graph && pen_room(&pen) > 0) {
-        graph_draw(pen.canvas, (struct area){pen.x, pen.y, pen_room(&pen), 1}, &lead->trend, NULL,
-                   receiver_now(scene->ui->receiver));
+        graph_draw(pen.canvas, (struct area){pen.x, pen.y, pen_room(&pen), 1}, &first->trend, NULL,
+                   receiver_now(view->ui->receiver));
     }
 }
 
-static struct label scale_label(const struct gauge *gauge, double value)
+static struct label scale_label(const struct process_value *value, double scaled)
 {
-    const struct profile_entry *entry = gauge->variable.entry;
-    return entry != NULL ? label_format("%.*f", entry->decimals, value) : label_format("%.10g", value);
+    const struct profile_entry *entry = value->variable.entry;
+    return entry != NULL ? label_format("%.*f", entry->decimals, scaled) : label_format("%.10g", scaled);
 }
 
-static void draw_tall_graph(const struct scene *scene, struct page *page, struct gauge_pair pair, int height)
+static void draw_tall_graph(const struct device_view *view, struct page *page, struct value_pair pair, int height)
 {
     struct area area = page_block(page, height);
     const struct area axis = area_take_left(&area, NAME_WIDTH + 1);
-    const struct gauge *lead = pair.lead;
+    const struct process_value *first = pair.first;
     const struct trend *set = pair.set != NULL ? &pair.set->trend : NULL;
-    const struct scale scale = graph_draw(page->canvas, area, &lead->trend, set, receiver_now(scene->ui->receiver));
+    const struct scale scale = graph_draw(page->canvas, area, &first->trend, set, receiver_now(view->ui->receiver));
     for (int row = 0; row < axis.height; row++) {
         struct pen pen = pen_at(page->canvas, axis, row);
         pen_put_last(&pen, STYLE_FAINT, " │");
         if (scale.low < scale.high && (row == 0 || row == axis.height - 1)) {
-            pen_put_last(&pen, STYLE_FAINT, scale_label(lead, row == 0 ? scale.high : scale.low).text);
+            pen_put_last(&pen, STYLE_FAINT, scale_label(first, row == 0 ? scale.high : scale.low).text);
         }
     }
 }
@@ -92,10 +93,10 @@ static void draw_values_heading(struct pen pen, bool tall)
 }
 
 /* Rows that are to spare go to the graphs. */
-static void draw_values(const struct scene *scene, struct page *page, int spare_rows)
+static void draw_values(const struct device_view *view, struct page *page, int spare_rows)
 {
-    struct gauge_pair pairs[TRACK_GAUGES];
-    const int count = (int)track_pairs(scene->track, pairs);
+    struct value_pair pairs[NODE_MODEL_VALUES];
+    const int count = (int)node_model_pairs(view->node_model, pairs);
     if (count == 0) {
         return;
     }
@@ -103,19 +104,19 @@ static void draw_values(const struct scene *scene, struct page *page, int spare_
     const bool tall = height >= 2;
     draw_values_heading(page_row(page), tall);
     for (int i = 0; i < count; i++) {
-        draw_value_row(scene, page_row(page), pairs[i], !tall);
+        draw_value_row(view, page_row(page), pairs[i], !tall);
         if (tall) {
-            draw_tall_graph(scene, page, pairs[i], height);
+            draw_tall_graph(view, page, pairs[i], height);
         }
     }
-    if (scene->track->gauges_left_out) {
+    if (view->node_model->values_left_out) {
         page_wrap(page, 0, STYLE_FAINT, "Further values are in the traffic view.");
     }
 }
 
-static void draw_latency_summary(const struct scene *scene, struct page *page)
+static void draw_latency_summary(const struct device_view *view, struct page *page)
 {
-    const struct line_node *state = scene->ui->watch->status->nodes[scene->node];
+    const struct line_node *state = view->ui->model->status->nodes[view->node];
     struct label text = {""};
     for (size_t i = 0; state != NULL && i < state->pdo_count; i++) {
         const struct timing *latency = &state->pdos[i]->latency;
@@ -128,11 +129,11 @@ static void draw_latency_summary(const struct scene *scene, struct page *page)
     panel_rule(page_row(page), "PDO latency", text.text[0] != '\0' ? text.text : "no TPDO has followed a SYNC");
 }
 
-static void draw_latency_table(const struct scene *scene, struct page *page)
+static void draw_latency_table(const struct device_view *view, struct page *page)
 {
     static const char *const heads[] = {"frames", "last", "minimum", "median", "99 %", "maximum"};
     const int width = 9;
-    const struct line_node *state = scene->ui->watch->status->nodes[scene->node];
+    const struct line_node *state = view->ui->model->status->nodes[view->node];
     if (state == NULL || state->pdo_count == 0) {
         panel_rule(page_row(page), "PDO latency", "no PDO seen");
         return;
@@ -162,56 +163,56 @@ static void draw_latency_table(const struct scene *scene, struct page *page)
 }
 
 /* Newest first. */
-static void draw_recent(const struct scene *scene, struct page *page, const char *title, const struct history *rows,
-                        int most)
+static void draw_recent(const struct device_view *view, struct page *page, const char *title,
+                        const struct history *rows, int most)
 {
     panel_rule(page_row(page), title, rows->end == 0 ? "none" : label_format("%" PRIu64 " seen", rows->end).text);
     for (uint64_t number = rows->end; number > history_first(rows) && most-- > 0; number--) {
         const struct row *row = history_row(rows, number - 1);
-        put_timed_text(page, scene->ui, 0, row->frame.time, level_style(row->level), row->text);
+        put_timed_text(page, view->ui, 0, row->frame.time, level_style(row->level), row->text);
     }
 }
 
-static void draw_origin(const struct scene *scene, struct page *page)
+static void draw_origin(const struct device_view *view, struct page *page)
 {
-    const struct node_facts *facts = watch_facts(scene->ui->watch, scene->node);
+    const struct node_facts *facts = line_model_facts(view->ui->model, view->node);
     if (facts->profile == NULL) {
         panel_rule(page_row(page), "Profile", "unknown");
         page_wrap(page, 0, STYLE_PLAIN,
                   "Press p to choose one, or start with --device N=PROFILE or --device N=FILE.eds.");
-        page_wrap(page, 0, STYLE_PLAIN, ui_is_replay(scene->ui) ? "" : "Press i to identify the node by SDO reads.");
+        page_wrap(page, 0, STYLE_PLAIN, ui_is_replay(view->ui) ? "" : "Press i to identify the node by SDO reads.");
     } else if (facts->origin != ORIGIN_NAMED) {
         panel_rule(page_row(page), "Profile", facts->profile->name);
         page_wrap(page, 0, STYLE_FAINT, facts->reason);
     }
 }
 
-static int draw_one_column(const struct scene *scene, struct page page)
+static int draw_one_column(const struct device_view *view, struct page page)
 {
     for (enum word_kind kind = WORD_STATUS; kind < WORD_KIND_COUNT; kind++) {
-        word_draw_grid(&page, scene->ui, scene->node, kind);
+        word_draw_grid(&page, view->ui, view->node, kind);
     }
-    draw_values(scene, &page, page.area.height - page.rows - ROWS_FOR_THE_REST);
-    draw_latency_summary(scene, &page);
-    draw_recent(scene, &page, "EMCY", &scene->track->emergencies, FEW_RECENT);
-    draw_recent(scene, &page, "SDO", &scene->track->transfers, FEW_RECENT);
-    draw_origin(scene, &page);
+    draw_values(view, &page, page.area.height - page.rows - ROWS_FOR_THE_REST);
+    draw_latency_summary(view, &page);
+    draw_recent(view, &page, "EMCY", &view->node_model->emergencies, FEW_RECENT);
+    draw_recent(view, &page, "SDO", &view->node_model->transfers, FEW_RECENT);
+    draw_origin(view, &page);
     return page_finish(&page);
 }
 
-static int draw_two_columns(const struct scene *scene, struct page right)
+static int draw_two_columns(const struct device_view *view, struct page right)
 {
     struct page left = right;
     left.area = area_take_left(&right.area, (right.area.width - COLUMN_GAP) * LEFT_PERCENT / 100);
     area_take_left(&right.area, COLUMN_GAP);
     for (enum word_kind kind = WORD_STATUS; kind < WORD_KIND_COUNT; kind++) {
-        word_draw_list(&left, scene->ui, scene->node, kind);
+        word_draw_list(&left, view->ui, view->node, kind);
     }
-    draw_origin(scene, &left);
-    draw_values(scene, &right, right.area.height - ROWS_FOR_THE_REST);
-    draw_latency_table(scene, &right);
-    draw_recent(scene, &right, "EMCY", &scene->track->emergencies, FEW_RECENT);
-    draw_recent(scene, &right, "SDO", &scene->track->transfers, FEW_RECENT);
+    draw_origin(view, &left);
+    draw_values(view, &right, right.area.height - ROWS_FOR_THE_REST);
+    draw_latency_table(view, &right);
+    draw_recent(view, &right, "EMCY", &view->node_model->emergencies, FEW_RECENT);
+    draw_recent(view, &right, "SDO", &view->node_model->transfers, FEW_RECENT);
     right.rows = larger(right.rows, left.rows);
     return page_finish(&right);
 }
@@ -223,8 +224,8 @@ void device_view_draw(struct ui *ui, struct canvas *canvas, struct area area)
         panel_explain(canvas, area, "No node has been heard yet.");
         return;
     }
-    const struct scene scene = {ui, node, watch_track(ui->watch, node)};
-    draw_title(&scene, pen_at(canvas, area_take_top(&area, 1), 0));
+    const struct device_view view = {ui, node, line_model_node(ui->model, node)};
+    draw_title(&view, pen_at(canvas, area_take_top(&area, 1), 0));
     int list_height = 0;
     for (enum word_kind kind = WORD_STATUS; kind < WORD_KIND_COUNT; kind++) {
         list_height += word_list_height(ui, node, kind);
@@ -233,6 +234,6 @@ void device_view_draw(struct ui *ui, struct canvas *canvas, struct area area)
     scroll_by(scroll, 0);
     const struct page page = {canvas, area_inset(area, 1, 0), scroll->rows};
     const bool is_roomy = area.width >= TWO_COLUMN_WIDTH && list_height <= area.height;
-    scroll->greatest = is_roomy ? draw_two_columns(&scene, page) : draw_one_column(&scene, page);
+    scroll->greatest = is_roomy ? draw_two_columns(&view, page) : draw_one_column(&view, page);
     scroll->height = area.height;
 }

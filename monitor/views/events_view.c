@@ -1,5 +1,5 @@
+#include "monitor/views/labels.h"
 #include "monitor/views/lists.h"
-#include "monitor/views/wording.h"
 
 #include <inttypes.h>
 
@@ -23,12 +23,12 @@ static void draw_event(const struct ui *ui, struct pen pen, const struct pager *
 
 static void draw_events(const struct ui *ui, struct canvas *canvas, struct area area, struct pager *pager)
 {
-    const struct listing listing = listing_of_history(&ui->watch->events);
+    const struct listing listing = listing_of_history(&ui->model->events);
     struct window window;
     pager_lay_out(pager, &listing, area.height, &window);
     const int names = who_width(ui, canvas->width >= WIDTH_FOR_LONG_NAMES);
     for (int i = 0; i < window.count; i++) {
-        struct row *row = history_row(&ui->watch->events, window.numbers[i]);
+        struct row *row = history_row(&ui->model->events, window.numbers[i]);
         draw_event(ui, pen_at(canvas, area, i), pager, row, names);
         mark_row(pen_at(canvas, area, i), ui, pager, window.numbers[i], row);
     }
@@ -54,7 +54,7 @@ void latest_events_draw(const struct ui *ui, struct canvas *canvas, struct area 
 static const struct anomaly *next_finding(const struct ui *ui, size_t *cursor, bool *failures)
 {
     for (;;) {
-        const struct anomaly *anomaly = line_next_anomaly(ui->watch->line, cursor);
+        const struct anomaly *anomaly = line_next_anomaly(ui->model->line, cursor);
         if (anomaly != NULL ? anomaly->first.fails == *failures : !*failures) {
             return anomaly;
         }
@@ -69,7 +69,7 @@ static void put_verdict(struct pen *pen, const struct ui *ui, const struct incid
 {
     pen_column(pen, VERDICT_WIDTH, incident->fails ? STYLE_FAULT : STYLE_ALARM, incident->fails ? " FAIL " : " WARN ");
     if (incident->node != 0) {
-        pen_format(pen, STYLE_STRONG, "%s ", watch_facts(ui->watch, incident->node)->name);
+        pen_format(pen, STYLE_STRONG, "%s ", line_model_facts(ui->model, incident->node)->name);
     }
 }
 
@@ -117,12 +117,12 @@ static void draw_finding_in_full(const struct ui *ui, struct page *page, const s
 
 static void draw_findings(struct ui *ui, struct canvas *canvas, struct area *area)
 {
-    const struct finding_tally tally = watch_tally(ui->watch);
-    const int count = (int)(tally.failures + tally.warnings);
+    const struct finding_counts counts = line_model_count_findings(ui->model);
+    const int count = (int)(counts.failures + counts.warnings);
     const int rows = ui->findings_in_full ? area->height : smaller(count, area->height / 3);
     struct label remark = count == 0 ? label_format("none so far")
-                                     : label_format("%zu failure%s, %zu warning%s", tally.failures,
-                                                    plural(tally.failures), tally.warnings, plural(tally.warnings));
+                                     : label_format("%zu failure%s, %zu warning%s", counts.failures,
+                                                    plural(counts.failures), counts.warnings, plural(counts.warnings));
     if (rows < count && !ui->findings_in_full) {
         label_append(&remark, "; v shows all");
     }
@@ -147,10 +147,10 @@ static void draw_findings(struct ui *ui, struct canvas *canvas, struct area *are
 static void draw_timeline(struct ui *ui, struct canvas *canvas, struct area area)
 {
     struct pager *pager = &ui->events_pager;
-    const struct history *events = &ui->watch->events;
-    const uint64_t forgotten = line_forgotten_events(ui->watch->line) + history_first(&ui->watch->notes);
+    const struct history *events = &ui->model->events;
+    const uint64_t forgotten = line_forgotten_events(ui->model->line) + history_first(&ui->model->notes);
     struct pen heading = heading_pen(canvas, &area);
-    if (pager->browsing && ui->watch->events_revision != watch_revision(ui->watch)) {
+    if (pager->browsing && ui->model->events_revision != line_model_revision(ui->model)) {
         pen_put_last(&heading, STYLE_ALARM, " End shows newer events ");
     }
     put_filter(&heading, pager);

@@ -1,6 +1,6 @@
 #include "monitor/views/lists.h"
 
-#include "monitor/views/wording.h"
+#include "monitor/views/labels.h"
 
 #include <string.h>
 
@@ -13,9 +13,9 @@ int who_width(const struct ui *ui, bool has_room)
 {
     int width = SHORT_NAME_WIDTH;
     for (unsigned node = 1; has_room && node <= NODE_ID_MAX; node++) {
-        width = larger(width, watch_facts(ui->watch, (uint8_t)node)->name_length);
+        width = larger(width, line_model_facts(ui->model, (uint8_t)node)->name_length);
     }
-    return smaller(width, sizeof ui->watch->events.rows->who - 1);
+    return smaller(width, sizeof ui->model->events.rows->who - 1);
 }
 
 struct label who_label(const struct row *row, int width)

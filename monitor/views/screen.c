@@ -1,6 +1,6 @@
 #include "monitor/keys.h"
+#include "monitor/views/labels.h"
 #include "monitor/views/views.h"
-#include "monitor/views/wording.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -48,7 +48,7 @@ static void put_source(struct pen *pen, const struct ui *ui)
     } else if (receiver->link.state != LINK_UP) {
         pen_put_last(pen, STYLE_FAULT, label_format(" %s ", link_state_name(receiver->link.state)).text);
     }
-    const char *name = receiver->feed.name;
+    const char *name = receiver->facts.name;
     const char *slash = strrchr(name, '/');
     name = slash != NULL && canvas_measure(pen->canvas, name) + GAP > pen_room(pen) ? slash + 1 : name;
     pen_put_last(pen, STYLE_BAR, " ");
@@ -59,12 +59,13 @@ static void put_source(struct pen *pen, const struct ui *ui)
 static void draw_top_bar(const struct ui *ui, struct pen pen)
 {
     for (int view = 0; view < VIEW_COUNT; view++) {
-        const bool shown = view == (int)ui->view;
-        pen_format(&pen, shown ? STYLE_STRONG : STYLE_BAR, shown ? "[%d %s]" : " %d %s ", view + 1, views[view].name);
+        const bool is_current = view == (int)ui->view;
+        pen_format(&pen, is_current ? STYLE_STRONG : STYLE_BAR, is_current ? "[%d %s]" : " %d %s ", view + 1,
+                   views[view].name);
     }
-    const struct finding_tally tally = watch_tally(ui->watch);
-    if (tally.failures + tally.warnings > 0) {
-        pen_format(&pen, tally.failures > 0 ? STYLE_FAULT : STYLE_ALARM, " %zu! ", tally.failures + tally.warnings);
+    const struct finding_counts counts = line_model_count_findings(ui->model);
+    if (counts.failures + counts.warnings > 0) {
+        pen_format(&pen, counts.failures > 0 ? STYLE_FAULT : STYLE_ALARM, " %zu! ", counts.failures + counts.warnings);
     }
     put_source(&pen, ui);
     pen_fill(&pen, STYLE_BAR, " ");
@@ -153,13 +154,13 @@ void screen_draw(struct ui *ui, struct canvas *canvas)
         return;
     }
     if (!ui->events_pager.browsing) { /* rows come and go in the middle of the timeline, too */
-        watch_refresh_events(ui->watch);
+        line_model_refresh_events(ui->model);
     }
     draw_top_bar(ui, pen_at(canvas, area_take_top(&body, 1), 0));
     const struct area footer = area_take_bottom(&body, 1);
     const struct area between_bars = body;
-    const char *trouble = ui->receiver->trouble.message;
-    draw_banner(canvas, area_take_top(&body, banner_height(canvas, trouble)), STYLE_FAULT, trouble);
+    const char *failure = ui->receiver->failure.message;
+    draw_banner(canvas, area_take_top(&body, banner_height(canvas, failure)), STYLE_FAULT, failure);
     if (ui->view == VIEW_LINE || canvas->height >= HEIGHT_FOR_HEADER) {
         bus_header_draw(ui, canvas, &body);
     }

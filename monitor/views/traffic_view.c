@@ -1,5 +1,5 @@
+#include "monitor/views/labels.h"
 #include "monitor/views/lists.h"
-#include "monitor/views/wording.h"
 
 #include <inttypes.h>
 #include <string.h>
@@ -56,7 +56,7 @@ static void put_column_right(struct pen *pen, int width, enum style style, const
 static void draw_heading(const struct ui *ui, struct pen pen, const struct columns *columns)
 {
     if (ui->held != NULL) {
-        const uint64_t newer = ui->watch->traffic->frames.end - ui->held->frames.end;
+        const uint64_t newer = ui->model->traffic->frames.end - ui->held->frames.end;
         pen_put_last(&pen, STYLE_ALARM, label_format(" PAUSED, %" PRIu64 " newer ", newer).text);
     }
     if (ui->traffic_pager.hides_repeats && !ui->by_identifier) {

@@ -1,4 +1,4 @@
-/* The views draw the watch on a canvas. They decode nothing, and they change nothing but scroll positions. */
+/* The views draw the model on a canvas. They decode nothing, and they change nothing but scroll positions. */
 #pragma once
 
 #include "monitor/ui.h"

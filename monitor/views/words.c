@@ -1,7 +1,7 @@
 #include "monitor/views/words.h"
 
 #include "analyzer/line/phrases.h"
-#include "monitor/views/wording.h"
+#include "monitor/views/labels.h"
 
 #include <ctype.h>
 #include <inttypes.h>
@@ -11,7 +11,7 @@
 
 enum {
     FASTEST_MARKED_SPEED = 1000,
-    LAMP_WIDTH = 2,
+    INDICATOR_WIDTH = 2,
     MARK_WIDTH = 1,
     NAME_WIDTH = 19,
     CHANGE_WIDTH = 14,
@@ -28,12 +28,12 @@ struct word {
 
 static struct word word_of(const struct ui *ui, uint8_t node, enum word_kind kind)
 {
-    const struct profile *profile = watch_facts(ui->watch, node)->profile;
+    const struct profile *profile = line_model_facts(ui->model, node)->profile;
     /* A mark lasts as long on the screen however fast a replay runs. */
     const double speed = ui_is_replay(ui) && !ui_is_paused(ui) && !ui->receiver->ended ? ui->receiver->replay.speed : 1;
     const int64_t factor = speed < FASTEST_MARKED_SPEED ? later((int64_t)speed, 1) : FASTEST_MARKED_SPEED;
     return (struct word){profile != NULL && profile->words[kind].index != 0 ? &profile->words[kind] : NULL,
-                         &watch_track(ui->watch, node)->words[kind], receiver_now(ui->receiver), MARK_TIME * factor,
+                         &line_model_node(ui->model, node)->words[kind], receiver_now(ui->receiver), MARK_TIME * factor,
                          node_is_lost(ui, node)};
 }
 
@@ -170,10 +170,10 @@ static void draw_heading(struct page *page, const struct ui *ui, const struct wo
     panel_rule(page_row(page), title.text, remark.text);
 }
 
-static void put_lamp(struct pen *pen, const struct word *word, int bit)
+static void put_indicator(struct pen *pen, const struct word *word, int bit)
 {
-    const char *lamp = is_set(word, bit) ? "●" : "○";
-    pen_format(pen, style_of(word, bit), "%s %s%s", word->state->known ? lamp : " ", name_of(word, bit).text,
+    const char *indicator = is_set(word, bit) ? "●" : "○";
+    pen_format(pen, style_of(word, bit), "%s %s%s", word->state->known ? indicator : " ", name_of(word, bit).text,
                mark_of(word, bit));
 }
 
@@ -185,7 +185,7 @@ static int column_widths(const struct page *page, const struct word *word, int r
     memset(widths, 0, WORD_MAX_BITS * sizeof *widths);
     int sum = 0;
     for (int i = 0; i < count; i++) {
-        const int width = LAMP_WIDTH + canvas_measure(page->canvas, name_of(word, bits[i]).text) + MARK_WIDTH + 1;
+        const int width = INDICATOR_WIDTH + canvas_measure(page->canvas, name_of(word, bits[i]).text) + MARK_WIDTH + 1;
         sum += larger(width - widths[i / rows], 0);
         widths[i / rows] = larger(widths[i / rows], width);
     }
@@ -210,7 +210,7 @@ void word_draw_grid(struct page *page, const struct ui *ui, uint8_t node, enum w
         struct pen pen = page_row(page);
         for (int i = row; i < count; i += rows) {
             struct pen cell = pen;
-            put_lamp(&cell, &word, bits[i]);
+            put_indicator(&cell, &word, bits[i]);
             pen_skip(&pen, widths[i / rows]);
         }
     }
@@ -243,9 +243,9 @@ void word_draw_list(struct page *page, const struct ui *ui, uint8_t node, enum w
         const char *meaning = word.table->bits[bit].meaning;
         struct pen pen = page_row(page);
         pen_column_right(&pen, 2, STYLE_FAINT, label_format("%d", bit).text);
-        struct pen lamp = pen;
-        put_lamp(&lamp, &word, bit);
-        pen_skip(&pen, larger(LAMP_WIDTH + NAME_WIDTH, lamp.x - pen.x + 1));
+        struct pen indicator = pen;
+        put_indicator(&indicator, &word, bit);
+        pen_skip(&pen, larger(INDICATOR_WIDTH + NAME_WIDTH, indicator.x - pen.x + 1));
         pen_column(&pen, pen_room(&pen) - CHANGE_WIDTH - 1, is_set(&word, bit) ? STYLE_PLAIN : STYLE_FAINT,
                    meaning != NULL ? meaning : "");
         pen_put_last(&pen, is_marked(&word, bit) ? STYLE_CHANGED : STYLE_FAINT, change_label(&word, bit).text);

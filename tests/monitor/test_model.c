@@ -55,8 +55,10 @@ static void a_notice_expires_unless_the_replay_stands_still(void)
 {
     struct catalog *catalog = catalog_create();
     struct decoder *decoder = decoder_create(catalog);
-    struct receiver *receiver =
-        receiver_create(&(struct feed){0}, decoder, catalog, &(struct monitor_options){.speed = 1, .paused = true});
+    struct error error;
+    write_file("sync.log", "(1.0) can0 080#\n");
+    struct source *source = source_of_trace("sync.log", &(struct source_request){0}, &error);
+    struct receiver *receiver = receiver_create(source, decoder, catalog, (struct replay){REPLAY_PAUSED, 1});
     receiver_notify(receiver, LEVEL_PLAIN, "cut");
     const int64_t expiry = receiver->notice.expiry;
     receiver_age_notice(receiver, expiry);
@@ -66,6 +68,7 @@ static void a_notice_expires_unless_the_replay_stands_still(void)
     receiver_age_notice(receiver, expiry);
     EXPECT_STRING(receiver->notice.text, "");
     receiver_free(receiver);
+    source_close(source);
     decoder_free(decoder);
     catalog_free(catalog);
 }
@@ -149,17 +152,17 @@ static void a_flood_of_identifiers_is_bounded_and_counted(void)
 {
     struct catalog *catalog = catalog_create();
     struct decoder *decoder = decoder_create(catalog);
-    struct watch *watch = watch_create(decoder, catalog);
+    struct line_model *model = line_model_create(decoder, catalog);
     for (uint32_t i = 0; i < 40000; i++) {
-        watch_feed(watch, &(struct frame){.time = i * MILLISECOND, .id = i, .flags = FRAME_EXTENDED});
+        line_model_feed(model, &(struct frame){.time = i * MILLISECOND, .id = i, .flags = FRAME_EXTENDED});
     }
-    watch_feed(watch, &(struct frame){.time = 40 * SECOND, .id = 0x080});
-    const struct traffic *traffic = watch->traffic;
+    line_model_feed(model, &(struct frame){.time = 40 * SECOND, .id = 0x080});
+    const struct traffic *traffic = model->traffic;
     EXPECT_INT(traffic->identifier_count, 2049);
     EXPECT_INT(traffic->unlisted, 40000 - 2048);
     EXPECT_STRING(traffic->identifiers[0]->last.title, "SYNC");
     EXPECT_INT(traffic->frames.end - history_first(&traffic->frames), 32768);
-    watch_free(watch);
+    line_model_free(model);
     decoder_free(decoder);
     catalog_free(catalog);
 }

@@ -51,8 +51,12 @@ static void use_at_random(uint64_t seed, bool live, bool noisy)
     struct catalog *catalog = catalog_create();
     struct bus *bus = simulation_open(&(struct simulation_request){"line"}, catalog, &error);
     struct decoder *decoder = decoder_create(catalog);
-    const struct feed feed = {.name = "a/name/that/is/longer/than/the/room/in/the/top/bar", .bus = live ? bus : NULL};
-    struct receiver *receiver = receiver_create(&feed, decoder, catalog, &(struct monitor_options){.speed = 1});
+    const char *path = "a-name-that-is-longer-than-the-room-in-the-top-bar";
+    const struct source_request request = {0};
+    write_file(path, "(1.0) can0 080#\n");
+    struct source *source = live ? source_of_bus(bus, &request) : source_of_trace(path, &request, &error);
+    struct receiver *receiver = receiver_create(source, decoder, catalog, (struct replay){.speed = 1});
+    receiver->facts.name = path;
     struct ui ui = ui_create(receiver);
     struct canvas canvas = {0};
     unsigned views = 0;
@@ -74,6 +78,7 @@ static void use_at_random(uint64_t seed, bool live, bool noisy)
     canvas_free(&canvas);
     ui_free(&ui);
     receiver_free(receiver);
+    source_close(source);
     decoder_free(decoder);
     bus_close(bus);
     catalog_free(catalog);

@@ -1,8 +1,8 @@
-#include "tests/monitor/story.h"
+#include "tests/monitor/saw_log.h"
 
 static void steps_frame_by_frame(void)
 {
-    replay_story(80, 24, "--paused");
+    replay_saw_log(80, 24, "--paused");
     AWAIT("Replay frame 0 ");
     tmux_press(". .");
     AWAIT("0.001 s +PAUSED");
@@ -15,7 +15,7 @@ static void steps_frame_by_frame(void)
 
 static void jumps_from_event_to_event(void)
 {
-    replay_story(80, 24, "--paused");
+    replay_saw_log(80, 24, "--paused");
     tmux_type(".................................................."); /* past the events of the first cycles */
     AWAIT("Replay frame 50 \\([56] %\\)");
     tmux_press("e");
@@ -37,9 +37,9 @@ static void jumps_from_event_to_event(void)
 
 static void plays_pauses_and_changes_speed(void)
 {
-    write_story();
-    shell("echo '(1700100000.0) can0 080#' >>story.log"); /* a day later: only full speed gets there */
-    tmux_start(80, 24, "cia420 monitor story.log --device 10=saw");
+    write_saw_log();
+    shell("echo '(1700100000.0) can0 080#' >>saw.log"); /* a day later: only full speed gets there */
+    tmux_start(80, 24, "cia420 monitor saw.log --device 10=saw");
     AWAIT(" [1-9][0-9]*\\.[0-9]+ s +×1$");
     tmux_press("Space - -");
     AWAIT("PAUSED ×0.2");
@@ -53,7 +53,7 @@ static void plays_pauses_and_changes_speed(void)
 
 static void a_key_records(void)
 {
-    replay_story(80, 24, "--paused");
+    replay_saw_log(80, 24, "--paused");
     tmux_press(".");
     AWAIT("Replay frame 1 ");
     tmux_press("r");
@@ -65,7 +65,7 @@ static void a_key_records(void)
     AWAIT("Replay frame 5 ");
     tmux_press("q");
     AWAIT("Recorded 3 frames to cia420-.*\nRecorded 1 frame to cia420-.*\n\\[exit 0]");
-    EXPECT_STRING(shell("ls cia420-*.log | wc -l; sort cia420-*.log | diff - <(sed -n 2,5p story.log)").out, "2\n");
+    EXPECT_STRING(shell("ls cia420-*.log | wc -l; sort cia420-*.log | diff - <(sed -n 2,5p saw.log)").out, "2\n");
 }
 
 static void a_recording_that_fails_says_so(void)
@@ -78,8 +78,8 @@ static void a_recording_that_fails_says_so(void)
 
 static void reads_a_pipe_and_takes_keys_while_it_is_silent(void)
 {
-    write_story();
-    tmux_start(80, 24, "cia420 monitor - --device 10=saw < <(head -n 20 story.log; printf '(17'; exec sleep 1000)");
+    write_saw_log();
+    tmux_start(80, 24, "cia420 monitor - --device 10=saw < <(head -n 20 saw.log; printf '(17'; exec sleep 1000)");
     AWAIT("Replay frame 20 ");
     tmux_press("3");
     AWAIT("18A TPDO1 saw 10");
@@ -89,8 +89,8 @@ static void reads_a_pipe_and_takes_keys_while_it_is_silent(void)
 
 static void damaged_records_are_counted_and_placed(void)
 {
-    write_story();
-    shell("sed '30s/#/?/' story.log | gzip >damaged.log.gz");
+    write_saw_log();
+    shell("sed '30s/#/?/' saw.log | gzip >damaged.log.gz");
     tmux_start(120, 24, "cia420 monitor damaged.log.gz --speed max --device 10=saw");
     AWAIT("Replay frame 842 .*Damaged 1");
     AWAIT("^! .*damaged.log.gz.*30");
@@ -98,8 +98,8 @@ static void damaged_records_are_counted_and_placed(void)
 
 static void notes_that_are_forgotten_are_counted(void)
 {
-    write_story();
-    shell("sed '101,400s/#/?/' story.log >damaged.log");
+    write_saw_log();
+    shell("sed '101,400s/#/?/' saw.log >damaged.log");
     tmux_start(120, 24, "cia420 monitor damaged.log --speed max --device 10=saw");
     AWAIT("END");
     tmux_press("4");

@@ -1,4 +1,4 @@
-#include "tests/monitor/story.h"
+#include "tests/monitor/saw_log.h"
 
 /* Leaves the program's process id in a file, and says afterwards whether the terminal's modes are as before. */
 static void start_watched(const char *arguments)
@@ -131,10 +131,10 @@ static bool is_ascii(const char *text)
 
 static void falls_back_to_ascii(void)
 {
-    write_story();
+    write_saw_log();
     static const char *const commands[] = {"LC_ALL=C cia420 monitor", "cia420 monitor --ascii"};
     for (size_t i = 0; i < COUNT_OF(commands); i++) {
-        tmux_start(80, 24, "%s story.log --device 10=saw --speed max", commands[i]);
+        tmux_start(80, 24, "%s saw.log --device 10=saw --speed max", commands[i]);
         EXPECT(is_ascii(AWAIT("^\\+> saw 10 -+ Operational")));
         AWAIT("END");
         tmux_press("2");
@@ -145,11 +145,11 @@ static void falls_back_to_ascii(void)
 
 static void faults_are_red_and_alarms_yellow_unless_colour_is_off(void)
 {
-    finish_story(80, 24);
+    replay_saw_log_to_end(80, 24);
     AWAIT("FAULT▲ +ALARM▲");
     EXPECT_SHOWS(tmux_screen_with_styles(), "\x1B\\[41m FAULT");
     EXPECT_SHOWS(tmux_screen_with_styles(), "\x1B\\[43m ALARM");
-    tmux_start(80, 24, "NO_COLOR=1 cia420 monitor story.log --device 10=saw --speed max");
+    tmux_start(80, 24, "NO_COLOR=1 cia420 monitor saw.log --device 10=saw --speed max");
     AWAIT("END");
     AWAIT("FAULT▲ +ALARM▲");
     EXPECT_HIDES(tmux_screen_with_styles(), "\x1B\\[[34][0-8][;m]");
@@ -176,7 +176,7 @@ static void text_from_outside_is_no_control_code(void)
 
 static void survives_a_resize(void)
 {
-    finish_story(80, 24);
+    replay_saw_log_to_end(80, 24);
     tmux_press("2");
     AWAIT("● FAULT");
     AWAIT_GONE("Switched off by a fault");

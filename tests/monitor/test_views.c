@@ -1,10 +1,10 @@
-#include "tests/monitor/story.h"
+#include "tests/monitor/saw_log.h"
 
 #include <string.h>
 
 static void line_view_shows_a_device_in_its_own_words(void)
 {
-    replay_story(80, 24, "--speed max --bitrate 250000 --device 20=corrugator");
+    replay_saw_log(80, 24, "--speed max --bitrate 250000 --device 20=corrugator");
     AWAIT("END");
     AWAIT("▸ saw 10 .* Operational +heartbeat 0.1 s");
     AWAIT("FAULT▲ +ALARM▲ +ready▼ +cutting▼ +enabled");
@@ -50,24 +50,24 @@ static void line_view_scrolls_through_a_full_bus(void)
 
 static void line_view_shows_a_lost_heartbeat(void)
 {
-    write_story();
-    shell("awk 'NR < 400 || !/70A#/' story.log >lost.log");
+    write_saw_log();
+    shell("awk 'NR < 400 || !/70A#/' saw.log >lost.log");
     tmux_start(80, 24, "cia420 monitor lost.log --speed max --device 10=saw");
     AWAIT("saw 10 .* HEARTBEAT LOST +2\\.[0-9] s");
 }
 
 static void line_view_shows_a_node_that_never_booted(void)
 {
-    write_story();
-    shell("printf '(1700000004.0) can0 000#810A\\n' >>story.log; seq -f '(%%.1f) can0 701#05' 1700000005 1700000012 "
-          ">>story.log");
-    tmux_start(80, 24, "cia420 monitor story.log --speed max --device 10=saw");
+    write_saw_log();
+    shell("printf '(1700000004.0) can0 000#810A\\n' >>saw.log; seq -f '(%%.1f) can0 701#05' 1700000005 1700000012 "
+          ">>saw.log");
+    tmux_start(80, 24, "cia420 monitor saw.log --speed max --device 10=saw");
     AWAIT("saw 10 .* NO BOOT-UP");
 }
 
 static void device_view_shows_every_bit(void)
 {
-    static const char *const shown[] = {
+    static const char *const expected[] = {
         "Status 1030h",
         "○ ready",
         "○ sample",
@@ -90,20 +90,29 @@ static void device_view_shows_every_bit(void)
         "TPDO 2 2.00 ms",
         "3.005 .*2310h",
     };
-    finish_story(80, 24);
+    replay_saw_log_to_end(80, 24);
     tmux_press("2");
-    for (size_t i = 0; i < COUNT_OF(shown); i++) {
-        AWAIT(shown[i]);
+    for (size_t i = 0; i < COUNT_OF(expected); i++) {
+        AWAIT(expected[i]);
     }
     tmux_press("End");
     AWAIT("0.506 read 6010:00");
     AWAIT("↑ more");
 }
 
+static void a_renamed_set_value_stays_beside_its_actual_value(void)
+{
+    write_saw_log();
+    write_file("renamed.xml", "<profile format='1' name='s' extends='saw'>"
+                              "<variable index='6002' signal='cut_length'/></profile>");
+    tmux_start(80, 24, "cia420 monitor saw.log --speed max --device 10=renamed.xml");
+    AWAIT("length +1234.5 mm +set 6000.0 mm");
+}
+
 static void a_short_pulse_stays_marked(void)
 {
-    write_story();
-    shell("head -n 400 story.log >cut.log; cp story.log late.log; echo '(1700000010.0) can0 080#' >>late.log");
+    write_saw_log();
+    shell("head -n 400 saw.log >cut.log; cp saw.log late.log; echo '(1700000010.0) can0 080#' >>late.log");
     tmux_start(160, 50, "cia420 monitor cut.log --speed max --device 10=saw");
     AWAIT("END");
     tmux_press("2");
@@ -117,7 +126,7 @@ static void a_short_pulse_stays_marked(void)
 
 static void traffic_view_scrolls_searches_and_filters(void)
 {
-    finish_story(80, 24);
+    replay_saw_log_to_end(80, 24);
     tmux_press("3");
     AWAIT("3.981 18A TPDO1 saw 10 +status: fault alarm enabled +counter 74764");
     tmux_press("Home");
@@ -148,7 +157,7 @@ static void traffic_view_scrolls_searches_and_filters(void)
 
 static void traffic_view_has_a_row_per_identifier(void)
 {
-    finish_story(160, 50);
+    replay_saw_log_to_end(160, 50);
     tmux_press("3 v");
     AWAIT("^ 080 +200 +20 ms +SYNC.*\n!08A +1 +1023030000000000 EMCY.*\n 18A +200 +20 ms +30100C240100 +TPDO1");
     EXPECT_HIDES(tmux_screen(), "↓ more");
@@ -184,7 +193,7 @@ static void pausing_a_live_list_keeps_it_while_frames_come(void)
 
 static void events_view_has_findings_and_timeline(void)
 {
-    finish_story(80, 24);
+    replay_saw_log_to_end(80, 24);
     tmux_press("4");
     AWAIT("4 Events] 1! ");
     AWAIT("Findings 0 failures, 1 warning");
@@ -203,8 +212,8 @@ static void events_view_has_findings_and_timeline(void)
 
 static void a_node_gets_a_profile_from_the_menu(void)
 {
-    write_story();
-    tmux_start(80, 24, "cia420 monitor story.log --paused");
+    write_saw_log();
+    tmux_start(80, 24, "cia420 monitor saw.log --paused");
     AWAIT("Paused before the first frame");
     tmux_press(". . . . . . . . . .");
     AWAIT("node 10 no profile");
@@ -224,7 +233,7 @@ static void a_node_gets_a_profile_from_the_menu(void)
 
 static void help_and_footer_name_the_keys(void)
 {
-    replay_story(80, 24, "--paused");
+    replay_saw_log(80, 24, "--paused");
     AWAIT("Space Resume +\\. Step +e Event .*\\? Help +q Quit");
     tmux_press("?");
     AWAIT("e jump to the next event");
@@ -241,6 +250,7 @@ const struct test_case test_cases[] = {
     TEST(line_view_shows_a_lost_heartbeat),
     TEST(line_view_shows_a_node_that_never_booted),
     TEST(device_view_shows_every_bit),
+    TEST(a_renamed_set_value_stays_beside_its_actual_value),
     TEST(a_short_pulse_stays_marked),
     TEST(traffic_view_scrolls_searches_and_filters),
     TEST(traffic_view_has_a_row_per_identifier),

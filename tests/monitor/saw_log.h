@@ -4,11 +4,11 @@
 #include "tests/harness/tmux.h"
 
 /*
- * Writes story.log: 843 frames in 200 cycles of 20 ms. The saw is ready, cuts from 1.0 to 1.1 s, has an alarm from 2 s
+ * Writes saw.log: 843 frames in 200 cycles of 20 ms. The saw is ready, cuts from 1.0 to 1.1 s, has an alarm from 2 s
  * and a fault from 3 s, with EMCY 2310h. Its configuration word is read at 0.5 s. It counts 74565 plus the cycle.
  */
-void write_story(void);
+void write_saw_log(void);
 /* Replays it, with the saw named, and waits for the screen. */
-void replay_story(int width, int height, const char *options);
+void replay_saw_log(int width, int height, const char *options);
 /* Replays it at full speed and waits for its end. */
-void finish_story(int width, int height);
+void replay_saw_log_to_end(int width, int height);

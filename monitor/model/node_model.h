@@ -6,8 +6,8 @@
 #include "monitor/model/trend.h"
 
 enum {
-    TRACK_GAUGES = 32,
-    TRACK_RECENT = 32,
+    NODE_MODEL_VALUES = 32,
+    NODE_MODEL_RECENT = 32,
 };
 
 struct bit_change {
@@ -24,7 +24,7 @@ struct word_state {
 };
 
 /* A value that is mapped to a PDO, or that the profile names as a signal. */
-struct gauge {
+struct process_value {
     struct variable variable;
     int64_t raw;
     bool ignored;
@@ -34,27 +34,27 @@ struct gauge {
     struct trend trend;
 };
 
-struct track {
-    const struct profile *profile; /* under which the words and gauges were taken */
+struct node_model {
+    const struct profile *profile; /* under which the words and values were taken */
     struct word_state words[WORD_KIND_COUNT];
-    struct gauge *gauges[TRACK_GAUGES]; /* by rising index and sub-index */
-    size_t gauge_count;
-    bool gauges_left_out;
+    struct process_value *values[NODE_MODEL_VALUES]; /* by rising index and sub-index */
+    size_t value_count;
+    bool values_left_out;
     struct history emergencies;
     struct history transfers; /* the frames that ended one */
 };
 
-struct gauge_pair {
-    const struct gauge *lead;
-    const struct gauge *set; /* of an actual value that has one, else NULL */
+struct value_pair {
+    const struct process_value *first;
+    const struct process_value *set; /* of an actual value that has one, else NULL */
 };
 
-struct track *track_create(void);
+struct node_model *node_model_create(void);
 /* NULL is ignored. */
-void track_free(struct track *track);
-/* Forgets the words and gauges if the profile is another. */
-void track_set_profile(struct track *track, const struct profile *profile);
+void node_model_free(struct node_model *node_model);
+/* Forgets the words and values if the profile is another. */
+void node_model_set_profile(struct node_model *node_model, const struct profile *profile);
 /* `row` is the message in words. */
-void track_note(struct track *track, const struct message *message, const struct row *row);
-/* The signal "set_speed" goes with "speed". Pairs come first, then mapped values, then others. Returns their number. */
-size_t track_pairs(const struct track *track, struct gauge_pair pairs[TRACK_GAUGES]);
+void node_model_note(struct node_model *node_model, const struct message *message, const struct row *row);
+/* An actual value goes with its set value. Pairs come first, then mapped values, then others. Returns their number. */
+size_t node_model_pairs(const struct node_model *node_model, struct value_pair pairs[NODE_MODEL_VALUES]);

@@ -1,26 +1,16 @@
-/*
- * The SOURCE of decode, analyze and monitor: a trace file, standard input or a bus, behind one interface.
- *
- * A command lists both {source_options, offsetof(S, source)} and {bus_options, offsetof(S, source.bus)}.
- */
+/* The one source of frames for whatever reads traffic: a trace file, standard input or a bus. */
 #pragma once
 
-#include "cli/connection.h"
+#include "canopen/bus/bus.h"
 
-struct source_settings {
-    struct bus_settings bus;
-    const char *channel;
-    int64_t duration; /* 0 if not given */
-};
-
-extern const struct option_spec source_options[];
-
-/* What the command wants where the user has not said. */
-struct source_plan {
-    enum pace pace;             /* of a simulated bus without --duration; with it, see `paced_throughout` */
-    bool paced_throughout;      /* keep `pace` under --duration too, which otherwise passes in virtual time */
-    int64_t simulated_duration; /* of a simulated bus without --duration; 0 for no end */
-    bool one_channel;           /* without --channel, keep to the channel of the first frame */
+/* A zeroed request reads everything. */
+struct source_request {
+    const char *channel; /* of a trace: read only this one */
+    bool one_channel;    /* without `channel`, keep to the channel of the first frame */
+    int64_t duration;    /* of a bus or a pipe; 0 for no end */
+    uint32_t bit_rate;   /* as the user gave it, or 0 */
+    /* Once it is true, a bus or a pipe gives the frames that have come, and then SOURCE_END. May be NULL. */
+    bool (*stop_requested)(void);
 };
 
 /* From SOURCE_DAMAGED to SOURCE_CHANNELS reading may go on, and source_message() has a line for the user. */
@@ -32,7 +22,7 @@ enum source_result {
     SOURCE_LINK_DOWN, /* frames are missing from here to SOURCE_LINK_UP */
     SOURCE_LINK_UP,
     SOURCE_CHANNELS, /* a further channel has appeared in the trace and --channel was not given */
-    SOURCE_END,      /* of the trace or of --duration, or interrupt_requested() */
+    SOURCE_END,      /* of the trace or of the duration, or a stop was requested */
     SOURCE_FAILED,   /* reading cannot go on; source_message() says why */
 };
 
@@ -52,12 +42,10 @@ struct source_facts {
 
 struct source;
 
-/*
- * `operands` must be one path, or empty with --bus. `catalog` must outlive the source. A live source calls
- * interrupt_catch(), so that Ctrl-C gives SOURCE_END.
- */
-struct source *source_open(const struct source_settings *settings, const struct string_list *operands,
-                           const struct source_plan *plan, struct catalog *catalog, struct error *error);
+/* "-" is standard input. */
+struct source *source_of_trace(const char *path, const struct source_request *request, struct error *error);
+/* `bus` must outlive the source. */
+struct source *source_of_bus(struct bus *bus, const struct source_request *request);
 /* `deadline` is on the scale of source_now(), or NEVER. A frame that is waiting is returned even after it. */
 enum source_result source_read(struct source *source, struct frame *frame, int64_t deadline);
 /* Whether the next read would wait, so that output should be flushed first. Never true unless the source is live. */
@@ -72,5 +60,5 @@ struct source_facts source_facts(const struct source *source);
 const char *source_channel(const struct source *source);
 /* NULL for a trace. For sending and for bus_status(); frames are read with source_read(). */
 struct bus *source_bus(const struct source *source);
-/* False if the recording could not be written whole. */
-bool source_close(struct source *source, struct error *error);
+/* NULL is ignored. */
+void source_close(struct source *source);

@@ -1,4 +1,4 @@
-#include "tests/monitor/story.h"
+#include "tests/monitor/saw_log.h"
 
 #include "canopen/frame.h"
 
@@ -25,7 +25,7 @@ static void add(struct text *log, int cycle, int microseconds, const char *frame
     text_format(log, "(%d.%06d) can0 %s\n", 1700000000 + time / 1000000, time % 1000000, frame);
 }
 
-void write_story(void)
+void write_saw_log(void)
 {
     struct text log = {0};
     for (int cycle = 0; cycle < CYCLES; cycle++) {
@@ -48,19 +48,19 @@ void write_story(void)
             add(&log, cycle, 5000, "08A#1023030000000000");
         }
     }
-    write_file("story.log", text_string(&log));
+    write_file("saw.log", text_string(&log));
     text_free(&log);
 }
 
-void replay_story(int width, int height, const char *options)
+void replay_saw_log(int width, int height, const char *options)
 {
-    write_story();
-    tmux_start(width, height, "cia420 monitor story.log --device 10=saw %s", options);
+    write_saw_log();
+    tmux_start(width, height, "cia420 monitor saw.log --device 10=saw %s", options);
     AWAIT("q Quit");
 }
 
-void finish_story(int width, int height)
+void replay_saw_log_to_end(int width, int height)
 {
-    replay_story(width, height, "--speed max");
-    AWAIT("story.log .* END");
+    replay_saw_log(width, height, "--speed max");
+    AWAIT("saw.log .* END");
 }

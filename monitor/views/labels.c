@@ -1,4 +1,4 @@
-#include "monitor/views/wording.h"
+#include "monitor/views/labels.h"
 
 #include "analyzer/decoder/describe.h"
 #include "analyzer/line/phrases.h"
@@ -13,7 +13,7 @@
 struct label time_label(const struct ui *ui, int64_t time)
 {
     if (ui_is_replay(ui)) {
-        return label_format("%.3f", to_seconds(later(time - ui->watch->status->clock.start, 0)));
+        return label_format("%.3f", to_seconds(later(time - ui->model->status->clock.start, 0)));
     }
     const int64_t unix_time = later(time + ui->receiver->recording.options.time_offset, 0);
     const time_t seconds = (time_t)(unix_time / SECOND);
@@ -40,17 +40,17 @@ struct label age_label(int64_t duration)
                                    : label_format("%" PRId64 " h", duration / HOUR);
 }
 
-struct label gauge_value(const struct gauge *gauge)
+struct label process_value_label(const struct process_value *value)
 {
     struct text text = {0};
-    describe_value(&text, &gauge->variable, gauge->raw);
+    describe_value(&text, &value->variable, value->raw);
     return label_of_text(&text);
 }
 
 bool node_is_lost(const struct ui *ui, uint8_t node)
 {
-    const struct line_node *state = ui->watch->status->nodes[node];
-    return ui->receiver->trouble.message[0] != '\0' ||
+    const struct line_node *state = ui->model->status->nodes[node];
+    return ui->receiver->failure.message[0] != '\0' ||
            (state != NULL && (state->heartbeat_lost || state->boot_up_overdue));
 }
 
@@ -60,10 +60,10 @@ struct label staleness(const struct ui *ui, int64_t time)
     return age >= STALE_AGE ? label_format("%s ago", age_label(age).text) : (struct label){""};
 }
 
-enum style gauge_style(const struct ui *ui, uint8_t node, const struct gauge *gauge)
+enum style process_value_style(const struct ui *ui, uint8_t node, const struct process_value *value)
 {
-    const bool is_stale = receiver_now(ui->receiver) - gauge->time >= STALE_AGE;
-    return gauge->ignored || is_stale || node_is_lost(ui, node) ? STYLE_FAINT : STYLE_STRONG;
+    const bool is_stale = receiver_now(ui->receiver) - value->time >= STALE_AGE;
+    return value->ignored || is_stale || node_is_lost(ui, node) ? STYLE_FAINT : STYLE_STRONG;
 }
 
 enum style level_style(enum level level)
@@ -77,7 +77,7 @@ enum style level_style(enum level level)
 
 void put_node_name(struct pen *pen, const struct ui *ui, uint8_t node, enum style style)
 {
-    const struct node_facts *facts = watch_facts(ui->watch, node);
+    const struct node_facts *facts = line_model_facts(ui->model, node);
     pen_format(pen, style, " %s ", facts->name);
     if (facts->profile == NULL) {
         pen_put(pen, STYLE_FAINT, "no profile ");
@@ -102,9 +102,9 @@ static void put_heartbeat(struct pen *pen, const struct ui *ui, const struct lin
                  state->heartbeat_lost ? " HEARTBEAT LOST " : " heartbeat");
 }
 
-void put_node_health(struct pen *pen, const struct ui *ui, uint8_t node)
+void put_node_state(struct pen *pen, const struct ui *ui, uint8_t node)
 {
-    const struct line_node *state = ui->watch->status->nodes[node];
+    const struct line_node *state = ui->model->status->nodes[node];
     if (state == NULL || !state->heard) {
         pen_put_last(pen, STYLE_WARNING, " not heard ");
         return;
@@ -119,14 +119,14 @@ void put_node_health(struct pen *pen, const struct ui *ui, uint8_t node)
     }
 }
 
-void put_aligned_value(struct pen *pen, int width, enum style style, const struct gauge *gauge)
+void put_aligned_value(struct pen *pen, int width, enum style style, const struct process_value *value)
 {
     const int longest_unit = sizeof " mm/min" - 1;
-    const struct label value = gauge_value(gauge);
-    const int spare = width - canvas_measure(pen->canvas, value.text);
-    const int indent = clamp(width - longest_unit - (int)strcspn(value.text, " "), 0, spare);
+    const struct label label = process_value_label(value);
+    const int spare = width - canvas_measure(pen->canvas, label.text);
+    const int indent = clamp(width - longest_unit - (int)strcspn(label.text, " "), 0, spare);
     pen_skip(pen, indent);
-    pen_column(pen, larger(width - indent, width - spare), style, value.text);
+    pen_column(pen, larger(width - indent, width - spare), style, label.text);
 }
 
 void put_timed_text(struct page *page, const struct ui *ui, int indent, int64_t time, enum style style,

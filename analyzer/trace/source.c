@@ -1,30 +1,19 @@
-#include "cli/source.h"
+#include "analyzer/trace/source.h"
 
 #include "analyzer/trace/trace.h"
-#include "cli/interrupt.h"
 #include "support/clock.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
-#include <string.h>
 
 /* No wait is longer, so that a link that returns, or a signal just before the wait, is noticed soon. */
 #define LONGEST_WAIT (100 * MILLISECOND)
-#define LONGEST_DURATION (SECOND * 3600 * 24 * 365)
-
-const struct option_spec source_options[] = {
-    {"channel", "NAME", "read only this channel of a recording (can0, 1)", OPTION_STRING,
-     offsetof(struct source_settings, channel)},
-    {"duration", "SECONDS", "stop after this long on a bus or a pipe (30, 500ms, 2min)", OPTION_SECONDS,
-     offsetof(struct source_settings, duration), MILLISECOND, LONGEST_DURATION},
-    {0},
-};
 
 struct source {
+    bool (*stop_requested)(void);
     struct source_facts facts;
     struct trace *trace;
     const struct trace_facts *trace_facts;
-    struct connection *connection;
     struct bus *bus;
     int64_t end;
     bool is_draining; /* a pipe's time is up, and it gives what it had delivered by then */
@@ -41,6 +30,11 @@ struct source {
     enum source_result early_result;
     struct frame early_frame;
 };
+
+static bool is_stopped(const struct source *source)
+{
+    return source->stop_requested != NULL && source->stop_requested();
+}
 
 static enum source_result hold(struct source *source, const struct frame *frame, enum source_result notice)
 {
@@ -174,7 +168,7 @@ static enum source_result read_timed(struct source *source, struct frame *frame,
         if (after >= source->end) {
             return source->trace != NULL ? drain_pipe(source, frame) : SOURCE_END;
         }
-        if (after >= deadline || after < limit || interrupt_requested()) { /* a wait ends early for a signal */
+        if (after >= deadline || after < limit || is_stopped(source)) { /* a wait ends early for a signal */
             return SOURCE_IDLE;
         }
     }
@@ -190,7 +184,7 @@ static enum source_result fetch(struct source *source, struct frame *frame, int6
     if (source->bus == NULL && !source->facts.live) {
         return read_trace(source, frame);
     }
-    if (interrupt_requested()) {
+    if (is_stopped(source)) {
         source->end = earlier(source->end, source_now(source)); /* the frames that came before it are still read */
     }
     return read_timed(source, frame, deadline);
@@ -221,85 +215,41 @@ bool source_would_block(struct source *source)
     return false;
 }
 
-static bool check_settings(const struct source_settings *settings, const struct string_list *operands,
-                           struct error *error)
+static struct source *create(const struct source_request *request, struct source source)
 {
-    const struct bus_settings *bus = &settings->bus;
-    if (operands->count + (bus->name != NULL) != 1) {
-        return error_set(error,
-                         "name one source: a recording, '-' for standard input, or --bus BUS (try --bus sim:line)");
-    }
-    if (bus->name != NULL && settings->channel != NULL) {
-        return error_set(error, "--channel goes with a recording, not with --bus");
-    }
-    if (bus->name == NULL && (bus->record != NULL || bus->faults.count > 0)) {
-        return error_set(error, "--%s goes with --bus, not with a recording", bus->record != NULL ? "record" : "fault");
-    }
-    return true;
+    source.stop_requested = request->stop_requested;
+    source.end = request->duration != 0 ? source_now(&source) + request->duration : NEVER;
+    source.facts.bit_rate = source.facts.bit_rate != 0 ? source.facts.bit_rate : request->bit_rate;
+    source.announces_channels = request->channel == NULL;
+    source.one_channel = request->one_channel;
+    source.channel = "";
+    source.early_result = SOURCE_IDLE;
+    struct source *created = allocate(1, sizeof *created);
+    *created = source;
+    return created;
 }
 
-static bool open_trace(struct source *source, const struct source_settings *settings, const char *path,
-                       struct error *error)
+struct source *source_of_trace(const char *path, const struct source_request *request, struct error *error)
 {
-    source->trace = trace_open(path, settings->channel, error);
-    if (source->trace == NULL) {
-        return false;
-    }
-    source->trace_facts = trace_facts(source->trace);
-    source->facts.name = source->trace_facts->name;
-    source->facts.live = source->trace_facts->live;
-    source->announces_channels = settings->channel == NULL;
-    return source->facts.live || settings->duration == 0 ||
-           error_set(error, "--duration goes with a bus or a pipe, and %s is a file", source->facts.name);
-}
-
-static bool open_bus(struct source *source, const struct source_settings *settings, const struct source_plan *plan,
-                     struct catalog *catalog, struct error *error)
-{
-    const bool simulated = bus_simulation_name(&settings->bus) != NULL;
-    const enum pace pace = settings->duration == 0 || plan->paced_throughout ? plan->pace : PACE_VIRTUAL;
-    source->connection = connection_open(&settings->bus, catalog, pace, error);
-    if (source->connection == NULL) {
-        return false;
-    }
-    source->bus = connection_bus(source->connection);
-    const uint32_t bit_rate = bus_status(source->bus).bit_rate;
-    source->facts = (struct source_facts){.name = source->bus->name,
-                                          .format = simulated ? "simulation" : "SocketCAN",
-                                          .live = !simulated || pace == PACE_REAL,
-                                          .bit_rate = bit_rate != 0 ? bit_rate : source->facts.bit_rate,
-                                          .resolution = 1,
-                                          .channel_count = 1};
-    if (simulated && plan->simulated_duration != 0) {
-        source->end = bus_now(source->bus) + plan->simulated_duration;
-    }
-    return true;
-}
-
-struct source *source_open(const struct source_settings *settings, const struct string_list *operands,
-                           const struct source_plan *plan, struct catalog *catalog, struct error *error)
-{
-    if (!check_settings(settings, operands, error)) {
+    struct trace *trace = trace_open(path, request->channel, error);
+    if (trace == NULL) {
         return NULL;
     }
-    struct source *source = allocate(1, sizeof *source);
-    source->facts.bit_rate = (uint32_t)settings->bus.bit_rate;
-    source->end = NEVER;
-    source->one_channel = plan->one_channel;
-    source->channel = "";
-    source->early_result = SOURCE_IDLE;
-    if (!(settings->bus.name != NULL ? open_bus(source, settings, plan, catalog, error)
-                                     : open_trace(source, settings, operands->items[0], error))) {
-        source_close(source, error);
-        return NULL;
-    }
-    if (settings->duration != 0) {
-        source->end = source_now(source) + settings->duration;
-    }
-    if (source->facts.live || source->bus != NULL) {
-        interrupt_catch();
-    }
-    return source;
+    const struct trace_facts *facts = trace_facts(trace);
+    return create(
+        request,
+        (struct source){.facts = {.name = facts->name, .live = facts->live}, .trace = trace, .trace_facts = facts});
+}
+
+struct source *source_of_bus(struct bus *bus, const struct source_request *request)
+{
+    const struct source_facts facts = {.name = bus->name,
+                                       .format = bus->kind == BUS_SOCKETCAN ? "SocketCAN" : "simulation",
+                                       .live = bus->kind != BUS_VIRTUAL_TIME,
+                                       .bit_rate = bus_status(bus).bit_rate,
+                                       .resolution = 1,
+                                       .channel_count = 1};
+    return create(request, (struct source){.facts = facts, .bus = bus});
 }
 
 const char *source_message(const struct source *source)
@@ -330,13 +280,10 @@ struct bus *source_bus(const struct source *source)
     return source->bus;
 }
 
-bool source_close(struct source *source, struct error *error)
+void source_close(struct source *source)
 {
-    if (source == NULL) {
-        return true;
+    if (source != NULL) {
+        trace_close(source->trace);
+        free(source);
     }
-    trace_close(source->trace);
-    const bool whole = connection_close(source->connection, error);
-    free(source);
-    return whole;
 }

@@ -1,0 +1,68 @@
+#include "cli/source_options.h"
+
+#include "cli/interrupt.h"
+
+#define LONGEST_DURATION (SECOND * 3600 * 24 * 365)
+
+const struct option_spec source_options[] = {
+    {"channel", "NAME", "read only this channel of a recording (can0, 1)", OPTION_STRING,
+     offsetof(struct source_settings, channel)},
+    {"duration", "SECONDS", "stop after this long on a bus or a pipe (30, 500ms, 2min)", OPTION_SECONDS,
+     offsetof(struct source_settings, duration), MILLISECOND, LONGEST_DURATION},
+    {0},
+};
+
+static bool check_settings(const struct source_settings *settings, const struct string_list *operands,
+                           struct error *error)
+{
+    const struct bus_settings *bus = &settings->bus;
+    if (operands->count + (bus->name != NULL) != 1) {
+        return error_set(error,
+                         "name one source: a recording, '-' for standard input, or --bus BUS (try --bus sim:line)");
+    }
+    if (bus->name != NULL && settings->channel != NULL) {
+        return error_set(error, "--channel goes with a recording, not with --bus");
+    }
+    if (bus->name == NULL && (bus->record != NULL || bus->faults.count > 0)) {
+        return error_set(error, "--%s goes with --bus, not with a recording", bus->record != NULL ? "record" : "fault");
+    }
+    return true;
+}
+
+static struct source *open_trace(const char *path, const struct source_request *request, struct error *error)
+{
+    struct source *source = source_of_trace(path, request, error);
+    if (source != NULL && request->duration != 0 && !source_facts(source).live) {
+        error_set(error, "--duration goes with a bus or a pipe, and %s is a file", source_facts(source).name);
+        source_close(source);
+        return NULL;
+    }
+    return source;
+}
+
+struct source *source_open(const struct source_settings *settings, const struct string_list *operands,
+                           const struct source_plan *plan, struct catalog *catalog, struct connection **connection,
+                           struct error *error)
+{
+    struct source_request request = {settings->channel, plan->one_channel, settings->duration,
+                                     (uint32_t)settings->bus.bit_rate, interrupt_requested};
+    *connection = NULL;
+    if (!check_settings(settings, operands, error)) {
+        return NULL;
+    }
+    struct source *source = NULL;
+    if (settings->bus.name == NULL) {
+        source = open_trace(operands->items[0], &request, error);
+    } else {
+        const enum pace pace = settings->duration == 0 || plan->paced_throughout ? plan->pace : PACE_VIRTUAL;
+        if (settings->duration == 0 && bus_simulation_name(&settings->bus) != NULL) {
+            request.duration = plan->simulated_duration;
+        }
+        *connection = connection_open(&settings->bus, catalog, pace, error);
+        source = *connection != NULL ? source_of_bus(connection_bus(*connection), &request) : NULL;
+    }
+    if (source != NULL && (*connection != NULL || source_facts(source).live)) {
+        interrupt_catch();
+    }
+    return source;
+}
