@@ -46,10 +46,10 @@ void sdo_step_exchange(struct sdo_client *client, unsigned command, const uint8_
                        sdo_sequel *sequel)
 {
     client->step = (struct sdo_client_step){.phase = SDO_REQUESTING,
-                                     .has_request = true,
-                                     .request = segment_frame(client, command, data, size),
-                                     .previous = client->reply,
-                                     .sequel = sequel};
+                                            .has_request = true,
+                                            .request = segment_frame(client, command, data, size),
+                                            .previous = client->reply,
+                                            .sequel = sequel};
 }
 
 void sdo_step_initiate(struct sdo_client *client, unsigned command, uint16_t index, uint8_t sub, uint32_t data,
@@ -135,7 +135,8 @@ static void check_entry(struct sdo_client *client, struct sdo_outcome outcome)
     }
 }
 
-/* The first reply of a transfer often equals the one before, so there only a server with surplus frames is suspected. */
+/* The first reply of a transfer often equals the one before, so there only a server with surplus frames is suspected.
+ */
 static bool may_be_duplicate(const struct sdo_client *client, struct sdo_outcome outcome)
 {
     const struct sdo_client_step *step = &client->step;

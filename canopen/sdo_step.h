@@ -62,10 +62,10 @@ struct sdo_client_step {
 struct sdo_client_transfer {
     uint16_t index;
     uint8_t sub;
-    uint8_t *room;       /* of an upload */
-    const uint8_t *data; /* of a download */
-    size_t size;         /* of either */
-    size_t done;         /* bytes; in a block transfer whole segments, so it may pass `size` by part of one */
+    uint8_t *room;        /* of an upload */
+    const uint8_t *data;  /* of a download */
+    size_t size;          /* of either */
+    size_t done;          /* bytes; in a block transfer whole segments, so it may pass `size` by part of one */
     struct frame opening; /* the server's first reply */
     uint8_t toggle;
     uint8_t sequence;

@@ -142,7 +142,7 @@ static void create_stations(const struct casting *casting, struct cast *cast)
         }
     }
     if (cast->master_node != 0) {
-        cast->stations[cast->master_node] = master_create(by_node[cast->master_node], machines, machine_count);
+        cast->stations[cast->master_node] = extruder_create(by_node[cast->master_node], machines, machine_count);
     }
     for (size_t i = 0; i < casting->request->fault_count; i++) {
         const uint8_t node = casting->injections[i].node;

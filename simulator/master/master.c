@@ -8,7 +8,7 @@
 /* SYNC opens a cycle of 20 ms. NMT commands and RPDOs go out in its middle, clear of the TPDOs. */
 #define HALF_CYCLE (10 * MILLISECOND)
 
-struct master {
+struct extruder {
     struct station station;
     struct device *own;
     struct boot *boots;
@@ -18,7 +18,7 @@ struct master {
     uint64_t turns;
 };
 
-static void send_rpdo(struct master *master, const struct device *device, const struct pdo *pdo, int64_t now)
+static void send_rpdo(struct extruder *master, const struct device *device, const struct pdo *pdo, int64_t now)
 {
     struct frame frame = frame_make(pdo->cob_id & COB_ID_MASK, NULL, pdo_length(pdo));
     unsigned offset = 0;
@@ -33,7 +33,7 @@ static void send_rpdo(struct master *master, const struct device *device, const 
     station_send(&master->station, &frame);
 }
 
-static void command_node(struct master *master, struct boot *boot, int64_t now)
+static void command_node(struct extruder *master, struct boot *boot, int64_t now)
 {
     const struct device *device = boot->device;
     if (boot->phase == BOOT_CONFIGURED) {
@@ -51,7 +51,7 @@ static void command_node(struct master *master, struct boot *boot, int64_t now)
     }
 }
 
-static void take_turn(struct master *master, int64_t now)
+static void take_turn(struct extruder *master, int64_t now)
 {
     master->next_turn = next_beat(master->next_turn, HALF_CYCLE, now);
     if (master->turns++ % 2 == 0) {
@@ -66,7 +66,7 @@ static void take_turn(struct master *master, int64_t now)
 
 static void receive(struct station *station, const struct frame *frame)
 {
-    struct master *master = (struct master *)station;
+    struct extruder *master = (struct extruder *)station;
     master->own->station.receive(&master->own->station, frame);
     for (size_t i = 0; frame->id > ID_SDO_REPLY && frame_is_plain(frame) && i < master->boot_count; i++) {
         struct boot *boot = &master->boots[i];
@@ -81,7 +81,7 @@ static void receive(struct station *station, const struct frame *frame)
 
 static int64_t advance(struct station *station, int64_t now)
 {
-    struct master *master = (struct master *)station;
+    struct extruder *master = (struct extruder *)station;
     if (master->own->state == NMT_BOOT_UP) {
         master->switched_on = now;
         master->next_turn = now + 2 * HALF_CYCLE;
@@ -104,17 +104,17 @@ static void accept_from_own_node(void *context, const struct frame *frame)
 
 static void destroy(struct station *station)
 {
-    struct master *master = (struct master *)station;
+    struct extruder *master = (struct extruder *)station;
     master->own->station.destroy(&master->own->station);
     free(master->boots);
     free(master);
 }
 
-struct station *master_create(struct device *own, struct device *const *devices, size_t device_count)
+struct station *extruder_create(struct device *own, struct device *const *devices, size_t device_count)
 {
-    struct master *master = allocate(1, sizeof *master);
+    struct extruder *master = allocate(1, sizeof *master);
     *master =
-        (struct master){{receive, advance, destroy}, own, allocate(device_count, sizeof(struct boot)), device_count};
+        (struct extruder){{receive, advance, destroy}, own, allocate(device_count, sizeof(struct boot)), device_count};
     own->station.output = (struct frame_sink){accept_from_own_node, &master->station};
     for (size_t i = 0; i < device_count; i++) {
         master->boots[i] = (struct boot){.device = devices[i], .master_node = own->node};

@@ -7,4 +7,4 @@
 #include "simulator/device/device.h"
 
 /* The master owns `own`, the node that it is itself. It only reads the others, which must stay while it runs. */
-struct station *master_create(struct device *own, struct device *const *devices, size_t device_count);
+struct station *extruder_create(struct device *own, struct device *const *devices, size_t device_count);
