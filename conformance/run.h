@@ -35,6 +35,7 @@ struct result {
     const char *message;            /* complete in itself, without the place, clause or check id */
     const char *expected;           /* or NULL */
     const char *observed;           /* or NULL */
+    const char *setup;              /* of a live node: its NMT state and what the check had written; or NULL */
     const char *clause;             /* starts as the check's source */
     const char *excerpt;            /* the text of `place.line`, or NULL */
     bool inferred;                  /* rests on a fact that no text states */

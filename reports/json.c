@@ -167,6 +167,7 @@ static void put_result(struct writer *writer, const struct run *run, const struc
     put_string(writer, "party", party_name(result->party));
     put_string(writer, "expected", result->expected);
     put_string(writer, "observed", result->observed);
+    put_string(writer, "setup", result->setup);
     put_string(writer, "excerpt", result->excerpt);
     put_nonzero(writer, "repeats", result->repeats);
     if (result->elsewhere != NULL) {

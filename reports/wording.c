@@ -90,6 +90,7 @@ void say_evidence(struct text *text, const char *indent, const struct run *run, 
     }
     say_field(text, indent, "expected:", result->expected);
     say_field(text, indent, "observed:", result->observed);
+    say_field(text, indent, "state:", result->setup);
     struct text elsewhere = {0};
     say_elsewhere(&elsewhere, result);
     say_field(text, indent, "also at:", elsewhere.data);

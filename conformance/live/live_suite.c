@@ -27,6 +27,7 @@ static const struct live_check *const tables[] = {
     mapping_count_checks,
     sync_checks,
     emcy_checks,
+    default_checks, /* after the checks that can say more of a wrong value */
     rpdo_checks,
     behaviour_checks,
     store_checks,

@@ -22,7 +22,8 @@ const struct live_check run_checks[] = {
 struct result *report_on_run(struct bench *bench, size_t which, enum basis basis, const char *message, uint64_t from)
 {
     const struct selection selection = bench->run->selection;
-    bench->attempt = (struct attempt){.check = &run_checks[which].check, .evidence_from = from};
+    bench->attempt = (struct attempt){
+        .check = &run_checks[which].check, .first_result = bench->run->results.count, .evidence_from = from};
     bench->run->selection = (struct selection){0};
     struct result *result = bench_breach(bench, (struct citation){basis}, NOWHERE, "%s", message);
     bench->run->selection = selection;

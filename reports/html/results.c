@@ -134,6 +134,7 @@ static void put_evidence(struct markup *markup, const struct run *run, const str
     html_fact(markup, "Waived", "dd", result->waiver);
     html_fact(markup, "Expected", "dd", result->expected);
     html_fact(markup, "Observed", "dd.observed", result->observed);
+    html_fact(markup, "State", "dd", result->setup);
     say_elsewhere(&elsewhere, result);
     html_fact(markup, "Also at", "dd", elsewhere.data);
     html_fact(markup, "Rule", "dd", result->check->title);

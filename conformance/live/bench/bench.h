@@ -5,6 +5,7 @@
 #include "canopen/nmt.h"
 #include "canopen/pdo.h"
 #include "conformance/live/bench/settings.h"
+#include "conformance/live/bench/setup.h"
 #include "conformance/run.h"
 #include "master/dictionary_scan.h"
 #include "master/node_scan.h"
@@ -16,6 +17,7 @@
 enum {
     HISTORY_LENGTH = 8192,
     EVIDENCE_LENGTH = 12,
+    EVIDENCE_HEAD = 4, /* of those, the first that are kept whatever follows */
 };
 
 /* Why the run cannot go on. Once it is set, nothing is sent and no finding counts. */
@@ -80,6 +82,7 @@ struct changed_value {
 struct evidence {
     struct frame frames[EVIDENCE_LENGTH];
     size_t count;
+    struct setup setup; /* at the time of the last */
 };
 
 /* What one attempt at a check has come to. */
@@ -92,6 +95,7 @@ struct attempt {
     unsigned unanswered; /* requests that were findings for it */
     const char *pass_message;
     const char *skip_reason;
+    bool does_not_apply;
     size_t findings[VERDICT_COUNT];
     struct result *latest[VERDICT_COUNT];
     struct result *folding;  /* the warning that others of its kind are counted into */
@@ -124,6 +128,7 @@ struct bench {
     struct item *items;           /* by rising index and sub-index */
     size_t item_count;
     struct attempt attempt;
+    struct setup_log setup_log;
 
     enum halt halt;
     struct error halt_reason;

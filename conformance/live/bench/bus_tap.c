@@ -57,6 +57,7 @@ static void observe(struct bench *bench, const struct frame *frame)
 {
     struct bus_tap *tap = &bench->tap;
     node_scan_note(&tap->node_scan, frame);
+    setup_log_note(&bench->setup_log, bench->node, frame);
     tap->has_foreign_traffic |= (frame->flags & FRAME_OWN) == 0 && (frame->flags & (FRAME_EXTENDED | FRAME_FD)) != 0;
     if (!frame_is_plain(frame) || (frame->flags & FRAME_OWN) != 0) {
         return;

@@ -1,12 +1,11 @@
 #include "conformance/live/bench/findings.h"
 
-#include "analyzer/decoder/decoder.h"
-#include "analyzer/decoder/describe.h"
 #include "conformance/live/bench/items.h"
+
+#include <string.h>
 
 enum {
     MOST_FINDINGS = 10, /* per check and verdict; the rest are counted */
-    EVIDENCE_HEAD = 4,
 };
 
 struct citation cite_row(const struct profile_entry *row, unsigned facts)
@@ -31,12 +30,47 @@ bool bench_tests(struct bench *bench, bool broken)
     return broken;
 }
 
+PRINTF_LIKE(3, 0)
+static void set_skip_reason(struct bench *bench, bool does_not_apply, const char *format, va_list arguments)
+{
+    const struct frame *refusal = &bench->setup_log.refusal;
+    const char *reason = arena_vformat(&bench->arena, format, arguments);
+    if (refusal->length > 0) {
+        reason = arena_format(&bench->arena, "%s (%04X:%02X was refused with %s)", reason, sdo_index(refusal),
+                              sdo_sub(refusal), sdo_abort_label(sdo_data(refusal)).text);
+    }
+    bench->attempt.skip_reason = reason;
+    bench->attempt.does_not_apply = does_not_apply;
+}
+
 bool bench_skip(struct bench *bench, const char *format, ...)
 {
     va_list arguments;
     va_start(arguments, format);
-    bench->attempt.skip_reason = arena_vformat(&bench->arena, format, arguments);
+    set_skip_reason(bench, false, format, arguments);
     va_end(arguments);
+    return false;
+}
+
+bool bench_not_applicable(struct bench *bench, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    set_skip_reason(bench, true, format, arguments);
+    va_end(arguments);
+    return false;
+}
+
+bool bench_skips_after(struct bench *bench, const char *check_id)
+{
+    for (size_t i = 0; i < bench->attempt.first_result; i++) {
+        const struct result *result = bench->run->results.items[i];
+        if (result->verdict == VERDICT_FAIL && strcmp(result->check->id, check_id) == 0) {
+            bench->attempt.exercised = false;
+            bench->setup_log.refusal.length = 0;
+            return !bench_skip(bench, "it cannot be judged until the failure of %s is mended", check_id);
+        }
+    }
     return false;
 }
 
@@ -46,88 +80,6 @@ void bench_remark(struct bench *bench, const char *format, ...)
     va_start(arguments, format);
     bench->attempt.pass_message = arena_vformat(&bench->arena, format, arguments);
     va_end(arguments);
-}
-
-static bool concerns_node(const struct bench *bench, const struct frame *frame)
-{
-    if ((frame->flags & (FRAME_OWN | FRAME_ERROR)) != 0) {
-        return true;
-    }
-    if (!frame_is_plain(frame)) {
-        return false;
-    }
-    const uint8_t sender = frame->id & ID_NODE_MASK;
-    return sender == bench->node || !node_scan_has_node(&bench->tap.node_scan, sender);
-}
-
-struct evidence bench_evidence(const struct bench *bench, uint64_t from)
-{
-    const struct bus_tap *tap = &bench->tap;
-    struct evidence evidence = {0};
-    from = tap->frame_count - from > HISTORY_LENGTH ? tap->frame_count - HISTORY_LENGTH : from;
-    for (; from < tap->frame_count; from++) {
-        const struct frame *frame = &tap->history[from % HISTORY_LENGTH].frame;
-        if (!concerns_node(bench, frame)) {
-            continue;
-        }
-        for (size_t i = EVIDENCE_HEAD; evidence.count == EVIDENCE_LENGTH && i + 1 < EVIDENCE_LENGTH; i++) {
-            evidence.frames[i] = evidence.frames[i + 1];
-        }
-        evidence.count -= evidence.count == EVIDENCE_LENGTH;
-        evidence.frames[evidence.count++] = *frame;
-    }
-    return evidence;
-}
-
-struct evidence bench_latest_frames(const struct bench *bench)
-{
-    const uint64_t count = bench->tap.frame_count;
-    return bench_evidence(bench, count > EVIDENCE_LENGTH ? count - EVIDENCE_LENGTH : 0);
-}
-
-struct evidence evidence_of_exchange(const struct frame *request, const struct frame *reply)
-{
-    return (struct evidence){{*request, *reply}, reply->id != 0 ? 2 : 1};
-}
-
-struct result *bench_cite(struct bench *bench, struct result *result, const struct evidence *evidence)
-{
-    if (result == &bench->attempt.discarded || evidence->count == 0) {
-        result->frame_count = 0;
-        return result;
-    }
-    struct arena *arena = &bench->run->arena;
-    struct evidence_frame *frames = arena_allocate(arena, evidence->count * sizeof *frames);
-    struct decoder *decoder = decoder_create(bench->catalog);
-    struct text text = {0};
-    decoder_name_node(decoder, bench->node,
-                      &(struct named_device){.profile = bench->profile, .dictionary = bench->eds});
-    for (size_t i = 0; i < evidence->count; i++) {
-        text_clear(&text);
-        /* Frames may have been left out, so the decoder cannot tell what went unanswered or unasked. */
-        struct message message = *decoder_feed(decoder, &evidence->frames[i]);
-        message.remarks &= ~(unsigned)REMARK_STRAY;
-        message.dropped = NULL;
-        describe_message(&text, &message);
-        frames[i] = (struct evidence_frame){evidence->frames[i], arena_string(arena, text_string(&text))};
-    }
-    text_free(&text);
-    decoder_free(decoder);
-    result->frames = frames;
-    result->frame_count = evidence->count;
-    return result;
-}
-
-struct result *bench_cite_item(struct bench *bench, struct result *result, const struct item *item)
-{
-    const struct evidence evidence = evidence_of_exchange(&item->request, &item->reply);
-    return bench_cite(bench, result, &evidence);
-}
-
-struct result *bench_cite_transfer(struct bench *bench, struct result *result)
-{
-    const struct evidence evidence = bench_evidence(bench, bench->attempt.transfer_from);
-    return bench_cite(bench, result, &evidence);
 }
 
 /* False if the check has too many findings of that verdict already: this one is then only counted. */
@@ -165,16 +117,34 @@ struct result *bench_report(struct bench *bench, enum verdict verdict, struct pl
     return complete_finding(bench, result);
 }
 
+/* A finding of this attempt that says the same of another object, or NULL. */
+static struct result *find_alike(const struct bench *bench, enum basis basis, const char *message)
+{
+    for (size_t i = bench->attempt.first_result; i < bench->run->results.count; i++) {
+        struct result *result = bench->run->results.items[i];
+        if (result->check == bench->attempt.check && result->verdict == verdict_of_breach(basis) &&
+            result->basis == basis && strcmp(result->message, message) == 0) {
+            return result;
+        }
+    }
+    return NULL;
+}
+
 struct result *bench_breach(struct bench *bench, struct citation citation, struct place place, const char *format, ...)
 {
-    place.line = citation.line;
-    if (!has_room(bench, verdict_of_breach(citation.basis), place)) {
-        return &bench->attempt.discarded;
-    }
     va_list arguments;
     va_start(arguments, format);
-    struct result *result = run_vbreach(bench->run, bench->attempt.check, citation.basis, place, format, arguments);
+    const char *message = arena_vformat(&bench->arena, format, arguments);
     va_end(arguments);
+    place.line = citation.line;
+    struct result *alike = find_alike(bench, citation.basis, message);
+    if (alike != NULL) {
+        run_fold(bench->run, alike, place);
+    }
+    if (alike != NULL || !has_room(bench, verdict_of_breach(citation.basis), place)) {
+        return &bench->attempt.discarded;
+    }
+    struct result *result = run_breach(bench->run, bench->attempt.check, citation.basis, place, "%s", message);
     result->clause = citation.clause != NULL ? citation.clause : result->clause;
     return complete_finding(bench, result);
 }
@@ -202,8 +172,8 @@ static struct label codes_label(const uint32_t *codes)
     return label;
 }
 
-bool bench_expect_refusal(struct bench *bench, struct citation citation, struct place place, struct sdo_outcome outcome,
-                          const uint32_t *codes, struct label what)
+static bool judge_refusal(struct bench *bench, struct citation citation, bool codes_bind, struct place place,
+                          struct sdo_outcome outcome, const uint32_t *codes, struct label what)
 {
     const bool refused = outcome.status == SDO_ABORTED;
     const struct label observed = sdo_outcome_label(&outcome);
@@ -215,17 +185,30 @@ bool bench_expect_refusal(struct bench *bench, struct citation citation, struct 
         return true;
     }
     bench->attempt.unanswered += outcome.status == SDO_SILENT;
-    if (refused && bench->attempt.folding != NULL) {
+    if (refused && bench->attempt.folding != NULL && strcmp(bench->attempt.folding->observed, observed.text) == 0) {
         run_fold(bench->run, bench->attempt.folding, place);
         return true;
     }
-    struct result *result = refused
-                                ? bench_breach(bench, AS_ADVICE, place, "%s was refused, but with the unusual code %s",
-                                               what.text, sdo_abort_label(outcome.abort_code).text)
-                                : bench_breach(bench, citation, place, "%s was %s", what.text, observed.text);
-    bench->attempt.folding = refused ? result : bench->attempt.folding;
+    struct result *result =
+        refused
+            ? bench_breach(bench, codes_bind ? citation : AS_ADVICE, place, "%s was refused, but with the %s code %s",
+                           what.text, codes_bind ? "wrong" : "unusual", sdo_abort_label(outcome.abort_code).text)
+            : bench_breach(bench, citation, place, "%s was %s", what.text, observed.text);
+    bench->attempt.folding = refused && result != &bench->attempt.discarded ? result : bench->attempt.folding;
     bench_cite_transfer(bench, bench_compare(bench, result, codes_label(codes), observed));
     return refused;
+}
+
+bool bench_expect_refusal(struct bench *bench, struct citation citation, struct place place, struct sdo_outcome outcome,
+                          const uint32_t *codes, struct label what)
+{
+    return judge_refusal(bench, citation, false, place, outcome, codes, what);
+}
+
+bool bench_expect_abort_code(struct bench *bench, struct citation citation, struct place place,
+                             struct sdo_outcome outcome, const uint32_t *codes, struct label what)
+{
+    return judge_refusal(bench, citation, true, place, outcome, codes, what);
 }
 
 bool bench_expect_success(struct bench *bench, struct citation citation, struct place place, struct sdo_outcome outcome,
@@ -261,39 +244,4 @@ struct result *bench_expect_value(struct bench *bench, const struct item *item, 
     struct result *result = bench_breach(bench, citation, item_place(item), "%s: the value is %s, not %s", what,
                                          observed.text, expected.text);
     return bench_cite(bench, bench_compare(bench, result, expected, observed), &evidence);
-}
-
-void attempt_begin(struct bench *bench, const struct check *check)
-{
-    bench->attempt = (struct attempt){
-        .check = check, .first_result = bench->run->results.count, .evidence_from = bench_cursor(bench)};
-}
-
-bool attempt_has_findings(const struct bench *bench)
-{
-    const size_t *findings = bench->attempt.findings;
-    return findings[VERDICT_FAIL] + findings[VERDICT_WARN] + findings[VERDICT_INCONCLUSIVE] > 0;
-}
-
-void attempt_discard(struct bench *bench)
-{
-    bench->run->results.count = bench->attempt.first_result;
-}
-
-void attempt_conclude(struct bench *bench, int64_t duration)
-{
-    const struct attempt *attempt = &bench->attempt;
-    struct run *run = bench->run;
-    const struct place place = {.node = bench->node};
-    if (run->results.count == attempt->first_result && attempt->exercised) {
-        run_report(run, attempt->check, VERDICT_PASS, place, "%s",
-                   attempt->pass_message != NULL ? attempt->pass_message : attempt->check->title);
-    } else if (run->results.count == attempt->first_result) {
-        run_report(run, attempt->check, VERDICT_SKIP, place, "%s",
-                   attempt->skip_reason != NULL ? attempt->skip_reason
-                                                : "the node has nothing that the rule applies to");
-    }
-    if (run->results.count > attempt->first_result) {
-        run->results.items[attempt->first_result]->duration = duration;
-    }
 }

@@ -28,12 +28,23 @@ struct citation advice_if(struct citation citation, bool is_excused);
 
 /* Records that the check had something to judge, and returns `broken`. */
 bool bench_tests(struct bench *bench, bool broken);
-/* The reason, should the check end with nothing judged. Returns false. */
+/*
+ * The reason, should the check end with nothing judged. Both return false. The first says "not tested", and should say
+ * what to do about it; the second says that the node has no such thing. If the last SDO request was refused, its abort
+ * code is added.
+ */
 PRINTF_LIKE(2, 3) bool bench_skip(struct bench *bench, const char *format, ...);
+PRINTF_LIKE(2, 3) bool bench_not_applicable(struct bench *bench, const char *format, ...);
+/* Whether that check has failed earlier in this run. If so, it is this check's reason to skip: one cause, one finding.
+ */
+bool bench_skips_after(struct bench *bench, const char *check_id);
 /* What to say in place of the title, should the check pass. */
 PRINTF_LIKE(2, 3) void bench_remark(struct bench *bench, const char *format, ...);
 
-/* Neither returns NULL. The frames since the last command, or since the check began, go with the finding. */
+/*
+ * Neither returns NULL. The frames since the last command, or since the check began, go with the finding, and so do the
+ * NMT state and the values that the check has written. Findings with the same words become one, with all their objects.
+ */
 PRINTF_LIKE(4, 5)
 struct result *bench_breach(struct bench *bench, struct citation citation, struct place place, const char *format, ...);
 /* A pass with figures, or a result that is inconclusive. */
@@ -60,6 +71,9 @@ struct result *bench_cite_transfer(struct bench *bench, struct result *result);
 /* The last transfer, described by `what`, should have been refused. Another code than those given only warns. */
 bool bench_expect_refusal(struct bench *bench, struct citation citation, struct place place, struct sdo_outcome outcome,
                           const uint32_t *codes, struct label what);
+/* The same where the standard names the codes, so that another one is a breach too. */
+bool bench_expect_abort_code(struct bench *bench, struct citation citation, struct place place,
+                             struct sdo_outcome outcome, const uint32_t *codes, struct label what);
 /* The last transfer should have succeeded. A refusal that pleads the state of the device only warns. */
 bool bench_expect_success(struct bench *bench, struct citation citation, struct place place, struct sdo_outcome outcome,
                           struct label what);

@@ -27,6 +27,7 @@ extern const struct live_check mapping_checks[];
 extern const struct live_check mapping_count_checks[];
 extern const struct live_check sync_checks[];
 extern const struct live_check emcy_checks[];
+extern const struct live_check default_checks[];
 extern const struct live_check rpdo_checks[];
 extern const struct live_check behaviour_checks[];
 extern const struct live_check store_checks[];

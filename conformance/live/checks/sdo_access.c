@@ -107,7 +107,7 @@ static void write_wrong_length(struct bench *bench, struct item *item, size_t si
     const struct sdo_outcome outcome = sdo_initiate(&bench->sdo, SDO_REQUEST_DOWNLOAD | sdo_expedited_bits(size),
                                                     item->index, item->sub, (uint32_t)get_le(item->bytes, item->size));
     bench_expect_refusal(bench, BY_STANDARD, item_place(item), bench_end_transfer(bench, outcome), codes,
-                         label_format("a write of %zu byte%s to this entry of %zu", size, plural(size), item->size));
+                         label_format("a write of too %s bytes", size > item->size ? "many" : "few"));
 }
 
 static bool suits_length_checks(const struct bench *bench, const struct item *item)
