@@ -61,13 +61,13 @@ static uint32_t order_of(const struct variable *variable)
 }
 
 /* NULL if it is new and there is no room. */
-static struct process_value *find_value(struct node_model *node_model, const struct variable *variable)
+static struct node_value *find_value(struct node_model *node_model, const struct variable *variable)
 {
     size_t at = 0;
     while (at < node_model->value_count && order_of(&node_model->values[at]->variable) < order_of(variable)) {
         at++;
     }
-    struct process_value **place = &node_model->values[at];
+    struct node_value **place = &node_model->values[at];
     if (at < node_model->value_count && order_of(&(*place)->variable) == order_of(variable)) {
         return *place;
     }
@@ -84,7 +84,7 @@ static void note_value(struct node_model *node_model, const struct message *mess
                        int64_t time)
 {
     const struct variable *variable = signal->variable;
-    struct process_value *value = find_value(node_model, variable);
+    struct node_value *value = find_value(node_model, variable);
     if (value == NULL) {
         return;
     }
@@ -146,7 +146,7 @@ static bool sets(const struct variable *set, const struct variable *actual)
 
 size_t node_model_pairs(const struct node_model *node_model, struct value_pair pairs[NODE_MODEL_VALUES])
 {
-    struct process_value *const *values = node_model->values;
+    struct node_value *const *values = node_model->values;
     bool paired[NODE_MODEL_VALUES] = {false};
     size_t count = 0;
     for (size_t actual = 0; actual < node_model->value_count; actual++) {

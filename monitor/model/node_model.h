@@ -24,7 +24,7 @@ struct word_state {
 };
 
 /* A value that is mapped to a PDO, or that the profile names as a signal. */
-struct process_value {
+struct node_value {
     struct variable variable;
     int64_t raw;
     bool ignored;
@@ -37,7 +37,7 @@ struct process_value {
 struct node_model {
     const struct profile *profile; /* under which the words and values were taken */
     struct word_state words[WORD_KIND_COUNT];
-    struct process_value *values[NODE_MODEL_VALUES]; /* by rising index and sub-index */
+    struct node_value *values[NODE_MODEL_VALUES]; /* by rising index and sub-index */
     size_t value_count;
     bool values_left_out;
     struct history emergencies;
@@ -45,8 +45,8 @@ struct node_model {
 };
 
 struct value_pair {
-    const struct process_value *first;
-    const struct process_value *set; /* of an actual value that has one, else NULL */
+    const struct node_value *first;
+    const struct node_value *set; /* of an actual value that has one, else NULL */
 };
 
 struct node_model *node_model_create(void);

@@ -33,13 +33,13 @@ static void draw_title(const struct device_view *view, struct pen pen)
 
 static void draw_value_row(const struct device_view *view, struct pen pen, struct value_pair pair, bool with_graph)
 {
-    const struct process_value *first = pair.first;
-    const struct process_value *const values[] = {first->is_set_value ? NULL : first,
+    const struct node_value *first = pair.first;
+    const struct node_value *const values[] = {first->is_set_value ? NULL : first,
                                                   first->is_set_value ? first : pair.set};
     pen_column(&pen, NAME_WIDTH, STYLE_PLAIN, variable_label(&first->variable).text);
     for (size_t i = 0; i < COUNT_OF(values); i++) {
         if (values[i] != NULL) {
-            put_aligned_value(&pen, VALUE_WIDTH, process_value_style(view->ui, view->node, values[i]), values[i]);
+            put_aligned_value(&pen, VALUE_WIDTH, node_value_style(view->ui, view->node, values[i]), values[i]);
         } else {
             pen_skip(&pen, VALUE_WIDTH + 1);
         }
@@ -55,7 +55,7 @@ static void draw_value_row(const struct device_view *view, struct pen pen, struc
     }
 }
 
-static struct label scale_label(const struct process_value *value, double scaled)
+static struct label scale_label(const struct node_value *value, double scaled)
 {
     const struct profile_entry *entry = value->variable.entry;
     return entry != NULL ? label_format("%.*f", entry->decimals, scaled) : label_format("%.10g", scaled);
@@ -65,7 +65,7 @@ static void draw_tall_graph(const struct device_view *view, struct page *page, s
 {
     struct area area = page_block(page, height);
     const struct area axis = area_take_left(&area, NAME_WIDTH + 1);
-    const struct process_value *first = pair.first;
+    const struct node_value *first = pair.first;
     const struct trend *set = pair.set != NULL ? &pair.set->trend : NULL;
     const struct scale scale = graph_draw(page->canvas, area, &first->trend, set, receiver_now(view->ui->receiver));
     for (int row = 0; row < axis.height; row++) {

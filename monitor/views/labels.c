@@ -40,7 +40,7 @@ struct label age_label(int64_t duration)
                                    : label_format("%" PRId64 " h", duration / HOUR);
 }
 
-struct label process_value_label(const struct process_value *value)
+struct label node_value_label(const struct node_value *value)
 {
     struct text text = {0};
     describe_value(&text, &value->variable, value->raw);
@@ -60,7 +60,7 @@ struct label staleness(const struct ui *ui, int64_t time)
     return age >= STALE_AGE ? label_format("%s ago", age_label(age).text) : (struct label){""};
 }
 
-enum style process_value_style(const struct ui *ui, uint8_t node, const struct process_value *value)
+enum style node_value_style(const struct ui *ui, uint8_t node, const struct node_value *value)
 {
     const bool is_stale = receiver_now(ui->receiver) - value->time >= STALE_AGE;
     return value->ignored || is_stale || node_is_lost(ui, node) ? STYLE_FAINT : STYLE_STRONG;
@@ -119,10 +119,10 @@ void put_node_state(struct pen *pen, const struct ui *ui, uint8_t node)
     }
 }
 
-void put_aligned_value(struct pen *pen, int width, enum style style, const struct process_value *value)
+void put_aligned_value(struct pen *pen, int width, enum style style, const struct node_value *value)
 {
     const int longest_unit = sizeof " mm/min" - 1;
-    const struct label label = process_value_label(value);
+    const struct label label = node_value_label(value);
     const int spare = width - canvas_measure(pen->canvas, label.text);
     const int indent = clamp(width - longest_unit - (int)strcspn(label.text, " "), 0, spare);
     pen_skip(pen, indent);

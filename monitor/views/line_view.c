@@ -31,7 +31,7 @@ static size_t main_pairs(const struct ui *ui, uint8_t node, struct value_pair pa
     const size_t all = node_model_pairs(line_model_node(ui->model, node), pairs);
     size_t count = 0;
     for (size_t i = 0; i < all; i++) {
-        const struct process_value *value = pairs[i].first;
+        const struct node_value *value = pairs[i].first;
         const struct profile_entry *entry = value->variable.entry;
         const bool echoes = entry != NULL && entry->echoes != 0;
         if (value->is_mapped && !echoes && variable_special(&value->variable, value->raw) == NULL) {
@@ -82,11 +82,11 @@ static int card_height(const struct ui *ui, uint8_t node)
 
 static void draw_card_value(const struct line_view *view, struct pen pen, uint8_t node, struct value_pair pair)
 {
-    const struct process_value *value = pair.first;
+    const struct node_value *value = pair.first;
     pen_column(&pen, NAME_WIDTH, STYLE_PLAIN, variable_label(&value->variable).text);
-    put_aligned_value(&pen, VALUE_WIDTH, process_value_style(view->ui, node, value), value);
+    put_aligned_value(&pen, VALUE_WIDTH, node_value_style(view->ui, node, value), value);
     const struct label set =
-        pair.set != NULL ? label_format("set %s", process_value_label(pair.set).text) : (struct label){""};
+        pair.set != NULL ? label_format("set %s", node_value_label(pair.set).text) : (struct label){""};
     pen_column(&pen, VALUE_WIDTH, STYLE_FAINT, set.text);
     graph_draw(view->canvas, (struct area){pen.x, pen.y, pen_room(&pen), 1}, &value->trend, NULL,
                receiver_now(view->ui->receiver));
@@ -149,31 +149,31 @@ static int draw_cards(const struct line_view *view, struct area area)
 
 /* Strips: a rule, the status bits, and the values as running text. */
 
-static int unit_width(const struct canvas *canvas, const struct process_value *value)
+static int unit_width(const struct canvas *canvas, const struct node_value *value)
 {
     const struct profile_entry *entry = value->variable.entry;
     return entry != NULL && entry->unit != NULL ? 1 + canvas_measure(canvas, entry->unit) : 0;
 }
 
-static int value_width(const struct canvas *canvas, const struct process_value *value)
+static int value_width(const struct canvas *canvas, const struct node_value *value)
 {
-    return larger(canvas_measure(canvas, process_value_label(value).text), NUMBER_WIDTH + unit_width(canvas, value));
+    return larger(canvas_measure(canvas, node_value_label(value).text), NUMBER_WIDTH + unit_width(canvas, value));
 }
 
 static int pair_width(const struct canvas *canvas, struct value_pair pair)
 {
-    const struct process_value *value = pair.first;
+    const struct node_value *value = pair.first;
     const int set = pair.set != NULL ? (int)strlen(" set ") + value_width(canvas, pair.set) : 0;
     return canvas_measure(canvas, variable_label(&value->variable).text) + 1 + value_width(canvas, value) + set;
 }
 
 static void put_pair(struct pen pen, const struct ui *ui, uint8_t node, struct value_pair pair)
 {
-    const struct process_value *value = pair.first;
+    const struct node_value *value = pair.first;
     pen_format(&pen, STYLE_PLAIN, "%s ", variable_label(&value->variable).text);
-    pen_put(&pen, process_value_style(ui, node, value), process_value_label(value).text);
+    pen_put(&pen, node_value_style(ui, node, value), node_value_label(value).text);
     if (pair.set != NULL) {
-        pen_format(&pen, STYLE_FAINT, " set %s", process_value_label(pair.set).text);
+        pen_format(&pen, STYLE_FAINT, " set %s", node_value_label(pair.set).text);
     }
 }
 
