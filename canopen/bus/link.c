@@ -3,9 +3,13 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <libsocketcan.h>
+#include <limits.h>
+#include <linux/ethtool.h>
+#include <linux/sockios.h>
 #include <net/if.h>
 #include <net/if_arp.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/ioctl.h>
 #include <unistd.h>
@@ -86,21 +90,61 @@ static struct controller query_controller(const char *name)
 
 static bool ask(int socket, const char *name, unsigned long question, struct ifreq *answer)
 {
-    *answer = (struct ifreq){0};
     return snprintf(answer->ifr_name, sizeof answer->ifr_name, "%s", name) < IF_NAMESIZE &&
            ioctl(socket, question, answer) == 0;
 }
 
 static bool is_can(int socket, const char *name)
 {
-    struct ifreq answer;
+    struct ifreq answer = {0};
     return ask(socket, name, SIOCGIFHWADDR, &answer) && answer.ifr_hwaddr.sa_family == ARPHRD_CAN;
 }
 
 bool link_is_up(int socket, const char *name)
 {
-    struct ifreq answer;
+    struct ifreq answer = {0};
     return ask(socket, name, SIOCGIFFLAGS, &answer) && (answer.ifr_flags & IFF_UP) != 0;
+}
+
+enum adapter link_adapter(int socket, const char *name)
+{
+    struct ethtool_drvinfo info = {.cmd = ETHTOOL_GDRVINFO};
+    struct ifreq request = {.ifr_data = (char *)&info};
+    if (ask(socket, name, SIOCETHTOOL, &request) &&
+        (strcmp(info.driver, "vcan") == 0 || strcmp(info.driver, "vxcan") == 0)) {
+        return ADAPTER_VIRTUAL;
+    }
+    char device[PATH_MAX];
+    if (realpath(label_format("/sys/class/net/%s/device", name).text, device) == NULL) {
+        return ADAPTER_SERIAL;
+    }
+    return strstr(device, "/usb") != NULL ? ADAPTER_USB : ADAPTER_CONTROLLER;
+}
+
+static struct label down_and_up(const char *name)
+{
+    return label_format("sudo ip link set %s down && sudo ip link set %s up", name, name);
+}
+
+bool link_flush(int socket, const char *name, struct error *advice)
+{
+    if (!link_is_up(socket, name)) {
+        return true; /* going down has emptied it */
+    }
+    const bool is_serial = link_adapter(socket, name) == ADAPTER_SERIAL;
+    const int saved = mute();
+    const bool is_stopped = can_do_stop(name) == 0;
+    if (is_stopped) {
+        can_do_start(name);
+    }
+    unmute(saved);
+    return (is_stopped && !is_serial) ||
+           error_set(
+               advice,
+               "frames may still wait in %s and would go out when a node is connected; before you connect one, %s",
+               name,
+               is_serial ? "unplug the adapter from this computer and plug it in again"
+                         : label_format("run '%s'", down_and_up(name).text).text);
 }
 
 struct link_status link_query(int socket, const char *name)
@@ -154,8 +198,9 @@ void link_explain_outage(int socket, const char *name, struct error *error)
     if (controller.status.state == LINK_BUS_OFF && link_is_up(socket, name)) {
         error_set(error,
                   "%s is bus-off, most likely from a wrong bit rate (it is at %u bit/s), a short circuit or missing "
-                  "termination; once that is mended, %s 'sudo ip link set %s type can restart'",
-                  name, rate, controller.restart_ms > 0 ? "it restarts by itself, as with" : "restart it with", name);
+                  "termination; once that is mended, %s '%s'",
+                  name, rate, controller.restart_ms > 0 ? "it restarts by itself, as with" : "restart it with",
+                  down_and_up(name).text);
     } else if (controller.present) {
         error_set(error, "%s is down; bring it up with 'sudo ip link set %s up type can bitrate %u'%s", name, name,
                   rate > 0 ? rate : EXAMPLE_BIT_RATE, rate > 0 ? "" : " (at the bit rate of your bus)");

@@ -3,10 +3,20 @@
 
 #include "canopen/bus/bus.h"
 
+enum adapter {
+    ADAPTER_CONTROLLER, /* on the board or on a card: its echo shows that the wire had the frame */
+    ADAPTER_USB,        /* many echo once the adapter has the frame */
+    ADAPTER_SERIAL,     /* or unknown: its buffer is out of the kernel's reach */
+    ADAPTER_VIRTUAL,
+};
+
 /* Each takes any open socket for the interface ioctls. */
 
 /* Makes sure that `name` is a CAN interface in working order, setting it up first if `bit_rate` is not 0. */
 bool link_prepare(int socket, const char *name, uint32_t bit_rate, struct error *error);
+enum adapter link_adapter(int socket, const char *name);
+/* See bus_flush(). */
+bool link_flush(int socket, const char *name, struct error *advice);
 bool link_is_up(int socket, const char *name);
 struct link_status link_query(int socket, const char *name);
 /* Why a link that is missing, down or bus-off carries nothing, and the command that mends it. */

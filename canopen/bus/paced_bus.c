@@ -8,18 +8,12 @@
 
 struct paced_bus {
     struct bus base;
-    struct bus *inner;
     int64_t origin; /* the monotonic clock at virtual time 0 */
 };
 
-static struct bus *inner_of(struct bus *base)
-{
-    return ((struct paced_bus *)base)->inner;
-}
-
 static enum bus_result send_frame(struct bus *base, const struct frame *frame)
 {
-    return bus_send(inner_of(base), frame);
+    return bus_send(base->inner, frame);
 }
 
 static enum bus_result receive_frame(struct bus *base, struct frame *frame, int64_t deadline)
@@ -27,11 +21,11 @@ static enum bus_result receive_frame(struct bus *base, struct frame *frame, int6
     const struct paced_bus *bus = (struct paced_bus *)base;
     for (;;) {
         const int64_t present = clock_read(CLOCK_MONOTONIC) - bus->origin;
-        const enum bus_result result = bus_receive(bus->inner, frame, present);
+        const enum bus_result result = bus_receive(base->inner, frame, present);
         if (result != BUS_TIMEOUT || present >= deadline) {
             return result;
         }
-        if (!clock_sleep(earlier(earlier(deadline, memory_bus_next_event(bus->inner)) - present, SECOND))) {
+        if (!clock_sleep(earlier(earlier(deadline, memory_bus_next_event(base->inner)) - present, SECOND))) {
             return BUS_INTERRUPTED;
         }
     }
@@ -40,17 +34,17 @@ static enum bus_result receive_frame(struct bus *base, struct frame *frame, int6
 /* Virtual time catches up with the clock in each receive, so a frame sent is never stamped before the present. */
 static int64_t paced_now(struct bus *base)
 {
-    return bus_now(inner_of(base));
+    return bus_now(base->inner);
 }
 
 static struct link_status link_status(struct bus *base)
 {
-    return bus_status(inner_of(base));
+    return bus_status(base->inner);
 }
 
 static void close_bus(struct bus *base)
 {
-    bus_close(inner_of(base));
+    bus_close(base->inner);
     free(base);
 }
 
@@ -61,7 +55,7 @@ struct bus *paced_bus_open(struct bus *memory_bus)
     bus->base.operations = &operations;
     memcpy(bus->base.name, memory_bus->name, sizeof bus->base.name);
     bus->base.kind = BUS_PACED;
-    bus->inner = memory_bus;
+    bus->base.inner = memory_bus;
     bus->origin = clock_read(CLOCK_MONOTONIC) - bus_now(memory_bus);
     return &bus->base;
 }

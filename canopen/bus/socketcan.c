@@ -98,13 +98,19 @@ static void count_drops(struct socket_bus *bus, uint32_t total)
     }
 }
 
+/* 0 if the kernel does not tell. */
+static uint32_t socket_memory(const struct socket_bus *bus, size_t counter)
+{
+    uint32_t memory[SK_MEMINFO_VARS] = {0};
+    getsockopt(bus->socket, SOL_SOCKET, SO_MEMINFO, memory, &(socklen_t){sizeof memory});
+    return memory[counter];
+}
+
 /* Drops are announced by the frame after them, so those at the end of a burst have to be asked for. */
 static void count_trailing_drops(struct socket_bus *bus)
 {
-    uint32_t memory[SK_MEMINFO_VARS] = {0};
-    socklen_t size = sizeof memory;
-    if (bus->backlog && getsockopt(bus->socket, SOL_SOCKET, SO_MEMINFO, memory, &size) == 0) {
-        count_drops(bus, memory[SK_MEMINFO_DROPS]);
+    if (bus->backlog) {
+        count_drops(bus, socket_memory(bus, SK_MEMINFO_DROPS));
     }
     bus->backlog = false;
 }
@@ -115,9 +121,9 @@ static int64_t read_control(struct socket_bus *bus, struct msghdr *message)
     int64_t time = bus->batch_time;
     for (struct cmsghdr *item = CMSG_FIRSTHDR(message); item != NULL; item = CMSG_NXTHDR(message, item)) {
         if (item->cmsg_level == SOL_SOCKET && item->cmsg_type == SO_TIMESTAMPNS) {
-            struct timespec stamp;
-            memcpy(&stamp, CMSG_DATA(item), sizeof stamp);
-            time = from_timespec(stamp) - bus->date_offset + bus->epoch;
+            struct timespec timestamp;
+            memcpy(&timestamp, CMSG_DATA(item), sizeof timestamp);
+            time = from_timespec(timestamp) - bus->date_offset + bus->epoch;
         } else if (item->cmsg_level == SOL_SOCKET && item->cmsg_type == SO_RXQ_OVFL) {
             uint32_t total = 0;
             memcpy(&total, CMSG_DATA(item), sizeof total);
@@ -243,6 +249,21 @@ static enum bus_result send_frame(struct bus *base, const struct frame *frame)
     }
 }
 
+/* The kernel charges a frame to its socket until the driver takes it, which shows a queue that early echoes hide. */
+static bool has_queued_frames(struct bus *base)
+{
+    return socket_memory((struct socket_bus *)base, SK_MEMINFO_WMEM_ALLOC) > 0;
+}
+
+static bool flush(struct bus *base, struct error *advice)
+{
+    const struct socket_bus *bus = (struct socket_bus *)base;
+    const bool is_flushed = link_flush(bus->socket, base->name, advice);
+    int cause = 0; /* reading it clears the notice that the link was down */
+    getsockopt(bus->socket, SOL_SOCKET, SO_ERROR, &cause, &(socklen_t){sizeof cause});
+    return is_flushed;
+}
+
 static void close_bus(struct bus *base)
 {
     close(((struct socket_bus *)base)->socket);
@@ -272,11 +293,15 @@ static bool configure(int socket)
 
 static struct socket_bus *create(int socket, const char *interface)
 {
-    static const struct bus_operations operations = {send_frame, receive_frame, socket_now, link_status, close_bus};
+    static const struct bus_operations operations = {send_frame, receive_frame, socket_now,       link_status,
+                                                     close_bus,  flush,         has_queued_frames};
     struct socket_bus *bus = allocate(1, sizeof *bus);
     bus->base.operations = &operations;
     snprintf(bus->base.name, sizeof bus->base.name, "%s", interface);
     bus->base.kind = BUS_SOCKETCAN;
+    bus->base.echoes = echo_state_create();
+    bus->base.echoes_early = link_adapter(socket, interface) != ADAPTER_CONTROLLER;
+    bus->base.may_echo_late = true;
     bus->socket = socket;
     for (size_t i = 0; i < BATCH_SIZE; i++) {
         struct slot *slot = &bus->slots[i];
@@ -318,7 +343,7 @@ struct bus *socketcan_open(const char *interface, uint32_t bit_rate, struct erro
     struct socket_bus *bus = create(descriptor, interface);
     if (!configure(descriptor) || !bind_socket(bus)) {
         error_set(error, "cannot listen to %s: %s", interface, strerror(errno));
-        close_bus(&bus->base);
+        bus_close(&bus->base);
         return NULL;
     }
     return &bus->base;

@@ -35,7 +35,7 @@ static void draw_value_row(const struct device_view *view, struct pen pen, struc
 {
     const struct node_value *first = pair.first;
     const struct node_value *const values[] = {first->is_set_value ? NULL : first,
-                                                  first->is_set_value ? first : pair.set};
+                                               first->is_set_value ? first : pair.set};
     pen_column(&pen, NAME_WIDTH, STYLE_PLAIN, variable_label(&first->variable).text);
     for (size_t i = 0; i < COUNT_OF(values); i++) {
         if (values[i] != NULL) {

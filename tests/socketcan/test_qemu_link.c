@@ -155,7 +155,7 @@ static void bus_off_is_explained_on_opening_and_on_sending(void)
     struct bus *bus = open_bus("can0", 500000);
     pretend_bus_off = true;
     EXPECT_CONTAINS(refusal("can0", 0), "can0 is bus-off, most likely from a wrong bit rate (it is at 500000 bit/s)");
-    EXPECT_CONTAINS(refusal("can0", 0), "sudo ip link set can0 type can restart");
+    EXPECT_CONTAINS(refusal("can0", 0), "sudo ip link set can0 down && sudo ip link set can0 up");
     run("cansend can0 20000040#0000000000000000");
     EXPECT_INT(await(bus, PATIENCE), BUS_OK);
     EXPECT_INT(send_sync(bus), BUS_DOWN);
