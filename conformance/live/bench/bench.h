@@ -149,9 +149,10 @@ struct bench {
     bool guards_by_length; /* a guarding request of length 0 went unanswered */
     struct reset_result first_reset;
     bool omits_boot_up;
-    unsigned recoveries;  /* resets that brought a silent node back */
-    bool needs_reset;     /* before the next check */
-    bool error_triggered; /* since the last reset */
+    void (*at_boot_up)(struct bench *bench); /* if set, a reset calls it as soon as the boot-up frame is in */
+    unsigned recoveries;                     /* resets that brought a silent node back */
+    bool needs_reset;                        /* before the next check */
+    bool error_triggered;                    /* since the last reset */
     bool has_no_emcy_trigger;
     uint8_t stored_group; /* the sub-index of 1010h under which a check changed the storage, or 0 */
     bool storage_not_restored;

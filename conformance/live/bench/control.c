@@ -84,6 +84,9 @@ static void count_boot_ups(struct bench *bench, struct reset_result *reset, int6
             reset->frame = logged->frame;
             reset->time = bench_now(bench) - sent;
             deadline = bench_now(bench) + tolerate->grace;
+            if (bench->at_boot_up != NULL) {
+                bench->at_boot_up(bench);
+            }
         }
     }
 }

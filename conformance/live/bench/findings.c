@@ -149,6 +149,17 @@ struct result *bench_breach(struct bench *bench, struct citation citation, struc
     return complete_finding(bench, result);
 }
 
+struct result *bench_judge(struct bench *bench, struct place place, struct breach breach)
+{
+    if (!bench_tests(bench, breach.message != NULL)) {
+        return NULL;
+    }
+    const char *clause = breach.clause != NULL ? arena_string(&bench->run->arena, breach.clause) : NULL;
+    struct result *result = bench_breach(bench, (struct citation){breach.basis, clause}, place, "%s", breach.message);
+    run_set_comparison(bench->run, result, breach.expected, breach.observed);
+    return result;
+}
+
 struct result *bench_measure(struct bench *bench, bool broken, struct citation citation, struct place place,
                              struct label message)
 {

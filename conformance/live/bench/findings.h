@@ -2,6 +2,7 @@
 #pragma once
 
 #include "conformance/live/bench/bench.h"
+#include "conformance/rules/breach.h"
 
 /* What a finding rests on, and where that is written. */
 struct citation {
@@ -50,6 +51,8 @@ struct result *bench_breach(struct bench *bench, struct citation citation, struc
 /* A pass with figures, or a result that is inconclusive. */
 PRINTF_LIKE(4, 5)
 struct result *bench_report(struct bench *bench, enum verdict verdict, struct place place, const char *format, ...);
+/* What one of the shared rules says. NULL if it holds. */
+struct result *bench_judge(struct bench *bench, struct place place, struct breach breach);
 /* A breach or a pass, with the same figures either way. */
 struct result *bench_measure(struct bench *bench, bool broken, struct citation citation, struct place place,
                              struct label message);

@@ -1,5 +1,7 @@
 #include "conformance/live/bench/items.h"
 
+#include "profiles/allowed.h"
+
 #include <inttypes.h>
 #include <stdlib.h>
 
@@ -233,4 +235,43 @@ const char *item_list_finish(struct item_list *list, struct arena *arena)
     const char *finished = arena_string(arena, text_string(&list->text));
     text_free(&list->text);
     return finished;
+}
+
+int64_t with_idle_bit_of(const struct item *item, int64_t value, int64_t model)
+{
+    return is_rpdo_cob_id(item->index, item->sub) ? (value & ~(int64_t)COB_ID_NO_RTR) | (model & COB_ID_NO_RTR) : value;
+}
+
+bool item_allows(const struct bench *bench, const struct item *item, int64_t value)
+{
+    const struct entry *entry = item->described;
+    if (item->type == TYPE_UNSIGNED64 ? value < 0
+                                      : value < integer_minimum(item->type) || value > integer_maximum(item->type)) {
+        return false;
+    }
+    if (entry != NULL && ((entry->low.kind == VALUE_INTEGER && value < value_integer(&entry->low, bench->node)) ||
+                          (entry->high.kind == VALUE_INTEGER && value > value_integer(&entry->high, bench->node)))) {
+        return false;
+    }
+    return item->row == NULL || range_contains(&item->row->range, bench->node, value);
+}
+
+bool item_other_value(const struct bench *bench, const struct item *item, int64_t *other)
+{
+    const int64_t value = item_is_number(item) ? item_number(item) : INT64_MAX;
+    if (value == INT64_MAX || value == INT64_MIN || !item->size_known) {
+        return false;
+    }
+    *other = item_allows(bench, item, value + 1) ? value + 1 : value - 1;
+    return item_allows(bench, item, *other);
+}
+
+bool item_is_out_of_range(const struct bench *bench, const struct item *item, int64_t value)
+{
+    return !profile_entry_allows(item->row, bench->node, value);
+}
+
+struct judged_value item_judged(const struct bench *bench, const struct item *item, int64_t value)
+{
+    return (struct judged_value){bench->profile, item->row, bench->node, value_of_integer(value), "the value"};
 }

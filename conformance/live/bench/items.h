@@ -2,6 +2,7 @@
 #pragma once
 
 #include "conformance/live/bench/bench.h"
+#include "conformance/rules/value_breach.h"
 
 /* CiA 420's index for it, guarded also where the device is tested as another profile. */
 #define OD_CONTROL_WORD 0x6020
@@ -41,6 +42,16 @@ bool item_is_prescribed(const struct bench *bench, const struct item *item);
 struct label item_label(const struct item *item, const uint8_t *bytes, size_t size);
 struct label item_number_label(const struct item *item, int64_t number);
 struct place item_place(const struct item *item);
+/* Bit 30 has no function in an RPDO's COB-ID, so it is taken as in the value that this one is compared with. */
+int64_t with_idle_bit_of(const struct item *item, int64_t value, int64_t model);
+/* Whether the type, the profile's range and the EDS's limits allow the value. */
+bool item_allows(const struct bench *bench, const struct item *item, int64_t value);
+/* An allowed value next to the entry's starting one; false if there is none. */
+bool item_other_value(const struct bench *bench, const struct item *item, int64_t *other);
+/* By the profile alone. */
+bool item_is_out_of_range(const struct bench *bench, const struct item *item, int64_t value);
+/* For the rules on values. */
+struct judged_value item_judged(const struct bench *bench, const struct item *item, int64_t value);
 
 /* Entries for a message, as "6003:00 (was 7), 6004:00 (was 1) and 2 more". Start with `{0}`. */
 struct item_list {

@@ -2,7 +2,6 @@
 
 #include "conformance/live/bench/findings.h"
 #include "conformance/live/bench/items.h"
-#include "conformance/live/bench/value_rules.h"
 
 /* The whole frame is a write, so each entry in it must be one that may be written. */
 static const char *find_obstacle(const struct bench *bench, const struct pdo *pdo)

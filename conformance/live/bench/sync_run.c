@@ -2,7 +2,6 @@
 
 #include "conformance/live/bench/control.h"
 #include "conformance/live/bench/items.h"
-#include "conformance/live/bench/value_rules.h"
 
 enum {
     MOST_EMPTY_WAITS = 3, /* after which SYNC no longer waits for a TPDO */
@@ -48,10 +47,10 @@ static void inspect_frame(void *context, struct tpdo_counter *counter, const str
         }
         const int64_t value =
             integer_from_bits(carried->item->type, pdo_get_bits(logged->frame.data, offset, tpdo->pdo.mapped[i].bits));
-        if (is_out_of_range(bench, carried->item, value)) {
+        if (item_is_out_of_range(bench, carried->item, value)) {
             note(measurement, &carried->out_of_range, value, from);
         }
-        if (reserved_bits_set(bench, carried->item, value) != 0) {
+        if (((uint32_t)value & reserved_bits_of(bench->profile, carried->item->row)) != 0) {
             note(measurement, &carried->reserved_bits, value, from);
         }
     }

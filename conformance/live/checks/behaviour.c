@@ -2,7 +2,7 @@
 #include "conformance/live/checks/checks.h"
 
 #include "conformance/live/bench/rpdo.h"
-#include "conformance/live/bench/value_rules.h"
+#include "profiles/allowed.h"
 
 #include <string.h>
 
@@ -146,9 +146,8 @@ static void test_echo(struct bench *bench, const struct item *echo, struct chang
         bench_skip(bench, "the set value cannot be changed");
         return;
     }
-    await_value(&probe.producer, echo, change.value, true);
-    bench_expect_value(bench, echo, change.value, cite_row(echo->row, FACT_BEHAVIOUR),
-                       label_format("the set value of %04Xh did not come back", change.item->index).text);
+    const struct judged_value judged = item_judged(bench, echo, await_value(&probe.producer, echo, change.value, true));
+    bench_judge(bench, item_place(echo), echo_breach(&bench->arena, &judged, change.value));
 }
 
 static void check_echo(struct bench *bench)
@@ -164,31 +163,19 @@ static void check_echo(struct bench *bench)
     }
 }
 
-/* The word and the bit without which the entry is 0. NULL if there is no such rule. */
-static const struct item *enabling_word(const struct bench *bench, const struct item *item, int *bit)
-{
-    for (size_t kind = 0; kind < WORD_KIND_COUNT && item->row != NULL && item_is_number(item); kind++) {
-        const struct profile_word *word = &bench->profile->words[kind];
-        *bit = kind != WORD_STATUS ? profile_bit_by_name(word, item->row->zero_unless) : -1;
-        if (*bit >= 0) {
-            return bench_item(bench, word->index, 0);
-        }
-    }
-    return NULL;
-}
-
 static void check_zero_while_off(struct bench *bench)
 {
     bench_skip(bench, "no entry is switched off by a clear bit at present");
     FOR_EACH_PROBED_ITEM (item, bench) {
-        int bit = 0;
+        const struct enabling_bit bit = profile_enabling_bit(bench->profile, item->row);
         int64_t bits = 0;
-        const struct item *word = enabling_word(bench, item, &bit);
+        int64_t value = 0;
         bench->attempt.evidence_from = bench_cursor(bench);
-        if (bench_read(bench, word, &bits) && ((uint64_t)bits >> bit & 1) == 0) {
-            bench_expect_value(
-                bench, item, 0, cite_row(item->row, FACT_BEHAVIOUR),
-                label_format("bit %d (%s) of %04Xh is clear", bit, item->row->zero_unless, word->index).text);
+        if (bit.word != NULL && item_is_number(item) &&
+            bench_read(bench, bench_item(bench, bit.word->index, 0), &bits) &&
+            ((uint64_t)bits >> bit.number & 1) == 0 && bench_read(bench, item, &value)) {
+            const struct judged_value judged = item_judged(bench, item, value);
+            bench_judge(bench, item_place(item), zero_unless_breach(&bench->arena, &judged, (uint32_t)bits));
         }
     }
 }
@@ -208,16 +195,17 @@ static void check_counter_reset(struct bench *bench)
     const struct profile_word *bits = &bench->profile->words[WORD_CONTROL];
     bench_skip(bench, "the profile table has no counter that a control bit resets");
     FOR_EACH_PROBED_ITEM (item, bench) {
-        int bit = 0;
+        const struct enabling_bit bit = profile_enabling_bit(bench->profile, item->row);
         struct sync_producer producer;
-        const struct item *control = enabling_word(bench, item, &bit);
-        if (control == NULL || control->index != bits->index || bits->bits[bit].inferred || !bench_start(bench)) {
+        const struct item *control =
+            bit.word == bits && item_is_number(item) ? bench_item(bench, bits->index, 0) : NULL;
+        if (control == NULL || bits->bits[bit.number].inferred || !bench_start(bench)) {
             continue;
         }
         sync_producer_init(&producer, bench);
         lengthen_product(bench);
         bench->needs_reset = true;
-        const bool counts = bench_write(bench, control, INT64_C(1) << bit).status == SDO_DONE &&
+        const bool counts = bench_write(bench, control, INT64_C(1) << bit.number).status == SDO_DONE &&
                             await_value(&producer, item, 0, false) != 0;
         bench->attempt.evidence_from = bench_cursor(bench);
         bench_write(bench, control, 0);
@@ -225,10 +213,8 @@ static void check_counter_reset(struct bench *bench)
             bench_skip(bench, "the counter did not move with its program on; it needs a moving product");
             continue;
         }
-        await_value(&producer, item, 0, true);
-        bench_expect_value(
-            bench, item, 0, cite_row(item->row, FACT_BEHAVIOUR),
-            label_format("clearing bit %d (%s) did not reset the counter", bit, item->row->zero_unless).text);
+        const struct judged_value judged = item_judged(bench, item, await_value(&producer, item, 0, true));
+        bench_judge(bench, item_place(item), zero_unless_breach(&bench->arena, &judged, 0));
     }
 }
 

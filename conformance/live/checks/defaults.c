@@ -1,8 +1,6 @@
 /* The values after a reset, against the profile and the EDS. */
 #include "conformance/live/checks/checks.h"
 
-#include "conformance/live/bench/value_rules.h"
-
 #include <math.h>
 #include <string.h>
 
@@ -45,7 +43,7 @@ static bool judge_profile_default(struct bench *bench, const struct item *item)
     }
     /* A constant can take its other allowed value in no other way. */
     const bool is_other_choice =
-        row->access == ACCESS_CONST && row->range.count > 0 && !is_out_of_range(bench, item, value);
+        row->access == ACCESS_CONST && row->range.count > 0 && !item_is_out_of_range(bench, item, value);
     report_default(bench, item, advice_if(cite_row(row, FACT_DEFAULT), is_other_choice), expected);
     return false;
 }

@@ -3,7 +3,6 @@
 
 #include "conformance/live/bench/remap.h"
 #include "conformance/live/bench/sync_producer.h"
-#include "conformance/live/bench/value_rules.h"
 
 #define OFFICIAL_TEST "CiA 301, as CiA's test tool reads it"
 #define OUT_OF_TURN_CODES ABORT_CODES(ABORT_ACCESS, ABORT_NOT_MAPPABLE, ABORT_GENERAL)
@@ -49,7 +48,8 @@ static void check_as_found(struct bench *bench)
         /* Where the profile's own count is above the entries that it lists, the device cannot be blamed. */
         const bool overcounts = item->sub == 0 && item_number(item) > pdo.count && item_number(item) <= PDO_MAX_ENTRIES;
         const bool is_excused = item->row != NULL && item->row->range.count > 0 &&
-                                item->row->access == ACCESS_UNKNOWN && !is_out_of_range(bench, item, item_number(item));
+                                item->row->access == ACCESS_UNKNOWN &&
+                                !item_is_out_of_range(bench, item, item_number(item));
         if ((overcounts && !is_excused) || (item->sub == 0 && pdo_bits(&pdo) > PDO_MAX_BITS)) {
             bench_cite_item(bench,
                             bench_breach(bench, BY_STANDARD, item_place(item), "the mapping %s",

@@ -2,7 +2,6 @@
 #include "conformance/live/checks/checks.h"
 
 #include "conformance/live/bench/sync_producer.h"
-#include "conformance/live/bench/value_rules.h"
 
 #define NO_SUCH_COUNT "the profile table has no writable mapping count"
 
@@ -38,7 +37,7 @@ static void check_choices(struct bench *bench)
         for (int64_t count = 0; count <= highest + 1; count++) {
             const bool lacks_entry = count > 0 && bench_value(bench, item->index, (uint8_t)count, 0) == 0;
             const struct label what = label_format("the count %d in Pre-operational", (int)count);
-            if (is_out_of_range(bench, item, count)) {
+            if (item_is_out_of_range(bench, item, count)) {
                 bench_expect_refusal(bench, citation, item_place(item), bench_write(bench, item, count),
                                      ABORT_CODES(ABORT_VALUE, ABORT_TOO_HIGH, ABORT_TOO_LOW, ABORT_PDO_LENGTH,
                                                  ABORT_NOT_MAPPABLE, ABORT_GENERAL),

@@ -1,8 +1,6 @@
 /* NMT: boot-up, transitions, addressing, the services of each state, and what the resets restore. */
 #include "conformance/live/checks/checks.h"
 
-#include "conformance/live/bench/value_rules.h"
-
 enum {
     STORE_BY_ITSELF = 1 << 1, /* in 1010h */
     MOST_ALTERED = 8,

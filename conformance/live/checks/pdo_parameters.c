@@ -2,7 +2,6 @@
 #include "conformance/live/checks/checks.h"
 
 #include "conformance/live/bench/remap.h"
-#include "conformance/live/bench/value_rules.h"
 
 #define BAD_VALUE_CODES ABORT_CODES(ABORT_VALUE, ABORT_TOO_HIGH, ABORT_TOO_LOW, ABORT_GENERAL)
 #define READ_ONLY_CODES ABORT_CODES(ABORT_READ_ONLY, ABORT_ACCESS, ABORT_NOT_MAPPABLE, ABORT_VALUE, ABORT_GENERAL)
@@ -152,7 +151,7 @@ static void check_cob_id_choices(struct bench *bench)
         for (size_t i = 0; i < COUNT_OF(tries) && !attempt_has_findings(bench); i++) {
             const struct sdo_outcome outcome = bench_write(bench, item, tries[i]);
             const struct label what = label_format("the COB-ID %s", item_number_label(item, tries[i]).text);
-            if (is_out_of_range(bench, item, tries[i])) {
+            if (item_is_out_of_range(bench, item, tries[i])) {
                 bench_expect_refusal(bench, citation, item_place(item), outcome, BAD_VALUE_CODES, what);
             } else {
                 bench_expect_success(bench, citation, item_place(item), outcome, what);

@@ -2,7 +2,6 @@
 #include "conformance/live/checks/checks.h"
 
 #include "conformance/live/bench/sync_run.h"
-#include "conformance/live/bench/value_rules.h"
 
 #include <inttypes.h>
 
@@ -165,19 +164,15 @@ static void check_length(struct bench *bench)
     }
 }
 
-static void judge_carried(struct bench *bench, const struct tpdo_statistics *tpdo,
-                          const struct mapped_statistics *carried)
+static void judge_carried(struct bench *bench, const struct tpdo_statistics *tpdo, const struct item *item,
+                          const struct occurrence *occurrence,
+                          struct breach (*rule)(struct arena *, const struct judged_value *))
 {
-    const struct label where = label_format(" in %s", pdo_name(tpdo->pdo.index).text);
-    const struct occurrence *range = &carried->out_of_range;
-    const struct occurrence *bits = &carried->reserved_bits;
-    if (bench_tests(bench, range->count > 0)) {
-        bench_cite(bench, judge_range(bench, carried->item, range->value, where.text), &range->evidence)->repeats =
-            range->count - 1;
-    }
-    if (bits->count > 0) {
-        bench_cite(bench, judge_reserved_bits(bench, carried->item, bits->value, where.text), &bits->evidence)
-            ->repeats = bits->count - 1;
+    struct judged_value judged = item_judged(bench, item, occurrence->value);
+    judged.name = arena_format(&bench->arena, "the value in %s", pdo_name(tpdo->pdo.index).text);
+    if (bench_tests(bench, occurrence->count > 0)) {
+        bench_cite(bench, bench_judge(bench, item_place(item), rule(&bench->arena, &judged)), &occurrence->evidence)
+            ->repeats = occurrence->count - 1;
     }
 }
 
@@ -190,7 +185,8 @@ static void check_values(struct bench *bench)
         for (const struct mapped_statistics *carried = tpdo->carried; carried < tpdo->carried + MOST_CARRIED;
              carried++) {
             if (carried->item != NULL && tpdo->frames > tpdo->wrong_length.count) {
-                judge_carried(bench, tpdo, carried);
+                judge_carried(bench, tpdo, carried->item, &carried->out_of_range, range_breach);
+                judge_carried(bench, tpdo, carried->item, &carried->reserved_bits, reserved_bits_breach);
             }
         }
     }

@@ -1,11 +1,21 @@
 /* What the node's entries hold, against the profile and the EDS. */
 #include "conformance/live/checks/checks.h"
 
-#include "conformance/live/bench/value_rules.h"
+/* False if the rule is broken. */
+static bool judge_as_read(struct bench *bench, const struct item *item,
+                          struct breach (*rule)(struct arena *, const struct judged_value *))
+{
+    const struct judged_value judged = item_judged(bench, item, item_number(item));
+    struct result *result = bench_judge(bench, item_place(item), rule(&bench->arena, &judged));
+    if (result != NULL) {
+        bench_cite_item(bench, result, item);
+    }
+    return result == NULL;
+}
 
 static void check_range(struct bench *bench)
 {
-    bench_skip(bench, "the profile table gives no ranges");
+    bench_not_applicable(bench, "the profile table gives no ranges");
     FOR_EACH_ITEM (item, bench) {
         /* A value of the wrong size has been reported as that, and its sign is unknown. */
         if (item->row == NULL || item->row->range.count == 0 || !item_is_number(item) ||
@@ -13,9 +23,8 @@ static void check_range(struct bench *bench)
             continue;
         }
         const int64_t value = item_number(item);
-        if (bench_tests(bench, is_out_of_range(bench, item, value))) {
-            bench_cite_item(bench, judge_range(bench, item, value, ""), item);
-        } else if (with_idle_bit_of(item, value, item->row->initial.integer) != value) {
+        if (judge_as_read(bench, item, range_breach) &&
+            with_idle_bit_of(item, value, item->row->initial.integer) != value) {
             const struct citation citation = advice_if(cite_row(item->row, FACT_RANGE), true);
             bench_cite_item(bench,
                             bench_breach(bench, citation, item_place(item),
@@ -28,9 +37,8 @@ static void check_range(struct bench *bench)
 static void check_reserved_bits(struct bench *bench)
 {
     FOR_EACH_ITEM (item, bench) {
-        const bool has_bits = item->index == OD_ERROR_REGISTER || profile_word_at(bench->profile, item->index) != NULL;
-        if (has_bits && item_is_number(item) && bench_tests(bench, reserved_bits_set(bench, item, item_number(item)))) {
-            bench_cite_item(bench, judge_reserved_bits(bench, item, item_number(item), ""), item);
+        if (item_is_number(item) && reserved_bits_of(bench->profile, item->row) != 0) {
+            judge_as_read(bench, item, reserved_bits_breach);
         }
     }
 }
@@ -40,7 +48,7 @@ static void check_announced(struct bench *bench)
 {
     const struct profile_word *word = &bench->profile->words[WORD_CONFIGURATION];
     const struct item *item = bench_item(bench, word->index, 0);
-    bench_skip(bench, "no configuration word announces an object");
+    bench_not_applicable(bench, "no configuration word announces an object");
     for (unsigned number = 0; item != NULL && number < word->width; number++) {
         const struct profile_bit *bit = &word->bits[number];
         for (size_t i = 0; i < COUNT_OF(bit->announces) && ((uint64_t)item_number(item) >> number & 1) != 0; i++) {
