@@ -2,32 +2,32 @@
 
 #include "canopen/bus/memory_bus.h"
 #include "simulator/builtin.h"
-#include "simulator/cast.h"
 
 #include <string.h>
 
-static bool request_by_name(const char *name, struct catalog *catalog, struct cast_request *request,
+static bool request_by_name(const char *name, struct catalog *catalog, struct network_config *request,
                             struct error *error)
 {
     if (strcmp(name, SIMULATED_LINE) == 0) {
-        cast_request_line(request, catalog);
+        network_config_line(request, catalog);
         return true;
     }
-    request->roles[SIMULATED_NODE].profile = catalog_find(catalog, name, error);
-    return request->roles[SIMULATED_NODE].profile != NULL;
+    request->nodes[SIMULATED_NODE].profile = catalog_find(catalog, name, error);
+    return request->nodes[SIMULATED_NODE].profile != NULL;
 }
 
 struct bus *simulation_open(const struct simulation_request *request, struct catalog *catalog, struct error *error)
 {
-    struct cast_request wanted = {.faults = request->faults, .fault_count = request->fault_count};
-    struct cast cast;
-    if (!request_by_name(request->name, catalog, &wanted, error) || !cast_create(&wanted, catalog, &cast, error)) {
+    struct network_config wanted = {.faults = request->faults, .fault_count = request->fault_count};
+    struct network network;
+    if (!request_by_name(request->name, catalog, &wanted, error) ||
+        !network_create(&wanted, catalog, &network, error)) {
         return NULL;
     }
     struct bus *bus = memory_bus_open(label_format("sim:%s", request->name).text);
     for (size_t node = 1; node <= NODE_ID_MAX; node++) {
-        if (cast.stations[node] != NULL) {
-            memory_bus_attach(bus, cast.stations[node]);
+        if (network.stations[node] != NULL) {
+            memory_bus_attach(bus, network.stations[node]);
         }
     }
     return bus;
@@ -35,9 +35,9 @@ struct bus *simulation_open(const struct simulation_request *request, struct cat
 
 const struct profile *simulation_profile(const char *name, struct catalog *catalog, uint8_t node)
 {
-    struct cast_request request = {0};
+    struct network_config request = {0};
     struct error error;
-    return node <= NODE_ID_MAX && request_by_name(name, catalog, &request, &error) ? request.roles[node].profile : NULL;
+    return node <= NODE_ID_MAX && request_by_name(name, catalog, &request, &error) ? request.nodes[node].profile : NULL;
 }
 
 struct dictionary *simulation_dictionary(const char *name, struct catalog *catalog, uint8_t node)

@@ -1,14 +1,9 @@
 /* Simulated buses by name: what "--bus sim:NAME" opens. */
 #pragma once
 
-#include "canopen/bus/bus.h"
-#include "profiles/catalog.h"
+#include "simulator/network.h"
 
 #define SIMULATED_LINE "line"
-
-enum {
-    SIMULATED_NODE = 10, /* the node-ID of a single simulated device */
-};
 
 struct simulation_request {
     const char *name; /* a profile, a table file, or SIMULATED_LINE */

@@ -94,8 +94,8 @@ static void list_faults(const struct list_settings *settings)
     static const char *const headings[] = {
         [FAULT_OF_DEVICE] = "Faults of a device, with the check of 'test' that each trips",
         [FAULT_OF_LINE] = "Faults of a line, with the check of 'analyze' that each trips",
-        [FAULT_HABIT] = "Legal habits, which fail no check",
-        [FAULT_MISHAP] = "Mishaps, which cut a test short",
+        [FAULT_VARIANT] = "Legal variants, which fail no check",
+        [FAULT_OF_BUS] = "Faults of the bus, which cut a test short",
     };
     (void)settings;
     for (size_t kind = 0; kind < COUNT_OF(headings); kind++) {

@@ -2,7 +2,7 @@
 #include "cli/connection.h"
 #include "cli/devices.h"
 #include "cli/interrupt.h"
-#include "simulator/host.h"
+#include "simulator/event_loop.h"
 #include "simulator/simulation.h"
 
 #include <string.h>
@@ -30,13 +30,13 @@ static const struct option_group groups[] = {
 };
 
 /* Scripts wait for this line. */
-static void announce(const struct bus *bus, const struct cast_request *request)
+static void announce(const struct bus *bus, const struct network_config *request)
 {
-    const uint8_t master_node = cast_master_node(request);
+    const uint8_t master_node = network_master_node(request);
     const char *separator = ":";
     printf("ready on %s", bus->name);
     for (unsigned node = 1; node <= NODE_ID_MAX; node++) {
-        const struct profile *profile = request->roles[node].profile;
+        const struct profile *profile = request->nodes[node].profile;
         if (profile != NULL || node == master_node) {
             printf("%s node %u %s", separator, node, profile != NULL ? profile->name : "master");
             separator = ",";
@@ -46,9 +46,9 @@ static void announce(const struct bus *bus, const struct cast_request *request)
     fflush(stdout);
 }
 
-/* A sim: bus brings its own stations, so `cast` is empty for one. */
+/* A sim: bus brings its own stations, so `network` is empty for one. */
 static bool perform(const struct simulate_settings *settings, struct catalog *catalog,
-                    const struct cast_request *request, const struct cast *cast, struct error *error)
+                    const struct network_config *request, const struct network *network, struct error *error)
 {
     const bool is_simulated = bus_simulation_name(&settings->bus) != NULL;
     const bool is_virtual = is_simulated && settings->duration != 0;
@@ -59,14 +59,14 @@ static bool perform(const struct simulate_settings *settings, struct catalog *ca
     if (connection == NULL) {
         return false;
     }
-    const struct host host = {connection_bus(connection), cast, interrupt_requested};
-    bool is_sound = is_simulated || host_find_room(&host, error);
+    const struct event_loop loop = {connection_bus(connection), network, interrupt_requested};
+    bool is_sound = is_simulated || event_loop_find_room(&loop, error);
     if (is_sound && !interrupt_requested()) {
-        const int64_t end = settings->duration != 0 ? bus_now(host.bus) + settings->duration : NEVER;
+        const int64_t end = settings->duration != 0 ? bus_now(loop.bus) + settings->duration : NEVER;
         if (!is_virtual) {
-            announce(host.bus, request);
+            announce(loop.bus, request);
         }
-        is_sound = host_run(&host, end, error);
+        is_sound = event_loop_run(&loop, end, error);
     }
     struct error closing_error;
     if (!connection_close(connection, &closing_error) && is_sound) {
@@ -79,24 +79,24 @@ static bool perform(const struct simulate_settings *settings, struct catalog *ca
 static bool simulate(const struct simulate_settings *settings, struct catalog *catalog, const struct devices *devices,
                      struct error *error)
 {
-    struct cast_request request = {.has_master = settings->master,
-                                   .faults = settings->bus.faults.items,
-                                   .fault_count = settings->bus.faults.count};
-    struct cast cast = {0};
+    struct network_config request = {.has_master = settings->master,
+                                     .faults = settings->bus.faults.items,
+                                     .fault_count = settings->bus.faults.count};
+    struct network network = {0};
     for (size_t node = 1; node <= NODE_ID_MAX; node++) {
-        request.roles[node] = (struct node_config){devices->nodes[node].profile, devices->nodes[node].dictionary};
+        request.nodes[node] = (struct node_config){devices->nodes[node].profile, devices->nodes[node].dictionary};
     }
     const char *simulation = bus_simulation_name(&settings->bus);
     if (simulation != NULL) {
         request.has_master = strcmp(simulation, SIMULATED_LINE) == 0;
-        return perform(settings, catalog, &request, &cast, error);
+        return perform(settings, catalog, &request, &network, error);
     }
     if (settings->devices.devices.count == 0) {
-        cast_request_line(&request, catalog);
+        network_config_line(&request, catalog);
     }
     const bool is_sound =
-        cast_create(&request, catalog, &cast, error) && perform(settings, catalog, &request, &cast, error);
-    cast_destroy(&cast);
+        network_create(&request, catalog, &network, error) && perform(settings, catalog, &request, &network, error);
+    network_destroy(&network);
     return is_sound;
 }
 

@@ -25,10 +25,10 @@ struct error_control {
     int64_t life_ends; /* NEVER until guarding begins */
     bool life_lost;
     uint8_t toggle;
-    struct watch {
+    struct consumer_state {
         int64_t deadline; /* NEVER until the first heartbeat */
         bool lost;
-    } watches[NODE_ID_MAX + 1]; /* by sub-index of 1016h */
+    } consumers[NODE_ID_MAX + 1]; /* by sub-index of 1016h */
 };
 
 struct emcy_producer {
@@ -55,7 +55,7 @@ struct pdo_channel {
     uint8_t data[FRAME_CLASSIC_SIZE]; /* as last sent, sampled or received */
 };
 
-/* The one way into the device for a fault that neither a dictionary nor a frame filter can express. */
+/* The one way into the device for a fault that neither a dictionary nor a change of frames can express. */
 struct misreading {
     int64_t (*apply)(void *context, const struct entry *entry, int64_t value);
     void *context;

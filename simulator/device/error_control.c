@@ -7,7 +7,7 @@ static int64_t heartbeat_period(const struct device *device)
     return (uint16_t)device_setting(device, OD_HEARTBEAT_PRODUCER, 0) * MILLISECOND;
 }
 
-static size_t watch_count(const struct device *device)
+static size_t consumer_count(const struct device *device)
 {
     return (size_t)device_value(device, OD_HEARTBEAT_CONSUMER, 0) & NODE_ID_MAX;
 }
@@ -16,8 +16,8 @@ static void report_losses(struct device *device)
 {
     const struct error_control *control = &device->error_control;
     bool lost = control->life_lost;
-    for (size_t sub = 1; sub <= watch_count(device); sub++) {
-        lost = lost || control->watches[sub].lost;
+    for (size_t sub = 1; sub <= consumer_count(device); sub++) {
+        lost = lost || control->consumers[sub].lost;
     }
     emcy_producer_report(device, EMCY_HEARTBEAT, lost);
 }
@@ -38,8 +38,8 @@ void error_control_reset(struct device *device)
 {
     struct error_control *control = &device->error_control;
     *control = (struct error_control){.next_heartbeat = device->now + heartbeat_period(device), .life_ends = NEVER};
-    for (size_t sub = 0; sub < COUNT_OF(control->watches); sub++) {
-        control->watches[sub].deadline = NEVER;
+    for (size_t sub = 0; sub < COUNT_OF(control->consumers); sub++) {
+        control->consumers[sub].deadline = NEVER;
     }
 }
 
@@ -55,7 +55,7 @@ void error_control_configure(struct device *device, const struct entry *changed)
         control->life_lost = false;
     }
     if (changed->index == OD_HEARTBEAT_CONSUMER && changed->sub <= NODE_ID_MAX) {
-        control->watches[changed->sub] = (struct watch){.deadline = NEVER};
+        control->consumers[changed->sub] = (struct consumer_state){.deadline = NEVER};
     }
     report_losses(device);
 }
@@ -87,12 +87,13 @@ static void answer_guard(struct device *device)
 /* Watching begins with a node's first heartbeat, and again after its boot-up. */
 static void note_heartbeat(struct device *device, uint32_t node, uint8_t state)
 {
-    for (size_t sub = 1; sub <= watch_count(device); sub++) {
+    for (size_t sub = 1; sub <= consumer_count(device); sub++) {
         const struct consumer consumer =
             consumer_unpack((uint32_t)device_setting(device, OD_HEARTBEAT_CONSUMER, (uint8_t)sub));
         const int64_t time = consumer.milliseconds * MILLISECOND;
         if (consumer.node == node && time != 0) {
-            device->error_control.watches[sub] = (struct watch){state == NMT_BOOT_UP ? NEVER : device->now + time};
+            device->error_control.consumers[sub] =
+                (struct consumer_state){state == NMT_BOOT_UP ? NEVER : device->now + time};
         }
     }
 }
@@ -112,7 +113,7 @@ bool error_control_receive(struct device *device, const struct frame *frame)
     return true;
 }
 
-static int64_t watch_deadline(struct device *device, int64_t *deadline, bool *lost)
+static int64_t check_deadline(struct device *device, int64_t *deadline, bool *lost)
 {
     if (device->now >= *deadline) {
         *deadline = NEVER;
@@ -125,9 +126,9 @@ static int64_t watch_deadline(struct device *device, int64_t *deadline, bool *lo
 int64_t error_control_advance(struct device *device)
 {
     struct error_control *control = &device->error_control;
-    int64_t due = watch_deadline(device, &control->life_ends, &control->life_lost);
-    for (size_t sub = watch_count(device); sub > 0; sub--) {
-        due = earlier(due, watch_deadline(device, &control->watches[sub].deadline, &control->watches[sub].lost));
+    int64_t due = check_deadline(device, &control->life_ends, &control->life_lost);
+    for (size_t sub = consumer_count(device); sub > 0; sub--) {
+        due = earlier(due, check_deadline(device, &control->consumers[sub].deadline, &control->consumers[sub].lost));
     }
     const int64_t period = heartbeat_period(device);
     if (period == 0) {

@@ -1,4 +1,4 @@
-#include "simulator/faults/rows.h"
+#include "simulator/faults/common.h"
 
 static struct entry *target_of(const struct fault *fault, struct dictionary *dictionary)
 {
@@ -46,142 +46,142 @@ void edit_structure(const struct fault *fault, struct dictionary *dictionary)
     entry->initial = value_of_integer(fault->value);
 }
 
-void deliver_in_state(struct filter *filter, const struct frame *frame, enum nmt_state state)
+void deliver_in_state(struct injector *injector, const struct frame *frame, enum nmt_state state)
 {
-    const enum nmt_state true_state = filter->device->state;
-    filter->device->state = state;
-    filter_deliver(filter, frame);
-    filter->device->state = true_state;
+    const enum nmt_state true_state = injector->device->state;
+    injector->device->state = state;
+    injector_deliver(injector, frame);
+    injector->device->state = true_state;
 }
 
-int64_t misread_as(const struct filter *filter, int64_t value)
+int64_t misread_as(const struct injector *injector, int64_t value)
 {
     (void)value;
-    return filter->fault->value;
+    return injector->fault->value;
 }
 
-int64_t misread_without_bits(const struct filter *filter, int64_t value)
+int64_t misread_without_bits(const struct injector *injector, int64_t value)
 {
-    return value & ~filter->fault->value;
+    return value & ~injector->fault->value;
 }
 
-int64_t misread_by_percent(const struct filter *filter, int64_t value)
+int64_t misread_by_percent(const struct injector *injector, int64_t value)
 {
-    return value * filter->fault->value / 100;
+    return value * injector->fault->value / 100;
 }
 
-bool requests_target(const struct filter *filter)
+bool requests_target(const struct injector *injector)
 {
-    return filter->fault->target.index == 0 ||
-           fault_targets(filter->fault, sdo_index(&filter->request), sdo_sub(&filter->request));
+    return injector->fault->target.index == 0 ||
+           fault_targets(injector->fault, sdo_index(&injector->request), sdo_sub(&injector->request));
 }
 
-bool requests_expedited_write(const struct filter *filter)
+bool requests_expedited_write(const struct injector *injector)
 {
-    return (filter->request.data[0] & (SDO_SPECIFIER_MASK | SDO_EXPEDITED)) == (SDO_REQUEST_DOWNLOAD | SDO_EXPEDITED);
+    return (injector->request.data[0] & (SDO_SPECIFIER_MASK | SDO_EXPEDITED)) == (SDO_REQUEST_DOWNLOAD | SDO_EXPEDITED);
 }
 
-static void force_write(struct filter *filter, struct frame *reply)
+static void force_write(struct injector *injector, struct frame *reply)
 {
-    const struct frame *request = &filter->request;
-    struct entry *entry = dictionary_entry(filter->device->dictionary, sdo_index(request), sdo_sub(request));
+    const struct frame *request = &injector->request;
+    struct entry *entry = dictionary_entry(injector->device->dictionary, sdo_index(request), sdo_sub(request));
     if (entry != NULL) {
         const struct value value =
             value_decode(entry->type, request->data + SDO_DATA_AT, sdo_expedited_size(request->data[0]));
-        device_accept(filter->device, entry, &value);
+        device_accept(injector->device, entry, &value);
     }
     *reply = sdo_frame(reply->id, SDO_REPLY_DOWNLOAD, sdo_index(request), sdo_sub(request), 0);
 }
 
-bool overlook_refusal(struct filter *filter, struct frame *frame)
+bool overlook_refusal(struct injector *injector, struct frame *frame)
 {
-    if (filter_is_abort(filter, frame) && sdo_data(frame) == filter->fault->value && requests_target(filter) &&
-        requests_expedited_write(filter)) {
-        force_write(filter, frame);
+    if (injector_is_abort(injector, frame) && sdo_data(frame) == injector->fault->value && requests_target(injector) &&
+        requests_expedited_write(injector)) {
+        force_write(injector, frame);
     }
     return true;
 }
 
-bool overlook_target(struct filter *filter, struct frame *frame)
+bool overlook_target(struct injector *injector, struct frame *frame)
 {
-    if (filter_is_abort(filter, frame) && sdo_data(frame) != ABORT_TOO_LONG && sdo_data(frame) != ABORT_TOO_SHORT &&
-        requests_target(filter) && requests_expedited_write(filter)) {
-        force_write(filter, frame);
+    if (injector_is_abort(injector, frame) && sdo_data(frame) != ABORT_TOO_LONG && sdo_data(frame) != ABORT_TOO_SHORT &&
+        requests_target(injector) && requests_expedited_write(injector)) {
+        force_write(injector, frame);
     }
     return true;
 }
 
-bool refuse_target(struct filter *filter, struct frame *frame)
+bool refuse_target(struct injector *injector, struct frame *frame)
 {
-    if (!filter_is_own(filter, frame, ID_SDO_REPLY) || !requests_target(filter)) {
+    if (!injector_is_own(injector, frame, ID_SDO_REPLY) || !requests_target(injector)) {
         return true;
     }
-    filter_abort(filter, (uint32_t)filter->fault->value);
+    injector_abort(injector, (uint32_t)injector->fault->value);
     return false;
 }
 
-bool forget_write(struct filter *filter, struct frame *frame)
+bool forget_write(struct injector *injector, struct frame *frame)
 {
-    if (!filter_is_own(filter, frame, ID_SDO_REQUEST) || !requests_target(filter) ||
-        !requests_expedited_write(filter)) {
+    if (!injector_is_own(injector, frame, ID_SDO_REQUEST) || !requests_target(injector) ||
+        !requests_expedited_write(injector)) {
         return true;
     }
     const struct frame reply =
-        sdo_frame(ID_SDO_REPLY + filter->device->node, SDO_REPLY_DOWNLOAD, sdo_index(frame), sdo_sub(frame), 0);
-    filter_send(filter, &reply, 0);
+        sdo_frame(ID_SDO_REPLY + injector->device->node, SDO_REPLY_DOWNLOAD, sdo_index(frame), sdo_sub(frame), 0);
+    injector_send(injector, &reply, 0);
     return false;
 }
 
-bool drop_sync(struct filter *filter, struct frame *frame)
+bool drop_sync(struct injector *injector, struct frame *frame)
 {
-    (void)filter;
+    (void)injector;
     return !is_sync(frame);
 }
 
-bool delay_tpdos(struct filter *filter, struct frame *frame)
+bool delay_tpdos(struct injector *injector, struct frame *frame)
 {
-    if (!is_tpdo(filter, frame)) {
+    if (!is_tpdo(injector, frame)) {
         return true;
     }
-    filter_send(filter, frame, filter->fault->value);
+    injector_send(injector, frame, injector->fault->value);
     return false;
 }
 
-static bool slips(struct filter *filter, const struct frame *frame)
+static bool slips(struct injector *injector, const struct frame *frame)
 {
-    return is_first_tpdo(filter, frame) && ++filter->count % filter->fault->value == 0;
+    return is_first_tpdo(injector, frame) && ++injector->count % injector->fault->value == 0;
 }
 
-bool lose_tpdo(struct filter *filter, struct frame *frame)
+bool lose_tpdo(struct injector *injector, struct frame *frame)
 {
-    return !slips(filter, frame);
+    return !slips(injector, frame);
 }
 
-bool repeat_tpdo(struct filter *filter, struct frame *frame)
+bool repeat_tpdo(struct injector *injector, struct frame *frame)
 {
-    if (slips(filter, frame)) {
-        filter_send(filter, frame, 0);
+    if (slips(injector, frame)) {
+        injector_send(injector, frame, 0);
     }
     return true;
 }
 
-bool shorten_tpdo(struct filter *filter, struct frame *frame)
+bool shorten_tpdo(struct injector *injector, struct frame *frame)
 {
-    frame->length -= slips(filter, frame);
+    frame->length -= slips(injector, frame);
     return true;
 }
 
-static void misreport(const struct filter *filter, struct frame *frame, uint64_t kept_bits)
+static void misreport(const struct injector *injector, struct frame *frame, uint64_t kept_bits)
 {
-    const uint64_t value = (uint64_t)filter->fault->value;
-    if (filter_is_reply(filter, frame, SDO_REQUEST_UPLOAD, SDO_REPLY_UPLOAD) && requests_target(filter)) {
+    const uint64_t value = (uint64_t)injector->fault->value;
+    if (injector_is_reply(injector, frame, SDO_REQUEST_UPLOAD, SDO_REPLY_UPLOAD) && requests_target(injector)) {
         put_le(frame->data + SDO_DATA_AT, sdo_expedited_size(frame->data[0]), (sdo_data(frame) & kept_bits) | value);
     }
-    const struct pdo_channel *channel = filter_pdo(filter, frame);
+    const struct pdo_channel *channel = injector_pdo(injector, frame);
     unsigned offset = 0;
     for (size_t i = 0; channel != NULL && i < channel->pdo.count; i++) {
         const struct mapped mapped = channel->pdo.mapped[i];
-        if (fault_targets(filter->fault, mapped.index, mapped.sub)) {
+        if (fault_targets(injector->fault, mapped.index, mapped.sub)) {
             const uint64_t held = pdo_get_bits(frame->data, offset, mapped.bits);
             pdo_put_bits(frame->data, offset, mapped.bits, (held & kept_bits) | value);
         }
@@ -189,38 +189,38 @@ static void misreport(const struct filter *filter, struct frame *frame, uint64_t
     }
 }
 
-bool report_value(struct filter *filter, struct frame *frame)
+bool report_value(struct injector *injector, struct frame *frame)
 {
-    misreport(filter, frame, 0);
+    misreport(injector, frame, 0);
     return true;
 }
 
-bool report_bits(struct filter *filter, struct frame *frame)
+bool report_bits(struct injector *injector, struct frame *frame)
 {
-    misreport(filter, frame, UINT64_MAX);
+    misreport(injector, frame, UINT64_MAX);
     return true;
 }
 
-bool is_tpdo(const struct filter *filter, const struct frame *frame)
+bool is_tpdo(const struct injector *injector, const struct frame *frame)
 {
-    const struct pdo_channel *channel = filter_pdo(filter, frame);
+    const struct pdo_channel *channel = injector_pdo(injector, frame);
     return channel != NULL && index_is_tpdo(channel->pdo.index);
 }
 
-bool is_first_tpdo(const struct filter *filter, const struct frame *frame)
+bool is_first_tpdo(const struct injector *injector, const struct frame *frame)
 {
-    const struct pdo_channel *channel = filter_pdo(filter, frame);
+    const struct pdo_channel *channel = injector_pdo(injector, frame);
     return channel != NULL && channel->pdo.index == OD_TPDO_COMMUNICATION;
 }
 
-bool is_boot_up(const struct filter *filter, const struct frame *frame)
+bool is_boot_up(const struct injector *injector, const struct frame *frame)
 {
-    return filter_is_own(filter, frame, ID_HEARTBEAT) && frame->data[0] == NMT_BOOT_UP;
+    return injector_is_own(injector, frame, ID_HEARTBEAT) && frame->data[0] == NMT_BOOT_UP;
 }
 
-bool is_heartbeat(const struct filter *filter, const struct frame *frame)
+bool is_heartbeat(const struct injector *injector, const struct frame *frame)
 {
-    return filter_is_own(filter, frame, ID_HEARTBEAT) && frame->data[0] != NMT_BOOT_UP;
+    return injector_is_own(injector, frame, ID_HEARTBEAT) && frame->data[0] != NMT_BOOT_UP;
 }
 
 bool is_sync(const struct frame *frame)

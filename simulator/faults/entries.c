@@ -1,5 +1,5 @@
 /* Faults in what the dictionary has and holds. */
-#include "simulator/faults/rows.h"
+#include "simulator/faults/common.h"
 
 enum {
     OD_UNDECLARED = 0x1002,

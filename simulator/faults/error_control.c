@@ -1,9 +1,9 @@
 /* Faults of heartbeat and guarding. */
-#include "simulator/faults/rows.h"
+#include "simulator/faults/common.h"
 
-static bool has_heartbeat(const struct filter *filter)
+static bool has_heartbeat(const struct injector *injector)
 {
-    return device_value(filter->device, OD_HEARTBEAT_PRODUCER, 0) != 0;
+    return device_value(injector->device, OD_HEARTBEAT_PRODUCER, 0) != 0;
 }
 
 static void remove_error_control(const struct fault *fault, struct dictionary *dictionary)
@@ -14,19 +14,19 @@ static void remove_error_control(const struct fault *fault, struct dictionary *d
     dictionary_remove_object(dictionary, OD_LIFE_TIME_FACTOR);
 }
 
-static int64_t keep_stored_period(const struct filter *filter, int64_t value)
+static int64_t keep_stored_period(const struct injector *injector, int64_t value)
 {
-    return value != 0 ? dictionary_entry(filter->device->stored, OD_HEARTBEAT_PRODUCER, 0)->configured.integer : 0;
+    return value != 0 ? dictionary_entry(injector->device->stored, OD_HEARTBEAT_PRODUCER, 0)->configured.integer : 0;
 }
 
-static int64_t never_zero(const struct filter *filter, int64_t value)
+static int64_t never_zero(const struct injector *injector, int64_t value)
 {
-    return value != 0 ? value : filter->fault->value;
+    return value != 0 ? value : injector->fault->value;
 }
 
-static bool lengthen_heartbeat(struct filter *filter, struct frame *frame)
+static bool lengthen_heartbeat(struct injector *injector, struct frame *frame)
 {
-    frame->length = is_heartbeat(filter, frame) && has_heartbeat(filter) ? 2 : frame->length;
+    frame->length = is_heartbeat(injector, frame) && has_heartbeat(injector) ? 2 : frame->length;
     return true;
 }
 
@@ -35,33 +35,33 @@ static bool is_guard_request(const struct frame *frame)
     return frame->flags == FRAME_REMOTE && (frame->id & ~(uint32_t)ID_NODE_MASK) == ID_HEARTBEAT;
 }
 
-static bool ignore_guarding(struct filter *filter, struct frame *frame)
+static bool ignore_guarding(struct injector *injector, struct frame *frame)
 {
-    (void)filter;
+    (void)injector;
     return !is_guard_request(frame);
 }
 
-static bool clear_toggle(struct filter *filter, struct frame *frame)
+static bool clear_toggle(struct injector *injector, struct frame *frame)
 {
-    if (is_heartbeat(filter, frame)) {
+    if (is_heartbeat(injector, frame)) {
         frame->data[0] &= (uint8_t)~NMT_GUARD_TOGGLE;
     }
     return true;
 }
 
-static bool answer_for_every_node(struct filter *filter, struct frame *frame)
+static bool answer_for_every_node(struct injector *injector, struct frame *frame)
 {
-    frame->id = is_guard_request(frame) ? ID_HEARTBEAT + (uint32_t)filter->device->node : frame->id;
+    frame->id = is_guard_request(frame) ? ID_HEARTBEAT + (uint32_t)injector->device->node : frame->id;
     return true;
 }
 
-static bool guard_beside_heartbeat(struct filter *filter, struct frame *frame)
+static bool guard_beside_heartbeat(struct injector *injector, struct frame *frame)
 {
-    struct device *device = filter->device;
+    struct device *device = injector->device;
     const int64_t life_time =
         device_value(device, OD_GUARD_TIME, 0) * device_value(device, OD_LIFE_TIME_FACTOR, 0) * MILLISECOND;
     if (is_guard_request(frame) && (frame->id & ID_NODE_MASK) == device->node && life_time != 0) {
-        device->error_control.life_ends = filter->now + life_time;
+        device->error_control.life_ends = injector->now + life_time;
     }
     return true;
 }

@@ -11,8 +11,8 @@
 enum fault_kind {
     FAULT_OF_DEVICE, /* `check` is one of 'test' */
     FAULT_OF_LINE,   /* `check` is one of 'analyze' */
-    FAULT_HABIT,     /* legal: no check may fail */
-    FAULT_MISHAP,    /* keeps a test from running to its end */
+    FAULT_VARIANT,   /* legal: no check may fail */
+    FAULT_OF_BUS,    /* keeps a test from running to its end */
 };
 
 /* Entry `sub` of the objects from `index` to `last_index`, or of `index` alone where that is 0. */
@@ -22,7 +22,7 @@ struct fault_target {
     uint16_t last_index;
 };
 
-struct filter;
+struct injector;
 
 struct fault {
     const char *name;
@@ -33,14 +33,26 @@ struct fault {
     int64_t value;              /* for the functions below, each of which may be NULL */
     void (*edit)(const struct fault *fault, struct dictionary *dictionary);
     /* Both may alter the frame, and return false to drop it. */
-    bool (*incoming)(struct filter *filter, struct frame *frame);
-    bool (*outgoing)(struct filter *filter, struct frame *frame);
+    bool (*incoming)(struct injector *injector, struct frame *frame);
+    bool (*outgoing)(struct injector *injector, struct frame *frame);
     /* Returns when to be called next. */
-    int64_t (*tick)(struct filter *filter);
+    int64_t (*tick)(struct injector *injector);
     /* The value that the device acts on when the target holds `value`. */
-    int64_t (*misread)(const struct filter *filter, int64_t value);
+    int64_t (*misread)(const struct injector *injector, int64_t value);
     enum fault_kind kind;
 };
+
+/* The tables, each ending with a row that has no name. */
+extern const struct fault entry_faults[];
+extern const struct fault sdo_faults[];
+extern const struct fault nmt_faults[];
+extern const struct fault error_control_faults[];
+extern const struct fault service_faults[];
+extern const struct fault tpdo_faults[];
+extern const struct fault rpdo_faults[];
+extern const struct fault parameter_faults[];
+extern const struct fault line_faults[];
+extern const struct fault variants[];
 
 /* NULL past the last. */
 const struct fault *fault_at(size_t position);

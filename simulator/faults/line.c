@@ -1,5 +1,5 @@
 /* What goes wrong on a running line, for 'analyze' to find. A fault that happens once does so four seconds in. */
-#include "simulator/faults/rows.h"
+#include "simulator/faults/common.h"
 
 #include "canopen/emcy.h"
 
@@ -21,33 +21,33 @@ enum {
 };
 
 /* For `value` from the onset. */
-static bool is_active(const struct filter *filter)
+static bool is_active(const struct injector *injector)
 {
-    return filter_is_between(filter, ONSET, ONSET + filter->fault->value);
+    return injector_is_between(injector, ONSET, ONSET + injector->fault->value);
 }
 
-static bool is_onset(struct filter *filter)
+static bool is_onset(struct injector *injector)
 {
-    return filter_is_between(filter, ONSET, NEVER) && filter->count++ == 0;
+    return injector_is_between(injector, ONSET, NEVER) && injector->count++ == 0;
 }
 
-static int64_t send_slow_sync(struct filter *filter)
+static int64_t send_slow_sync(struct injector *injector)
 {
-    if (filter_beats(filter, filter->fault->value) && filter->count++ > 0) {
+    if (injector_beats(injector, injector->fault->value) && injector->count++ > 0) {
         const struct frame sync = frame_make(ID_SYNC, NULL, 0);
-        filter_send(filter, &sync, 0);
+        injector_send(injector, &sync, 0);
     }
-    return filter->until;
+    return injector->until;
 }
 
-static bool pause_sync(struct filter *filter, struct frame *frame)
+static bool pause_sync(struct injector *injector, struct frame *frame)
 {
-    return !is_sync(frame) || !is_active(filter);
+    return !is_sync(frame) || !is_active(injector);
 }
 
-static bool hold_tpdo(struct filter *filter, struct frame *frame)
+static bool hold_tpdo(struct injector *injector, struct frame *frame)
 {
-    return !is_first_tpdo(filter, frame) || ++filter->count % CYCLES_PER_SLIP != 0 || delay_tpdos(filter, frame);
+    return !is_first_tpdo(injector, frame) || ++injector->count % CYCLES_PER_SLIP != 0 || delay_tpdos(injector, frame);
 }
 
 /* The master's RPDOs are told apart by their length. A co-extruder's is as long as a saw's, but its bit 0 is clear. */
@@ -56,88 +56,88 @@ static bool is_first_rpdo(const struct frame *frame, uint8_t length)
     return (frame->id & ~(uint32_t)ID_NODE_MASK) == ID_RPDO1 && frame->length == length;
 }
 
-static bool press_stop_with_start(struct filter *filter, struct frame *frame)
+static bool press_stop_with_start(struct injector *injector, struct frame *frame)
 {
-    if (is_first_rpdo(frame, CORRUGATOR_RPDO_SIZE) && is_active(filter)) {
+    if (is_first_rpdo(frame, CORRUGATOR_RPDO_SIZE) && is_active(injector)) {
         frame->data[0] |= DRIVE_STOP_AND_START;
     }
     return true;
 }
 
-static bool tap_manual_cut(struct filter *filter, struct frame *frame)
+static bool tap_manual_cut(struct injector *injector, struct frame *frame)
 {
-    if (is_first_rpdo(frame, SAW_RPDO_SIZE) && (frame->data[0] & SAW_PROGRAM_ON) != 0 && is_active(filter)) {
+    if (is_first_rpdo(frame, SAW_RPDO_SIZE) && (frame->data[0] & SAW_PROGRAM_ON) != 0 && is_active(injector)) {
         frame->data[0] |= SAW_MANUAL_CUT;
     }
     return true;
 }
 
-static bool pause_heartbeat(struct filter *filter, struct frame *frame)
+static bool pause_heartbeat(struct injector *injector, struct frame *frame)
 {
-    return !is_heartbeat(filter, frame) || !is_active(filter);
+    return !is_heartbeat(injector, frame) || !is_active(injector);
 }
 
-static int64_t reboot(struct filter *filter)
+static int64_t reboot(struct injector *injector)
 {
-    if (is_onset(filter)) {
-        const struct frame reset = nmt_frame(NMT_RESET_NODE, filter->device->node);
-        filter_deliver(filter, &reset);
+    if (is_onset(injector)) {
+        const struct frame reset = nmt_frame(NMT_RESET_NODE, injector->device->node);
+        injector_deliver(injector, &reset);
     }
     return NEVER;
 }
 
 /* The command goes out in the master's name, and early enough for a short run to see the boot-up overdue. */
-static int64_t order_reset(struct filter *filter)
+static int64_t order_reset(struct injector *injector)
 {
-    if (filter_is_between(filter, ONSET / 2, NEVER) && filter->count++ == 0) {
-        const struct frame reset = nmt_frame(NMT_RESET_NODE, filter->device->node);
-        filter_send(filter, &reset, 0);
+    if (injector_is_between(injector, ONSET / 2, NEVER) && injector->count++ == 0) {
+        const struct frame reset = nmt_frame(NMT_RESET_NODE, injector->device->node);
+        injector_send(injector, &reset, 0);
     }
     return NEVER;
 }
 
-static bool fall_silent(struct filter *filter, struct frame *frame)
+static bool fall_silent(struct injector *injector, struct frame *frame)
 {
     (void)frame;
-    return filter->count == 0;
+    return injector->count == 0;
 }
 
-static int64_t overheat(struct filter *filter)
+static int64_t overheat(struct injector *injector)
 {
-    if (is_onset(filter)) {
-        const uint32_t id = ID_EMCY + filter->device->node;
+    if (is_onset(injector)) {
+        const uint32_t id = ID_EMCY + injector->device->node;
         const struct frame raised =
             emcy_frame(id, EMCY_OVERTEMPERATURE, ERROR_REGISTER_GENERIC | ERROR_REGISTER_TEMPERATURE);
         const struct frame cleared = emcy_frame(id, EMCY_NO_ERROR, 0);
-        filter_send(filter, &raised, 0);
-        filter_send(filter, &cleared, SECOND);
+        injector_send(injector, &raised, 0);
+        injector_send(injector, &cleared, SECOND);
     }
     return NEVER;
 }
 
-static bool ignore_first_request(struct filter *filter, struct frame *frame)
+static bool ignore_first_request(struct injector *injector, struct frame *frame)
 {
-    return !filter_is_own(filter, frame, ID_SDO_REQUEST) || filter->count++ > 0;
+    return !injector_is_own(injector, frame, ID_SDO_REQUEST) || injector->count++ > 0;
 }
 
-static int64_t report_bus_errors(struct filter *filter)
+static int64_t report_bus_errors(struct injector *injector)
 {
-    if (is_active(filter) && filter_beats(filter, filter->fault->value / ERRORS_PER_FAULT)) {
+    if (is_active(injector) && injector_beats(injector, injector->fault->value / ERRORS_PER_FAULT)) {
         struct frame report = frame_make(CAN_ERR_PROT | CAN_ERR_BUSERROR, NULL, CAN_ERR_DLC);
         report.flags = FRAME_ERROR;
         report.data[2] = CAN_ERR_PROT_STUFF;
-        filter_send(filter, &report, 0);
+        injector_send(injector, &report, 0);
     }
     return NEVER;
 }
 
-static int64_t babble(struct filter *filter)
+static int64_t babble(struct injector *injector)
 {
-    if (filter_beats(filter, filter->fault->value)) {
+    if (injector_beats(injector, injector->fault->value)) {
         const struct frame frame = frame_make(ID_BABBLE, NULL, FRAME_CLASSIC_SIZE);
-        filter_send(filter, &frame, 0);
+        injector_send(injector, &frame, 0);
     }
-    return filter->until;
+    return injector->until;
 }
 
 const struct fault line_faults[] = {

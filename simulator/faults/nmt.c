@@ -1,33 +1,33 @@
 /* Faults of the NMT state machine and the resets. */
-#include "simulator/faults/rows.h"
+#include "simulator/faults/common.h"
 
-static bool drop_boot_up(struct filter *filter, struct frame *frame)
+static bool drop_boot_up(struct injector *injector, struct frame *frame)
 {
-    return !is_boot_up(filter, frame);
+    return !is_boot_up(injector, frame);
 }
 
-static bool repeat_boot_up(struct filter *filter, struct frame *frame)
+static bool repeat_boot_up(struct injector *injector, struct frame *frame)
 {
-    if (is_boot_up(filter, frame)) {
-        filter_send(filter, frame, 0);
+    if (is_boot_up(injector, frame)) {
+        injector_send(injector, frame, 0);
     }
     return true;
 }
 
-static bool ignore_command(struct filter *filter, struct frame *frame)
+static bool ignore_command(struct injector *injector, struct frame *frame)
 {
-    return device_command_in(filter->device, frame) != filter->fault->value;
+    return device_command_in(injector->device, frame) != injector->fault->value;
 }
 
-static bool ignore_start_in_stopped(struct filter *filter, struct frame *frame)
+static bool ignore_start_in_stopped(struct injector *injector, struct frame *frame)
 {
-    return filter->device->state != NMT_STOPPED || device_command_in(filter->device, frame) != NMT_START;
+    return injector->device->state != NMT_STOPPED || device_command_in(injector->device, frame) != NMT_START;
 }
 
-static bool ignore_pre_operational_in_operational(struct filter *filter, struct frame *frame)
+static bool ignore_pre_operational_in_operational(struct injector *injector, struct frame *frame)
 {
-    return filter->device->state != NMT_OPERATIONAL ||
-           device_command_in(filter->device, frame) != NMT_ENTER_PRE_OPERATIONAL;
+    return injector->device->state != NMT_OPERATIONAL ||
+           device_command_in(injector->device, frame) != NMT_ENTER_PRE_OPERATIONAL;
 }
 
 static bool is_command(const struct frame *frame)
@@ -35,85 +35,85 @@ static bool is_command(const struct frame *frame)
     return frame->id == ID_NMT && frame_is_plain(frame) && frame->length >= 2;
 }
 
-static bool obey_any_address(struct filter *filter, struct frame *frame)
+static bool obey_any_address(struct injector *injector, struct frame *frame)
 {
-    frame->data[1] = is_command(frame) ? filter->device->node : frame->data[1];
+    frame->data[1] = is_command(frame) ? injector->device->node : frame->data[1];
     return true;
 }
 
-static bool ignore_broadcast(struct filter *filter, struct frame *frame)
+static bool ignore_broadcast(struct injector *injector, struct frame *frame)
 {
-    (void)filter;
+    (void)injector;
     return !is_command(frame) || frame->data[1] != NMT_ALL_NODES;
 }
 
-static bool obey_any_length(struct filter *filter, struct frame *frame)
+static bool obey_any_length(struct injector *injector, struct frame *frame)
 {
-    (void)filter;
+    (void)injector;
     frame->length = is_command(frame) ? 2 : frame->length;
     return true;
 }
 
-static bool serve_while_stopped(struct filter *filter, struct frame *frame)
+static bool serve_while_stopped(struct injector *injector, struct frame *frame)
 {
-    if (filter->device->state != NMT_STOPPED || !filter_is_own(filter, frame, ID_SDO_REQUEST)) {
+    if (injector->device->state != NMT_STOPPED || !injector_is_own(injector, frame, ID_SDO_REQUEST)) {
         return true;
     }
-    deliver_in_state(filter, frame, NMT_PRE_OPERATIONAL);
+    deliver_in_state(injector, frame, NMT_PRE_OPERATIONAL);
     return false;
 }
 
-static bool ignore_requests_in_operational(struct filter *filter, struct frame *frame)
+static bool ignore_requests_in_operational(struct injector *injector, struct frame *frame)
 {
-    return filter->device->state != NMT_OPERATIONAL || !filter_is_own(filter, frame, ID_SDO_REQUEST);
+    return injector->device->state != NMT_OPERATIONAL || !injector_is_own(injector, frame, ID_SDO_REQUEST);
 }
 
-static bool keep_target_over_reset(struct filter *filter, struct frame *frame)
+static bool keep_target_over_reset(struct injector *injector, struct frame *frame)
 {
-    const struct fault_target *target = &filter->fault->target;
-    if (device_command_in(filter->device, frame) != filter->fault->value) {
+    const struct fault_target *target = &injector->fault->target;
+    if (device_command_in(injector->device, frame) != injector->fault->value) {
         return true;
     }
-    const int64_t kept = device_value(filter->device, target->index, target->sub);
-    filter_deliver(filter, frame);
-    device_set(filter->device, target->index, target->sub, kept);
+    const int64_t kept = device_value(injector->device, target->index, target->sub);
+    injector_deliver(injector, frame);
+    device_set(injector->device, target->index, target->sub, kept);
     return false;
 }
 
-static bool reset_everything(struct filter *filter, struct frame *frame)
+static bool reset_everything(struct injector *injector, struct frame *frame)
 {
     frame->data[0] =
-        device_command_in(filter->device, frame) == NMT_RESET_COMMUNICATION ? NMT_RESET_NODE : frame->data[0];
+        device_command_in(injector->device, frame) == NMT_RESET_COMMUNICATION ? NMT_RESET_NODE : frame->data[0];
     return true;
 }
 
-static bool count_requests(struct filter *filter, struct frame *frame)
+static bool count_requests(struct injector *injector, struct frame *frame)
 {
-    filter->count += filter_is_own(filter, frame, ID_SDO_REQUEST);
+    injector->count += injector_is_own(injector, frame, ID_SDO_REQUEST);
     return true;
 }
 
-static bool is_alive(struct filter *filter, struct frame *frame)
+static bool is_alive(struct injector *injector, struct frame *frame)
 {
     (void)frame;
-    return filter->count <= filter->fault->value;
+    return injector->count <= injector->fault->value;
 }
 
-static bool restart_once(struct filter *filter, struct frame *frame)
+static bool restart_once(struct injector *injector, struct frame *frame)
 {
-    if (is_sync(frame) && ++filter->count == filter->fault->value) {
-        *frame = nmt_frame(NMT_RESET_NODE, filter->device->node);
+    if (is_sync(frame) && ++injector->count == injector->fault->value) {
+        *frame = nmt_frame(NMT_RESET_NODE, injector->device->node);
     }
     return true;
 }
 
 /* The target never returns to 0 once it has held anything else. */
-static int64_t latch_target(struct filter *filter)
+static int64_t latch_target(struct injector *injector)
 {
-    const struct fault_target *target = &filter->fault->target;
-    const int64_t value = device_value(filter->device, target->index, target->sub);
-    filter->count = value != 0 ? value : filter->count;
-    device_set(filter->device, target->index, target->sub, filter->count);
+    const struct fault_target *target = &injector->fault->target;
+    const int64_t value = device_value(injector->device, target->index, target->sub);
+    injector->count = value != 0 ? value : injector->count;
+    device_set(injector->device, target->index, target->sub, injector->count);
     return NEVER;
 }
 

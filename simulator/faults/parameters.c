@@ -1,54 +1,54 @@
 /* Faults in what PDO parameters and mappings hold, take and refuse. */
-#include "simulator/faults/rows.h"
+#include "simulator/faults/common.h"
 
 #define TPDO_MAPPINGS(sub) .target = {OD_TPDO_MAPPING, sub, OD_PDO_END - 1}
 
-static bool requests_restricted_id(const struct filter *filter)
+static bool requests_restricted_id(const struct injector *injector)
 {
-    return can_id_is_restricted(sdo_data(&filter->request) & COB_ID_MASK);
+    return can_id_is_restricted(sdo_data(&injector->request) & COB_ID_MASK);
 }
 
-static bool take_new_id_while_valid(struct filter *filter, struct frame *frame)
+static bool take_new_id_while_valid(struct injector *injector, struct frame *frame)
 {
-    return requests_restricted_id(filter) || overlook_target(filter, frame);
+    return requests_restricted_id(injector) || overlook_target(injector, frame);
 }
 
-static bool take_restricted_id(struct filter *filter, struct frame *frame)
+static bool take_restricted_id(struct injector *injector, struct frame *frame)
 {
-    return !requests_restricted_id(filter) || overlook_target(filter, frame);
+    return !requests_restricted_id(injector) || overlook_target(injector, frame);
 }
 
-static bool mapping_is_in_use(const struct filter *filter)
+static bool mapping_is_in_use(const struct injector *injector)
 {
-    const uint16_t communication = pdo_communication_index(sdo_index(&filter->request));
-    return (device_value(filter->device, communication, PDO_SUB_COB_ID) & COB_ID_INVALID) == 0;
+    const uint16_t communication = pdo_communication_index(sdo_index(&injector->request));
+    return (device_value(injector->device, communication, PDO_SUB_COB_ID) & COB_ID_INVALID) == 0;
 }
 
-static bool take_entry_before_count_is_cleared(struct filter *filter, struct frame *frame)
+static bool take_entry_before_count_is_cleared(struct injector *injector, struct frame *frame)
 {
-    return mapping_is_in_use(filter) || overlook_refusal(filter, frame);
+    return mapping_is_in_use(injector) || overlook_refusal(injector, frame);
 }
 
-static bool remap_while_valid(struct filter *filter, struct frame *frame)
+static bool remap_while_valid(struct injector *injector, struct frame *frame)
 {
-    return !index_is_pdo_mapping(sdo_index(&filter->request)) || !mapping_is_in_use(filter) ||
-           overlook_refusal(filter, frame);
+    return !index_is_pdo_mapping(sdo_index(&injector->request)) || !mapping_is_in_use(injector) ||
+           overlook_refusal(injector, frame);
 }
 
-static bool count_has_entries(const struct filter *filter)
+static bool count_has_entries(const struct injector *injector)
 {
-    const struct frame *request = &filter->request;
-    return dictionary_entry(filter->device->dictionary, sdo_index(request), request->data[SDO_DATA_AT]) != NULL;
+    const struct frame *request = &injector->request;
+    return dictionary_entry(injector->device->dictionary, sdo_index(request), request->data[SDO_DATA_AT]) != NULL;
 }
 
-static bool take_any_count(struct filter *filter, struct frame *frame)
+static bool take_any_count(struct injector *injector, struct frame *frame)
 {
-    return count_has_entries(filter) || overlook_refusal(filter, frame);
+    return count_has_entries(injector) || overlook_refusal(injector, frame);
 }
 
-static bool take_any_length(struct filter *filter, struct frame *frame)
+static bool take_any_length(struct injector *injector, struct frame *frame)
 {
-    return !count_has_entries(filter) || overlook_refusal(filter, frame);
+    return !count_has_entries(injector) || overlook_refusal(injector, frame);
 }
 
 static void make_all_mappable(const struct fault *fault, struct dictionary *dictionary)
@@ -59,14 +59,14 @@ static void make_all_mappable(const struct fault *fault, struct dictionary *dict
     }
 }
 
-static bool map_in_either_direction(struct filter *filter, struct frame *frame)
+static bool map_in_either_direction(struct injector *injector, struct frame *frame)
 {
-    const struct frame *request = &filter->request;
+    const struct frame *request = &injector->request;
     const uint32_t word =
-        sdo_sub(request) != 0 ? sdo_data(request) : (uint32_t)device_value(filter->device, sdo_index(request), 1);
+        sdo_sub(request) != 0 ? sdo_data(request) : (uint32_t)device_value(injector->device, sdo_index(request), 1);
     const struct mapped mapped = mapped_unpack(word);
-    const struct entry *entry = dictionary_entry(filter->device->dictionary, mapped.index, mapped.sub);
-    return entry == NULL || !entry->mappable || overlook_refusal(filter, frame);
+    const struct entry *entry = dictionary_entry(injector->device->dictionary, mapped.index, mapped.sub);
+    return entry == NULL || !entry->mappable || overlook_refusal(injector, frame);
 }
 
 static void allow_no_dummy(const struct fault *fault, struct dictionary *dictionary)
@@ -75,19 +75,19 @@ static void allow_no_dummy(const struct fault *fault, struct dictionary *diction
     dictionary->info.dummies = 0;
 }
 
-static bool keep_frame_length(struct filter *filter, struct frame *frame)
+static bool keep_frame_length(struct injector *injector, struct frame *frame)
 {
-    const struct pdo_channel *channel = filter_pdo(filter, frame);
+    const struct pdo_channel *channel = injector_pdo(injector, frame);
     struct pdo stored;
-    if (channel != NULL && pdo_from_dictionary(filter->device->stored, channel->pdo.index, 0, &stored)) {
+    if (channel != NULL && pdo_from_dictionary(injector->device->stored, channel->pdo.index, 0, &stored)) {
         frame->length = (uint8_t)earlier(pdo_length(&stored), FRAME_CLASSIC_SIZE);
     }
     return true;
 }
 
-static bool take_any_count_before_start(struct filter *filter, struct frame *frame)
+static bool take_any_count_before_start(struct injector *injector, struct frame *frame)
 {
-    return filter->device->state == NMT_OPERATIONAL || overlook_target(filter, frame);
+    return injector->device->state == NMT_OPERATIONAL || overlook_target(injector, frame);
 }
 
 const struct fault parameter_faults[] = {

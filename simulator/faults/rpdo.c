@@ -1,67 +1,67 @@
 /* Faults in how commands and set values are taken, by RPDO or by SDO. */
-#include "simulator/faults/rows.h"
+#include "simulator/faults/common.h"
 
 /* The RPDO that this frame is for, or NULL. */
-static const struct pdo *rpdo_of(const struct filter *filter, const struct frame *frame)
+static const struct pdo *rpdo_of(const struct injector *injector, const struct frame *frame)
 {
-    const struct pdo_channel *channel = frame_is_plain(frame) ? filter_pdo(filter, frame) : NULL;
+    const struct pdo_channel *channel = frame_is_plain(frame) ? injector_pdo(injector, frame) : NULL;
     return channel != NULL && !index_is_tpdo(channel->pdo.index) ? &channel->pdo : NULL;
 }
 
-static bool ignore_rpdos(struct filter *filter, struct frame *frame)
+static bool ignore_rpdos(struct injector *injector, struct frame *frame)
 {
-    return rpdo_of(filter, frame) == NULL;
+    return rpdo_of(injector, frame) == NULL;
 }
 
-static bool apply_in_pre_operational(struct filter *filter, struct frame *frame)
+static bool apply_in_pre_operational(struct injector *injector, struct frame *frame)
 {
-    if (rpdo_of(filter, frame) == NULL || filter->device->state != NMT_PRE_OPERATIONAL) {
+    if (rpdo_of(injector, frame) == NULL || injector->device->state != NMT_PRE_OPERATIONAL) {
         return true;
     }
-    struct pdo *pdo = &filter_pdo(filter, frame)->pdo;
+    struct pdo *pdo = &injector_pdo(injector, frame)->pdo;
     const uint8_t type = pdo->type;
     pdo->type = PDO_TYPE_EVENT_PROFILE;
-    deliver_in_state(filter, frame, NMT_OPERATIONAL);
+    deliver_in_state(injector, frame, NMT_OPERATIONAL);
     pdo->type = type;
     return false;
 }
 
-static bool pad_short_rpdo(struct filter *filter, struct frame *frame)
+static bool pad_short_rpdo(struct injector *injector, struct frame *frame)
 {
-    const struct pdo *pdo = rpdo_of(filter, frame);
+    const struct pdo *pdo = rpdo_of(injector, frame);
     while (pdo != NULL && frame->length < pdo_length(pdo)) {
         frame->data[frame->length++] = 0;
     }
     return true;
 }
 
-static bool drop_short_rpdo(struct filter *filter, struct frame *frame)
+static bool drop_short_rpdo(struct injector *injector, struct frame *frame)
 {
-    const struct pdo *pdo = rpdo_of(filter, frame);
+    const struct pdo *pdo = rpdo_of(injector, frame);
     return pdo == NULL || frame->length >= pdo_length(pdo);
 }
 
-static bool drop_long_rpdo(struct filter *filter, struct frame *frame)
+static bool drop_long_rpdo(struct injector *injector, struct frame *frame)
 {
-    const struct pdo *pdo = rpdo_of(filter, frame);
+    const struct pdo *pdo = rpdo_of(injector, frame);
     return pdo == NULL || frame->length <= pdo_length(pdo);
 }
 
 /* The saw goes on acting as if its program were on, once it has been, until a reset. */
-static int64_t latch_program(const struct filter *filter, int64_t control)
+static int64_t latch_program(const struct injector *injector, int64_t control)
 {
-    return control | filter->count;
+    return control | injector->count;
 }
 
-static int64_t watch_program(struct filter *filter)
+static int64_t watch_program(struct injector *injector)
 {
-    filter->count |= device_value(filter->device, OD_CONTROL_WORD, 0) & SAW_PROGRAM_ON;
+    injector->count |= device_value(injector->device, OD_CONTROL_WORD, 0) & SAW_PROGRAM_ON;
     return NEVER;
 }
 
-static bool unlatch_on_reset(struct filter *filter, struct frame *frame)
+static bool unlatch_on_reset(struct injector *injector, struct frame *frame)
 {
-    filter->count = device_command_in(filter->device, frame) == NMT_RESET_NODE ? 0 : filter->count;
+    injector->count = device_command_in(injector->device, frame) == NMT_RESET_NODE ? 0 : injector->count;
     return true;
 }
 

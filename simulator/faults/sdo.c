@@ -1,162 +1,164 @@
 /* Faults of the SDO server. */
-#include "simulator/faults/rows.h"
+#include "simulator/faults/common.h"
 
 #include "simulator/device/sdo_server.h"
 
 /* The default server, as it is before the frame that is coming in. */
-static const struct sdo_server *server(const struct filter *filter)
+static const struct sdo_server *server(const struct injector *injector)
 {
-    return &filter->device->servers[0];
+    return &injector->device->servers[0];
 }
 
-static bool is_request(const struct filter *filter, const struct frame *frame, unsigned specifier)
+static bool is_request(const struct injector *injector, const struct frame *frame, unsigned specifier)
 {
-    return filter_is_own(filter, frame, ID_SDO_REQUEST) && server(filter)->phase != SERVER_BLOCK_SEGMENT &&
+    return injector_is_own(injector, frame, ID_SDO_REQUEST) && server(injector)->phase != SERVER_BLOCK_SEGMENT &&
            (frame->data[0] & SDO_SPECIFIER_MASK) == specifier;
 }
 
-static bool is_refusal(const struct filter *filter, const struct frame *frame)
+static bool is_refusal(const struct injector *injector, const struct frame *frame)
 {
-    return filter_is_abort(filter, frame) && sdo_data(frame) == filter->fault->value;
+    return injector_is_abort(injector, frame) && sdo_data(frame) == injector->fault->value;
 }
 
-static bool name_wrong_entry(struct filter *filter, struct frame *frame)
+static bool name_wrong_entry(struct injector *injector, struct frame *frame)
 {
-    if (filter_is_reply(filter, frame, SDO_REQUEST_UPLOAD, SDO_REPLY_UPLOAD) && requests_target(filter)) {
+    if (injector_is_reply(injector, frame, SDO_REQUEST_UPLOAD, SDO_REPLY_UPLOAD) && requests_target(injector)) {
         *frame = sdo_frame(frame->id, frame->data[0], sdo_index(frame), (uint8_t)(sdo_sub(frame) + 1), sdo_data(frame));
     }
     return true;
 }
 
-static bool trim_reply(struct filter *filter, struct frame *frame)
+static bool trim_reply(struct injector *injector, struct frame *frame)
 {
-    if (filter_is_reply(filter, frame, SDO_REQUEST_UPLOAD, SDO_REPLY_UPLOAD) && (frame->data[0] & SDO_EXPEDITED) != 0) {
+    if (injector_is_reply(injector, frame, SDO_REQUEST_UPLOAD, SDO_REPLY_UPLOAD) &&
+        (frame->data[0] & SDO_EXPEDITED) != 0) {
         frame->length = (uint8_t)(SDO_DATA_AT + sdo_expedited_size(frame->data[0]));
     }
     return true;
 }
 
-static bool read_as_zero(struct filter *filter, struct frame *frame)
+static bool read_as_zero(struct injector *injector, struct frame *frame)
 {
-    if (is_refusal(filter, frame) && filter_is_reply(filter, frame, SDO_REQUEST_UPLOAD, SDO_ABORT)) {
+    if (is_refusal(injector, frame) && injector_is_reply(injector, frame, SDO_REQUEST_UPLOAD, SDO_ABORT)) {
         const unsigned command = SDO_REPLY_UPLOAD | sdo_expedited_bits(1);
         *frame = sdo_frame(frame->id, command, sdo_index(frame), sdo_sub(frame), 0);
     }
     return true;
 }
 
-static bool swallow_refusal(struct filter *filter, struct frame *frame)
+static bool swallow_refusal(struct injector *injector, struct frame *frame)
 {
-    return !is_refusal(filter, frame);
+    return !is_refusal(injector, frame);
 }
 
-static bool ignore_sub_index_of_variables(struct filter *filter, struct frame *frame)
+static bool ignore_sub_index_of_variables(struct injector *injector, struct frame *frame)
 {
-    const struct object *object = dictionary_object(filter->device->dictionary, sdo_index(frame));
-    if (is_request(filter, frame, SDO_REQUEST_UPLOAD) && object != NULL && object->code == OBJECT_VAR &&
+    const struct object *object = dictionary_object(injector->device->dictionary, sdo_index(frame));
+    if (is_request(injector, frame, SDO_REQUEST_UPLOAD) && object != NULL && object->code == OBJECT_VAR &&
         sdo_sub(frame) != 0) {
         const struct frame reply =
-            sdo_frame(ID_SDO_REPLY + filter->device->node, SDO_REPLY_UPLOAD | SDO_EXPEDITED, object->index,
-                      sdo_sub(frame), (uint32_t)device_value(filter->device, object->index, 0));
-        filter_send(filter, &reply, 0);
+            sdo_frame(ID_SDO_REPLY + injector->device->node, SDO_REPLY_UPLOAD | SDO_EXPEDITED, object->index,
+                      sdo_sub(frame), (uint32_t)device_value(injector->device, object->index, 0));
+        injector_send(injector, &reply, 0);
         return false;
     }
     return true;
 }
 
-static bool serve_every_node(struct filter *filter, struct frame *frame)
+static bool serve_every_node(struct injector *injector, struct frame *frame)
 {
     if (frame_is_plain(frame) && frame->id > ID_SDO_REQUEST && frame->id <= ID_SDO_REQUEST + NODE_ID_MAX) {
-        frame->id = ID_SDO_REQUEST + filter->device->node;
+        frame->id = ID_SDO_REQUEST + injector->device->node;
     }
     return true;
 }
 
-static bool take_unsized_as_four(struct filter *filter, struct frame *frame)
+static bool take_unsized_as_four(struct injector *injector, struct frame *frame)
 {
-    if (is_request(filter, frame, SDO_REQUEST_DOWNLOAD) && (frame->data[0] & SDO_EXPEDITED) != 0) {
+    if (is_request(injector, frame, SDO_REQUEST_DOWNLOAD) && (frame->data[0] & SDO_EXPEDITED) != 0) {
         frame->data[0] |= SDO_SIZED;
     }
     return true;
 }
 
-static bool spoil_segment(struct filter *filter, struct frame *frame)
+static bool spoil_segment(struct injector *injector, struct frame *frame)
 {
-    frame->data[1] ^= is_request(filter, frame, SDO_REQUEST_DOWNLOAD_SEGMENT);
+    frame->data[1] ^= is_request(injector, frame, SDO_REQUEST_DOWNLOAD_SEGMENT);
     return true;
 }
 
-static bool never_toggle(struct filter *filter, struct frame *frame)
+static bool never_toggle(struct injector *injector, struct frame *frame)
 {
-    if (filter_is_reply(filter, frame, SDO_REQUEST_UPLOAD_SEGMENT, SDO_REPLY_UPLOAD_SEGMENT)) {
+    if (injector_is_reply(injector, frame, SDO_REQUEST_UPLOAD_SEGMENT, SDO_REPLY_UPLOAD_SEGMENT)) {
         frame->data[0] &= (uint8_t)~SDO_TOGGLE;
     }
     return true;
 }
 
-static bool take_any_toggle(struct filter *filter, struct frame *frame)
+static bool take_any_toggle(struct injector *injector, struct frame *frame)
 {
-    if (is_request(filter, frame, SDO_REQUEST_UPLOAD_SEGMENT) ||
-        is_request(filter, frame, SDO_REQUEST_DOWNLOAD_SEGMENT)) {
-        filter->device->servers[0].toggle = frame->data[0] & SDO_TOGGLE;
+    if (is_request(injector, frame, SDO_REQUEST_UPLOAD_SEGMENT) ||
+        is_request(injector, frame, SDO_REQUEST_DOWNLOAD_SEGMENT)) {
+        injector->device->servers[0].toggle = frame->data[0] & SDO_TOGGLE;
     }
     return true;
 }
 
-static bool answer_from_open_transfer(struct filter *filter, struct frame *frame)
+static bool answer_from_open_transfer(struct injector *injector, struct frame *frame)
 {
-    if (is_request(filter, frame, SDO_REQUEST_UPLOAD) && server(filter)->phase == SERVER_UPLOAD_SEGMENT &&
-        filter->count++ % 2 == 0) {
-        *frame = sdo_frame(frame->id, SDO_REQUEST_UPLOAD, server(filter)->index, server(filter)->sub, 0);
+    if (is_request(injector, frame, SDO_REQUEST_UPLOAD) && server(injector)->phase == SERVER_UPLOAD_SEGMENT &&
+        injector->count++ % 2 == 0) {
+        *frame = sdo_frame(frame->id, SDO_REQUEST_UPLOAD, server(injector)->index, server(injector)->sub, 0);
     }
     return true;
 }
 
-static bool spoil_crc(struct filter *filter, struct frame *frame)
+static bool spoil_crc(struct injector *injector, struct frame *frame)
 {
-    const bool follows_acknowledgement = filter->request.data[0] == (SDO_REQUEST_BLOCK_UPLOAD | SDO_BLOCK_ACKNOWLEDGE);
-    if (filter_is_own(filter, frame, ID_SDO_REPLY) && follows_acknowledgement &&
-        server(filter)->sent >= server(filter)->data.length) {
-        frame->data[AT_CRC] ^= server(filter)->uses_crc;
+    const bool follows_acknowledgement =
+        injector->request.data[0] == (SDO_REQUEST_BLOCK_UPLOAD | SDO_BLOCK_ACKNOWLEDGE);
+    if (injector_is_own(injector, frame, ID_SDO_REPLY) && follows_acknowledgement &&
+        server(injector)->sent >= server(injector)->data.length) {
+        frame->data[AT_CRC] ^= server(injector)->uses_crc;
     }
     return true;
 }
 
-static bool is_block_end(const struct filter *filter, const struct frame *frame)
+static bool is_block_end(const struct injector *injector, const struct frame *frame)
 {
-    return is_request(filter, frame, SDO_REQUEST_BLOCK_DOWNLOAD) && (frame->data[0] & SDO_BLOCK_END) != 0;
+    return is_request(injector, frame, SDO_REQUEST_BLOCK_DOWNLOAD) && (frame->data[0] & SDO_BLOCK_END) != 0;
 }
 
-static bool count_padding_as_data(struct filter *filter, struct frame *frame)
+static bool count_padding_as_data(struct injector *injector, struct frame *frame)
 {
-    if (is_block_end(filter, frame)) {
+    if (is_block_end(injector, frame)) {
         frame->data[0] = SDO_REQUEST_BLOCK_DOWNLOAD | SDO_BLOCK_END;
     }
     return true;
 }
 
-static bool skip_crc(struct filter *filter, struct frame *frame)
+static bool skip_crc(struct injector *injector, struct frame *frame)
 {
-    if (is_block_end(filter, frame)) {
-        filter->device->servers[0].uses_crc = false;
+    if (is_block_end(injector, frame)) {
+        injector->device->servers[0].uses_crc = false;
     }
     return true;
 }
 
-static bool clamp_block_size(struct filter *filter, struct frame *frame)
+static bool clamp_block_size(struct injector *injector, struct frame *frame)
 {
-    if (is_request(filter, frame, SDO_REQUEST_BLOCK_UPLOAD) &&
+    if (is_request(injector, frame, SDO_REQUEST_BLOCK_UPLOAD) &&
         (frame->data[0] & SDO_BLOCK_STEP_MASK) == SDO_BLOCK_INITIATE) {
         frame->data[AT_BLOCK_SIZE] = (uint8_t)earlier(frame->data[AT_BLOCK_SIZE], SDO_MAX_BLOCK_SIZE);
     }
     return true;
 }
 
-static bool clamp_acknowledgement(struct filter *filter, struct frame *frame)
+static bool clamp_acknowledgement(struct injector *injector, struct frame *frame)
 {
-    if (is_request(filter, frame, SDO_REQUEST_BLOCK_UPLOAD) &&
+    if (is_request(injector, frame, SDO_REQUEST_BLOCK_UPLOAD) &&
         (frame->data[0] & SDO_BLOCK_STEP_MASK) == SDO_BLOCK_ACKNOWLEDGE) {
-        frame->data[AT_ACKNOWLEDGED] = (uint8_t)earlier(frame->data[AT_ACKNOWLEDGED], server(filter)->sequence);
+        frame->data[AT_ACKNOWLEDGED] = (uint8_t)earlier(frame->data[AT_ACKNOWLEDGED], server(injector)->sequence);
     }
     return true;
 }

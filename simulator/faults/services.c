@@ -1,5 +1,5 @@
 /* Faults of SYNC, emergencies and storage. */
-#include "simulator/faults/rows.h"
+#include "simulator/faults/common.h"
 
 #include "canopen/emcy.h"
 
@@ -7,48 +7,48 @@ enum {
     OTHER_ID = 0x100,
 };
 
-static bool freeze_counter(struct filter *filter, struct frame *frame)
+static bool freeze_counter(struct injector *injector, struct frame *frame)
 {
-    (void)filter;
+    (void)injector;
     frame->data[0] = is_sync(frame) ? 1 : frame->data[0];
     return true;
 }
 
-static int64_t take_as_usual_sync_id(const struct filter *filter, int64_t cob_id)
+static int64_t take_as_usual_sync_id(const struct injector *injector, int64_t cob_id)
 {
-    (void)filter;
+    (void)injector;
     return (cob_id & COB_ID_PRODUCER) | ID_SYNC;
 }
 
-static bool shorten_emergency(struct filter *filter, struct frame *frame)
+static bool shorten_emergency(struct injector *injector, struct frame *frame)
 {
-    frame->length = filter_is_own(filter, frame, ID_EMCY) ? EMCY_REGISTER_AT + 1 : frame->length;
+    frame->length = injector_is_own(injector, frame, ID_EMCY) ? EMCY_REGISTER_AT + 1 : frame->length;
     return true;
 }
 
-static bool send_empty_register(struct filter *filter, struct frame *frame)
+static bool send_empty_register(struct injector *injector, struct frame *frame)
 {
-    frame->data[EMCY_REGISTER_AT] = filter_is_own(filter, frame, ID_EMCY) ? 0 : frame->data[EMCY_REGISTER_AT];
+    frame->data[EMCY_REGISTER_AT] = injector_is_own(injector, frame, ID_EMCY) ? 0 : frame->data[EMCY_REGISTER_AT];
     return true;
 }
 
-static bool keep_no_history(struct filter *filter, struct frame *frame)
+static bool keep_no_history(struct injector *injector, struct frame *frame)
 {
-    if (filter_is_own(filter, frame, ID_EMCY)) {
-        device_set(filter->device, OD_ERROR_HISTORY, 0, 0);
+    if (injector_is_own(injector, frame, ID_EMCY)) {
+        device_set(injector->device, OD_ERROR_HISTORY, 0, 0);
     }
     return true;
 }
 
-static int64_t report_loss_in_stopped(struct filter *filter)
+static int64_t report_loss_in_stopped(struct injector *injector)
 {
-    const bool is_lost = emcy_producer_has(filter->device, EMCY_HEARTBEAT);
-    if (is_lost && filter->count == 0 && filter->device->state == NMT_STOPPED) {
-        const struct frame emergency = emcy_frame(ID_EMCY + filter->device->node, EMCY_HEARTBEAT,
-                                                  (uint8_t)device_value(filter->device, OD_ERROR_REGISTER, 0));
-        filter_send(filter, &emergency, 0);
+    const bool is_lost = emcy_producer_has(injector->device, EMCY_HEARTBEAT);
+    if (is_lost && injector->count == 0 && injector->device->state == NMT_STOPPED) {
+        const struct frame emergency = emcy_frame(ID_EMCY + injector->device->node, EMCY_HEARTBEAT,
+                                                  (uint8_t)device_value(injector->device, OD_ERROR_REGISTER, 0));
+        injector_send(injector, &emergency, 0);
     }
-    filter->count = is_lost;
+    injector->count = is_lost;
     return NEVER;
 }
 

@@ -1,73 +1,73 @@
 /* Faults in when TPDOs come and what they carry. */
-#include "simulator/faults/rows.h"
+#include "simulator/faults/common.h"
 
 #define FREE_RUNNING_PERIOD (20 * MILLISECOND)
 
-static bool delay_every_other_cycle(struct filter *filter, struct frame *frame)
+static bool delay_every_other_cycle(struct injector *injector, struct frame *frame)
 {
-    return !is_first_tpdo(filter, frame) || filter->count++ % 2 == 0 || delay_tpdos(filter, frame);
+    return !is_first_tpdo(injector, frame) || injector->count++ % 2 == 0 || delay_tpdos(injector, frame);
 }
 
-static bool set_bits_in_tpdos(struct filter *filter, struct frame *frame)
+static bool set_bits_in_tpdos(struct injector *injector, struct frame *frame)
 {
-    return !is_tpdo(filter, frame) || report_bits(filter, frame);
+    return !is_tpdo(injector, frame) || report_bits(injector, frame);
 }
 
-static int64_t run_on_own_clock(struct filter *filter)
+static int64_t run_on_own_clock(struct injector *injector)
 {
-    if (filter_beats(filter, FREE_RUNNING_PERIOD) && filter->device->state == NMT_OPERATIONAL) {
-        pdo_service_sync(filter->device, 0);
+    if (injector_beats(injector, FREE_RUNNING_PERIOD) && injector->device->state == NMT_OPERATIONAL) {
+        pdo_service_sync(injector->device, 0);
     }
-    return filter->until;
+    return injector->until;
 }
 
-static int64_t take_cyclic_as_every_sync(const struct filter *filter, int64_t type)
+static int64_t take_cyclic_as_every_sync(const struct injector *injector, int64_t type)
 {
-    (void)filter;
+    (void)injector;
     return type > PDO_TYPE_EVERY_SYNC && type <= PDO_TYPE_LAST_CYCLIC ? PDO_TYPE_EVERY_SYNC : type;
 }
 
-static int64_t take_acyclic_as_every_sync(const struct filter *filter, int64_t type)
+static int64_t take_acyclic_as_every_sync(const struct injector *injector, int64_t type)
 {
-    (void)filter;
+    (void)injector;
     return type == PDO_TYPE_ACYCLIC ? PDO_TYPE_EVERY_SYNC : type;
 }
 
-static bool swap_first_bytes(struct filter *filter, struct frame *frame)
+static bool swap_first_bytes(struct injector *injector, struct frame *frame)
 {
-    if (is_first_tpdo(filter, frame) && frame->length >= 2) {
+    if (is_first_tpdo(injector, frame) && frame->length >= 2) {
         put_le(frame->data, 2, (uint64_t)frame->data[0] << 8 | frame->data[1]);
     }
     return true;
 }
 
-static bool is_remote_request(const struct filter *filter, const struct frame *frame)
+static bool is_remote_request(const struct injector *injector, const struct frame *frame)
 {
-    return frame->flags == FRAME_REMOTE && is_tpdo(filter, frame);
+    return frame->flags == FRAME_REMOTE && is_tpdo(injector, frame);
 }
 
-static bool answer_any_remote_request(struct filter *filter, struct frame *frame)
+static bool answer_any_remote_request(struct injector *injector, struct frame *frame)
 {
-    if (!is_remote_request(filter, frame) || filter->device->state != NMT_OPERATIONAL) {
+    if (!is_remote_request(injector, frame) || injector->device->state != NMT_OPERATIONAL) {
         return true;
     }
-    const struct pdo_channel *channel = filter_pdo(filter, frame);
+    const struct pdo_channel *channel = injector_pdo(injector, frame);
     const struct frame reply = frame_make(frame->id, channel->data, pdo_length(&channel->pdo));
-    filter_send(filter, &reply, 0);
+    injector_send(injector, &reply, 0);
     return false;
 }
 
-static bool ignore_remote_requests(struct filter *filter, struct frame *frame)
+static bool ignore_remote_requests(struct injector *injector, struct frame *frame)
 {
-    return !is_remote_request(filter, frame);
+    return !is_remote_request(injector, frame);
 }
 
-static bool answer_sync_in_wrong_state(struct filter *filter, struct frame *frame)
+static bool answer_sync_in_wrong_state(struct injector *injector, struct frame *frame)
 {
-    if (!is_sync(frame) || filter->device->state != filter->fault->value) {
+    if (!is_sync(frame) || injector->device->state != injector->fault->value) {
         return true;
     }
-    deliver_in_state(filter, frame, NMT_OPERATIONAL);
+    deliver_in_state(injector, frame, NMT_OPERATIONAL);
     return false;
 }
 

@@ -1,8 +1,8 @@
 #include "tests/simulator/bench.h"
 
 #include "canopen/bus/memory_bus.h"
-#include "simulator/cast.h"
 #include "simulator/faults/fault.h"
+#include "simulator/network.h"
 #include "simulator/simulation.h"
 
 #include <string.h>
@@ -29,7 +29,7 @@ static void follow_bit(struct bit_history *history, const struct frame *frame)
     history->risen = is_set ? frame->time : 0;
 }
 
-static void a_minute_of_the_line_tells_its_story_twice(void)
+static void a_minute_of_the_line_runs_its_sequence_twice(void)
 {
     struct bit_history alarm = {0x184, 4};
     struct bit_history start = {0x206, 1};
@@ -73,11 +73,11 @@ static void the_master_addresses_only_its_own_nodes(void)
     struct dictionary *dictionary = simulation_dictionary("corrugator", bench_catalog(), SIMULATED_NODE);
     dictionary_entry(dictionary, 0x1400, 1)->initial = value_of_integer(0x214);
     const struct profile *profile = simulation_profile("corrugator", bench_catalog(), SIMULATED_NODE);
-    struct cast ours;
-    struct cast theirs;
-    REQUIRE(cast_create(&(struct cast_request){{[1] = {profile}, [5] = {profile, dictionary}}, true}, bench_catalog(),
-                        &ours, &error));
-    REQUIRE(cast_create(&(struct cast_request){{[20] = {profile}}}, bench_catalog(), &theirs, &error));
+    struct network ours;
+    struct network theirs;
+    REQUIRE(network_create(&(struct network_config){{[1] = {profile}, [5] = {profile, dictionary}}, true},
+                           bench_catalog(), &ours, &error));
+    REQUIRE(network_create(&(struct network_config){{[20] = {profile}}}, bench_catalog(), &theirs, &error));
     EXPECT_INT(ours.master_node, 2);
     struct bus *bus = memory_bus_open("shared");
     struct station *const stations[] = {ours.stations[1], ours.stations[2], ours.stations[5], theirs.stations[20]};
@@ -99,11 +99,12 @@ static void the_master_addresses_only_its_own_nodes(void)
 static void a_device_that_would_command_a_stranger_is_refused(void)
 {
     struct error error;
-    struct cast cast;
+    struct network network;
     struct dictionary *dictionary = simulation_dictionary("cia301", bench_catalog(), SIMULATED_NODE);
     dictionary_entry(dictionary, 0x1800, 1)->initial = value_of_integer(0x314);
     const struct profile *profile = simulation_profile("cia301", bench_catalog(), SIMULATED_NODE);
-    EXPECT(!cast_create(&(struct cast_request){{[5] = {profile, dictionary}}, true}, bench_catalog(), &cast, &error));
+    EXPECT(!network_create(&(struct network_config){{[5] = {profile, dictionary}}, true}, bench_catalog(), &network,
+                           &error));
     EXPECT_CONTAINS(error.message, "TPDO 1 of node 5 is on 314h, an RPDO of node 20");
     dictionary_free(dictionary);
 }
@@ -119,10 +120,10 @@ static void each_fault_has_its_own_name(void)
     }
 }
 
-static void habits_change_what_they_say(void)
+static void variants_change_what_they_say(void)
 {
     static const struct {
-        const char *habit;
+        const char *variant;
         struct step step;
     } rows[] = {
         {"slow-replies", {"60A#4001100000000000", "", 39}},
@@ -140,7 +141,7 @@ static void habits_change_what_they_say(void)
         {"other-master", {NULL, "080#"}},
     };
     for (size_t i = 0; i < COUNT_OF(rows); i++) {
-        bench_open_raw("saw", rows[i].habit);
+        bench_open_raw("saw", rows[i].variant);
         bench_exchange(NULL, 5);
         bench_run(&rows[i].step, 1);
     }
@@ -151,11 +152,11 @@ static void habits_change_what_they_say(void)
 }
 
 const struct test_case test_cases[] = {
-    TEST(a_minute_of_the_line_tells_its_story_twice),
+    TEST(a_minute_of_the_line_runs_its_sequence_twice),
     TEST(the_master_starts_a_node_again_after_its_boot_up),
     TEST(the_master_addresses_only_its_own_nodes),
     TEST(a_device_that_would_command_a_stranger_is_refused),
     TEST(each_fault_has_its_own_name),
-    TEST(habits_change_what_they_say),
+    TEST(variants_change_what_they_say),
     {0},
 };

@@ -100,7 +100,7 @@ static void good_devices_fail_nothing_and_pass_everything_between_them(void)
         expect_blameless(&(struct trial){profile->name}, passed);
         expect_blameless(&(struct trial){profile->name, .without_eds = true, .default_mode = true}, passed);
         for (size_t j = 0; (habit = fault_at(j)) != NULL; j++) {
-            if (habit->kind == FAULT_HABIT) {
+            if (habit->kind == FAULT_VARIANT) {
                 expect_blameless(&(struct trial){profile->name, habit->name}, passed);
                 expect_blameless(&(struct trial){profile->name, habit->name, .without_eds = true}, passed);
             }

@@ -5,7 +5,7 @@
 #include "simulator/device/device.h"
 #include "simulator/faults/fault.h"
 
-struct filter {
+struct injector {
     struct station station;
     struct station *inner;
     struct device *device; /* the one behind `inner` */
@@ -23,24 +23,24 @@ struct filter {
     struct frame kept;
 };
 
-/* The filter owns `inner` from here on. */
-struct station *filter_create(const struct fault *fault, struct station *inner, struct device *device);
+/* The injector owns `inner` from here on. */
+struct station *injector_create(const struct fault *fault, struct station *inner, struct device *device);
 
 /* Puts a frame on the bus after a delay, which may be 0. */
-void filter_send(struct filter *filter, const struct frame *frame, int64_t delay);
+void injector_send(struct injector *injector, const struct frame *frame, int64_t delay);
 /* Hands the device a frame that was never on the bus. */
-void filter_deliver(struct filter *filter, const struct frame *frame);
+void injector_deliver(struct injector *injector, const struct frame *frame);
 /* Answers `request` in the device's place. */
-void filter_abort(struct filter *filter, uint32_t code);
+void injector_abort(struct injector *injector, uint32_t code);
 /* For a tick function: true once in each period, when `until` is moved on to the next. */
-bool filter_beats(struct filter *filter, int64_t period);
+bool injector_beats(struct injector *injector, int64_t period);
 /* Whether it is that long since the simulation began. */
-bool filter_is_between(const struct filter *filter, int64_t from, int64_t to);
+bool injector_is_between(const struct injector *injector, int64_t from, int64_t to);
 
 /* Whether this is a plain frame on the predefined identifier `base` plus the device's node-ID. */
-bool filter_is_own(const struct filter *filter, const struct frame *frame, uint32_t base);
+bool injector_is_own(const struct injector *injector, const struct frame *frame, uint32_t base);
 /* Whether this is the device's reply, with specifier `reply`, to a request with specifier `request`. */
-bool filter_is_reply(const struct filter *filter, const struct frame *frame, unsigned request, unsigned reply);
-bool filter_is_abort(const struct filter *filter, const struct frame *frame);
+bool injector_is_reply(const struct injector *injector, const struct frame *frame, unsigned request, unsigned reply);
+bool injector_is_abort(const struct injector *injector, const struct frame *frame);
 /* The device's valid PDO on this frame's identifier, or NULL. */
-struct pdo_channel *filter_pdo(const struct filter *filter, const struct frame *frame);
+struct pdo_channel *injector_pdo(const struct injector *injector, const struct frame *frame);
