@@ -22,8 +22,7 @@ enum {
 struct decoder {
     struct message message;
     struct signal signals[PDO_MAX_ENTRIES];
-    bool routes_stale;
-    struct route routes[FRAME_ID_COUNT];
+    struct routes routes;
     struct learner learner;
     const struct profile *base; /* names the communication objects of nodes without a profile; loaded on first need */
     struct node nodes[NODE_ID_MAX + 1];
@@ -42,7 +41,8 @@ struct decoder *decoder_create(struct catalog *catalog)
 {
     struct decoder *decoder = allocate(1, sizeof *decoder);
     decoder->learner.catalog = catalog;
-    decoder->routes_stale = true;
+    decoder->learner.routes = &decoder->routes;
+    routes_init(&decoder->routes);
     for (unsigned id = 0; id <= NODE_ID_MAX; id++) {
         node_clear(&decoder->nodes[id], (uint8_t)id);
     }
@@ -51,9 +51,13 @@ struct decoder *decoder_create(struct catalog *catalog)
 
 void decoder_free(struct decoder *decoder)
 {
-    for (unsigned id = 0; decoder != NULL && id <= NODE_ID_MAX; id++) {
+    if (decoder == NULL) {
+        return;
+    }
+    for (unsigned id = 0; id <= NODE_ID_MAX; id++) {
         node_clear(&decoder->nodes[id], (uint8_t)id);
     }
+    routes_free(&decoder->routes);
     free(decoder);
 }
 
@@ -62,7 +66,7 @@ void decoder_name_node(struct decoder *decoder, uint8_t id, const struct named_d
     struct node *node = &decoder->nodes[id];
     const uint8_t state = node->facts.state;
     decoder->learner.observation_count -= node->observations.count;
-    decoder->routes_stale = true;
+    routes_forget_node(&decoder->routes, id);
     node_clear(node, id);
     node->facts.state = state;
     node->facts.dictionary = device->dictionary;
@@ -71,6 +75,7 @@ void decoder_name_node(struct decoder *decoder, uint8_t id, const struct named_d
                  device->recognised ? device->reason : "");
     }
     node_set_profile(node, device->profile, device->recognised ? ORIGIN_RECOGNISED : ORIGIN_NAMED);
+    routes_follow_node(&decoder->routes, node);
 }
 
 const struct node_facts *decoder_node(const struct decoder *decoder, uint8_t node)
@@ -108,18 +113,21 @@ static uint8_t byte_at(const struct frame *frame, size_t position)
     return position < frame->length ? frame->data[position] : 0;
 }
 
-static const struct pdo_layout *layout_of(struct route *route, struct node *node)
+static const struct pdo_layout *layout_of(struct decoder *decoder, struct route *route, struct node *node)
 {
-    if (route->pdo == NULL) {
-        route->pdo = node_pdo(node, route->index);
+    if (route->pdo != NULL) {
+        return route->pdo;
     }
-    return route->pdo;
+    struct pdo_layout *pdo = node_pdo(node, route->index);
+    routes_follow_pdo(&decoder->routes, node->facts.id, pdo); /* a predefined one may be new */
+    route->pdo = route->node == node->facts.id && route->index == pdo->index ? pdo : NULL;
+    return pdo;
 }
 
 static void decode_pdo(struct decoder *decoder, struct route *route, struct node *node)
 {
     struct message *message = &decoder->message;
-    const struct pdo_layout *pdo = layout_of(route, node);
+    const struct pdo_layout *pdo = layout_of(decoder, route, node);
     const uint64_t payload = frame_payload(message->frame);
     const size_t count = pdo_whole_variables(pdo, message->frame->length);
     const struct variable *variables = pdo->variables;
@@ -172,7 +180,6 @@ static void decode_sdo(struct decoder *decoder, struct node *node)
         take_transferred_value(decoder, node);
     }
     learn_from_transfer(&decoder->learner, node, message);
-    decoder->routes_stale = message->reconfigured;
 }
 
 static void decode_nmt(struct decoder *decoder)
@@ -204,8 +211,7 @@ static void decode_boot_up(struct decoder *decoder, struct node *node)
     if (node->sdo != NULL) {
         sdo_session_drop(node->sdo, message);
     }
-    learn_from_boot_up(node, message);
-    decoder->routes_stale = message->reconfigured;
+    learn_from_boot_up(&decoder->learner, node, message);
 }
 
 static void decode_state(struct decoder *decoder, struct node *node)
@@ -239,14 +245,15 @@ static void decode_state(struct decoder *decoder, struct node *node)
     }
 }
 
-static void decode_remote(struct message *message, struct route *route, struct node *node)
+static void decode_remote(struct decoder *decoder, struct route *route, struct node *node)
 {
+    struct message *message = &decoder->message;
     if (route->kind == MESSAGE_HEARTBEAT) {
         message->kind = MESSAGE_GUARD_REQUEST;
         node->guard_asked = true;
         node->guard_time = message->frame->time;
     } else if (route->kind == MESSAGE_TPDO) {
-        message->pdo = layout_of(route, node);
+        message->pdo = layout_of(decoder, route, node);
     } else {
         *message = (struct message){.frame = message->frame};
     }
@@ -298,18 +305,14 @@ const struct message *decoder_feed(struct decoder *decoder, const struct frame *
         message->kind = (frame->flags & FRAME_ERROR) != 0 ? MESSAGE_ERROR : MESSAGE_UNKNOWN;
         return message;
     }
-    if (decoder->routes_stale) {
-        routes_build(decoder->routes, decoder->nodes);
-        decoder->routes_stale = false;
-    }
-    struct route *route = &decoder->routes[frame->id];
+    struct route *route = &decoder->routes.by_id[frame->id];
     struct node *node = &decoder->nodes[route->node];
     message->kind = route->kind;
     message->node = route->node;
     message->facts = route->node != 0 ? &node->facts : NULL;
     message->signals = decoder->signals;
     if ((frame->flags & FRAME_REMOTE) != 0) {
-        decode_remote(message, route, node);
+        decode_remote(decoder, route, node);
     } else {
         decode_data(decoder, route, node);
     }

@@ -47,19 +47,24 @@ static void reconsider_profile(struct learner *learner, struct node *node, struc
              recognition.reason);
     if (recognition.profile != node->facts.profile) {
         node_set_profile(node, recognition.profile, ORIGIN_LEARNED);
+        routes_follow_node(learner->routes, node);
         message->identified = true;
         message->reconfigured = true;
     }
 }
 
-static void follow_parameter(struct node *node, struct message *message, struct parameter before)
+static void follow_parameter(struct learner *learner, struct node *node, struct message *message, struct parameter before)
 {
     const uint16_t index = message->transfer->variable.index;
     const uint8_t sub = message->transfer->variable.sub;
     const struct parameter now = node_parameter(node, index, sub);
     if (is_pdo_parameter(index, sub) && (now.source != before.source || now.value != before.value)) {
         const uint16_t record = index_is_pdo_mapping(index) ? pdo_communication_index(index) : index;
-        layout_refresh(node_pdo(node, record), node);
+        struct pdo_layout *pdo = node_pdo(node, record);
+        layout_refresh(pdo, node);
+        routes_follow_pdo(learner->routes, node->facts.id, pdo);
+    } else if (is_service_id(index, sub)) {
+        routes_follow_services(learner->routes, node);
     }
     message->reconfigured = before.source == PARAMETER_UNKNOWN || now.value != before.value;
 }
@@ -123,14 +128,14 @@ void learn_from_transfer(struct learner *learner, struct node *node, struct mess
         observation->absent = before.size == 0 && !before.has_current;
     }
     if (is_parameter) {
-        follow_parameter(node, message, parameter);
+        follow_parameter(learner, node, message, parameter);
     }
     if (is_evidence && is_new_evidence(&before, observation)) {
         reconsider_profile(learner, node, message);
     }
 }
 
-void learn_from_boot_up(struct node *node, struct message *message)
+void learn_from_boot_up(struct learner *learner, struct node *node, struct message *message)
 {
     bool any_confirmed = false;
     for (size_t i = 0; i < node->observations.count; i++) {
@@ -142,5 +147,6 @@ void learn_from_boot_up(struct node *node, struct message *message)
     observations_reset(&node->observations);
     if (any_confirmed || message->reconfigured) {
         node_refresh_pdos(node);
+        routes_follow_node(learner->routes, node);
     }
 }

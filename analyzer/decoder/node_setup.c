@@ -11,8 +11,13 @@
 struct pdo_layout *node_pdo(struct node *node, uint16_t index)
 {
     size_t place = 0;
-    while (place < node->pdo_count && node->pdos[place]->index < index) {
-        place++;
+    for (size_t end = node->pdo_count; place < end;) {
+        const size_t middle = (place + end) / 2;
+        if (node->pdos[middle]->index < index) {
+            place = middle + 1;
+        } else {
+            end = middle;
+        }
     }
     if (place == node->pdo_count || node->pdos[place]->index != index) {
         node->pdos = array_grow(node->pdos, node->pdo_count, &node->pdo_capacity, sizeof *node->pdos);

@@ -3,97 +3,204 @@
 #include "analyzer/decoder/layout.h"
 #include "canopen/pdo.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 enum {
     ID_LSS_REPLY = 0x7E4,
     ID_LSS_REQUEST = 0x7E5,
+    PDOS_PER_DIRECTION = PDO_MAPPING_OFFSET,
+    FIRST_SERVICE_SLOT = 2 * PDOS_PER_DIRECTION,
+    KEY_RANK_SHIFT = 24, /* below the rank come the node and the index, both inverted so that the lowest wins a tie */
+    KEY_NODE_SHIFT = 16,
 };
 
 /* A linked PDO has a producer and a consumer. It is read as the producer's unless only the other mapping is known. */
 enum rank {
-    RANK_CLAIMED = 1 << 0,
-    RANK_MOVED_HERE = 1 << 1,
-    RANK_PRODUCER = 1 << 2,
-    RANK_MAPPED = 1 << 3,
-    RANK_VALID = 1 << 4,
+    RANK_OFF_AND_MOVED = 1, /* takes only an identifier that carries nothing else */
+    RANK_OFF,               /* keeps its own identifier, where a master may have switched it on before the recording */
+    RANK_SERVICE,
+    RANK_MOVED_HERE = 1 << 2, /* this and the next two add to RANK_VALID */
+    RANK_PRODUCER = 1 << 3,
+    RANK_MAPPED = 1 << 4,
+    RANK_VALID = 1 << 5,
 };
 
-static void add_predefined(struct route *routes, uint8_t node)
+struct claim {
+    uint32_t key; /* 0 if there is none */
+    uint32_t id;
+};
+
+static const struct {
+    uint16_t index;
+    enum message_kind kind;
+} services[] = {{OD_SYNC_COB_ID, MESSAGE_SYNC}, {OD_TIME_COB_ID, MESSAGE_TIME}, {OD_EMCY_COB_ID, MESSAGE_EMCY}};
+
+#define SLOT_COUNT (FIRST_SERVICE_SLOT + COUNT_OF(services))
+
+static struct route predefined_route(uint32_t id)
 {
-    routes[ID_EMCY + node] = (struct route){MESSAGE_EMCY, node};
-    routes[ID_SDO_REPLY + node] = (struct route){MESSAGE_SDO_REPLY, node};
-    routes[ID_SDO_REQUEST + node] = (struct route){MESSAGE_SDO_REQUEST, node};
-    routes[ID_HEARTBEAT + node] = (struct route){MESSAGE_HEARTBEAT, node};
-    for (unsigned i = 0; i < PREDEFINED_PDOS; i++) {
-        const unsigned offset = i * ID_PDO_STEP + node;
-        routes[ID_TPDO1 + offset] = (struct route){MESSAGE_TPDO, node, 0, (uint16_t)(OD_TPDO_COMMUNICATION + i)};
-        routes[ID_RPDO1 + offset] = (struct route){MESSAGE_RPDO, node, 0, (uint16_t)(OD_RPDO_COMMUNICATION + i)};
+    const uint8_t node = id & ID_NODE_MASK;
+    const uint32_t base = id - node;
+    if (id == ID_LSS_REPLY || id == ID_LSS_REQUEST) {
+        return (struct route){MESSAGE_LSS};
+    }
+    if (node == 0) {
+        return (struct route){id == ID_NMT    ? MESSAGE_NMT
+                              : id == ID_SYNC ? MESSAGE_SYNC
+                              : id == ID_TIME ? MESSAGE_TIME
+                                              : MESSAGE_UNKNOWN};
+    }
+    if (base >= ID_TPDO1 && base < ID_SDO_REPLY) {
+        const uint16_t position = (uint16_t)((base - ID_TPDO1) / ID_PDO_STEP);
+        return (base - ID_TPDO1) % ID_PDO_STEP == 0
+                   ? (struct route){MESSAGE_TPDO, node, (uint16_t)(OD_TPDO_COMMUNICATION + position)}
+                   : (struct route){MESSAGE_RPDO, node, (uint16_t)(OD_RPDO_COMMUNICATION + position)};
+    }
+    const uint8_t kind = base == ID_EMCY          ? MESSAGE_EMCY
+                         : base == ID_SDO_REPLY   ? MESSAGE_SDO_REPLY
+                         : base == ID_SDO_REQUEST ? MESSAGE_SDO_REQUEST
+                         : base == ID_HEARTBEAT   ? MESSAGE_HEARTBEAT
+                                                  : MESSAGE_UNKNOWN;
+    return (struct route){kind, kind != MESSAGE_UNKNOWN ? node : 0};
+}
+
+static struct route claimed_route(uint32_t key)
+{
+    const uint8_t node = (uint8_t)(~key >> KEY_NODE_SHIFT);
+    const uint16_t index = (uint16_t)~key;
+    for (size_t i = 0; i < COUNT_OF(services); i++) {
+        if (services[i].index == index) {
+            return (struct route){(uint8_t)services[i].kind, services[i].kind == MESSAGE_EMCY ? node : 0};
+        }
+    }
+    return (struct route){index_is_tpdo(index) ? MESSAGE_TPDO : MESSAGE_RPDO, node, index};
+}
+
+static void resolve(struct routes *routes, uint32_t id)
+{
+    const struct claims *claims = &routes->claims[id];
+    const uint32_t best = claims->count > 0 ? claims->keys[claims->count - 1] : 0;
+    const struct route unclaimed = claims->vacated ? (struct route){MESSAGE_UNKNOWN} : predefined_route(id);
+    const bool wins = best >> KEY_RANK_SHIFT > RANK_OFF_AND_MOVED || (best != 0 && unclaimed.kind == MESSAGE_UNKNOWN);
+    routes->by_id[id] = wins ? claimed_route(best) : unclaimed;
+}
+
+/* The place of the first key that is not below `key`. */
+static size_t place_of(const struct claims *claims, uint32_t key)
+{
+    size_t low = 0;
+    for (size_t high = claims->count; low < high;) {
+        const size_t middle = (low + high) / 2;
+        if (claims->keys[middle] < key) {
+            low = middle + 1;
+        } else {
+            high = middle;
+        }
+    }
+    return low;
+}
+
+static void replace_claim(struct routes *routes, uint8_t node, size_t slot, struct claim claim)
+{
+    if (routes->by_node[node] == NULL && claim.key == 0) {
+        return;
+    }
+    if (routes->by_node[node] == NULL) {
+        routes->by_node[node] = allocate(SLOT_COUNT, sizeof(struct claim));
+    }
+    const struct claim old = routes->by_node[node][slot];
+    routes->by_node[node][slot] = claim;
+    if (old.key == claim.key && old.id == claim.id) {
+        return;
+    }
+    if (old.key != 0) {
+        struct claims *claims = &routes->claims[old.id];
+        const size_t place = place_of(claims, old.key);
+        memmove(claims->keys + place, claims->keys + place + 1, (--claims->count - place) * sizeof *claims->keys);
+        resolve(routes, old.id);
+    }
+    if (claim.key != 0) {
+        struct claims *claims = &routes->claims[claim.id];
+        const size_t place = place_of(claims, claim.key);
+        claims->keys = array_grow(claims->keys, claims->count, &claims->capacity, sizeof *claims->keys);
+        memmove(claims->keys + place + 1, claims->keys + place, (claims->count++ - place) * sizeof *claims->keys);
+        claims->keys[place] = claim.key;
+        resolve(routes, claim.id);
     }
 }
 
-/* NULL for a 29-bit identifier, and for one that belongs to another service whatever a node was told. */
-static struct route *route_of(struct route *routes, uint32_t cob_id)
+/* None for a 29-bit identifier, and for one that belongs to another service whatever a node was told. */
+static struct claim make_claim(uint32_t cob_id, uint32_t rank, uint8_t node, uint16_t index)
 {
     const uint32_t id = cob_id & COB_ID_MASK;
-    return (cob_id & COB_ID_EXTENDED) == 0 && !can_id_is_restricted(id) ? &routes[id] : NULL;
+    if ((cob_id & COB_ID_EXTENDED) != 0 || can_id_is_restricted(id)) {
+        return (struct claim){0};
+    }
+    return (struct claim){rank << KEY_RANK_SHIFT | (uint32_t)(uint8_t)~node << KEY_NODE_SHIFT | (uint16_t)~index, id};
 }
 
-static void vacate_moved(struct route *routes, const struct node *node)
+void routes_follow_pdo(struct routes *routes, uint8_t node, const struct pdo_layout *pdo)
+{
+    const bool is_tpdo = index_is_tpdo(pdo->index);
+    const uint32_t predefined = layout_predefined_id(pdo, node);
+    const bool moved = (pdo->cob_id & COB_ID_MASK) != predefined;
+    const uint32_t rank = (pdo->cob_id & COB_ID_INVALID) != 0
+                              ? (moved ? RANK_OFF_AND_MOVED : RANK_OFF)
+                              : RANK_VALID | (moved ? RANK_MOVED_HERE : 0) | (is_tpdo ? RANK_PRODUCER : 0) |
+                                    (pdo->has_mapping ? RANK_MAPPED : 0);
+    const struct claim claim = make_claim(pdo->cob_id, rank, node, pdo->index);
+    replace_claim(routes, node, (is_tpdo ? (size_t)PDOS_PER_DIRECTION : 0) + pdo->number - 1U, claim);
+    if (predefined != 0 && routes->claims[predefined].vacated != (claim.id != predefined)) {
+        routes->claims[predefined].vacated = claim.id != predefined;
+        resolve(routes, predefined);
+    }
+}
+
+void routes_follow_services(struct routes *routes, const struct node *node)
+{
+    for (size_t i = 0; i < COUNT_OF(services); i++) {
+        const struct parameter cob_id = node_parameter(node, services[i].index, 0);
+        const struct claim claim = make_claim(cob_id.value, RANK_SERVICE, node->facts.id, services[i].index);
+        const bool is_off = services[i].kind == MESSAGE_EMCY && (cob_id.value & COB_ID_INVALID) != 0;
+        /* A description that leaves out $NODEID names the identifier of SYNC. */
+        const bool holds = cob_id.source != PARAMETER_UNKNOWN && !is_off && claim.id != ID_SYNC;
+        replace_claim(routes, node->facts.id, FIRST_SERVICE_SLOT + i, holds ? claim : (struct claim){0});
+    }
+}
+
+void routes_follow_node(struct routes *routes, const struct node *node)
 {
     for (size_t i = 0; i < node->pdo_count; i++) {
-        const uint32_t predefined = layout_predefined_id(node->pdos[i], node->facts.id);
-        if (predefined != 0 && route_of(routes, node->pdos[i]->cob_id) != &routes[predefined]) {
-            routes[predefined] = (struct route){MESSAGE_UNKNOWN};
-        }
+        routes_follow_pdo(routes, node->facts.id, node->pdos[i]);
+    }
+    routes_follow_services(routes, node);
+}
+
+void routes_forget_node(struct routes *routes, uint8_t node)
+{
+    for (size_t slot = 0; slot < SLOT_COUNT; slot++) {
+        replace_claim(routes, node, slot, (struct claim){0});
+    }
+    for (uint32_t id = node; id < FRAME_ID_COUNT; id += ID_NODE_MASK + 1) {
+        routes->claims[id].vacated = false;
+        resolve(routes, id);
     }
 }
 
-static void claim_pdo(struct route *routes, struct pdo_layout *pdo, uint8_t node)
+void routes_init(struct routes *routes)
 {
-    struct route *route = route_of(routes, pdo->cob_id);
-    const bool is_tpdo = index_is_tpdo(pdo->index);
-    const bool valid = (pdo->cob_id & COB_ID_INVALID) == 0;
-    const bool moved = (pdo->cob_id & COB_ID_MASK) != layout_predefined_id(pdo, node);
-    const unsigned rank = RANK_CLAIMED | (moved ? RANK_MOVED_HERE : 0) | (is_tpdo ? RANK_PRODUCER : 0) |
-                          (pdo->has_mapping ? RANK_MAPPED : 0) | (valid ? RANK_VALID : 0);
-    /* One that is off keeps only its own identifier, where a master may have switched it on before the recording. */
-    if (route != NULL && rank > route->rank && (valid || !moved || route->kind == MESSAGE_UNKNOWN)) {
-        *route = (struct route){is_tpdo ? MESSAGE_TPDO : MESSAGE_RPDO, node, (uint8_t)rank, pdo->index, pdo};
+    for (uint32_t id = 0; id < FRAME_ID_COUNT; id++) {
+        resolve(routes, id);
     }
 }
 
-static void claim_service(struct route *routes, const struct node *node, uint16_t index, enum message_kind kind)
+void routes_free(struct routes *routes)
 {
-    const struct parameter cob_id = node_parameter(node, index, 0);
-    struct route *route = route_of(routes, cob_id.value);
-    const bool is_emcy = kind == MESSAGE_EMCY;
-    const bool is_off = is_emcy && (cob_id.value & COB_ID_INVALID) != 0;
-    /* A description that leaves out $NODEID names the identifier of SYNC. */
-    if (cob_id.source != PARAMETER_UNKNOWN && route != NULL && !is_off && route != &routes[ID_SYNC] &&
-        route->rank < RANK_VALID) {
-        *route = (struct route){(uint8_t)kind, is_emcy ? node->facts.id : 0};
+    for (size_t id = 0; id < FRAME_ID_COUNT; id++) {
+        free(routes->claims[id].keys);
     }
-}
-
-void routes_build(struct route routes[FRAME_ID_COUNT], const struct node *nodes)
-{
-    memset(routes, 0, FRAME_ID_COUNT * sizeof *routes);
-    routes[ID_NMT].kind = MESSAGE_NMT;
-    routes[ID_SYNC].kind = MESSAGE_SYNC;
-    routes[ID_TIME].kind = MESSAGE_TIME;
-    routes[ID_LSS_REPLY].kind = MESSAGE_LSS;
-    routes[ID_LSS_REQUEST].kind = MESSAGE_LSS;
-    for (unsigned id = 1; id <= NODE_ID_MAX; id++) {
-        add_predefined(routes, (uint8_t)id);
-        vacate_moved(routes, &nodes[id]);
-    }
-    for (unsigned id = 1; id <= NODE_ID_MAX; id++) {
-        for (size_t i = 0; i < nodes[id].pdo_count; i++) {
-            claim_pdo(routes, nodes[id].pdos[i], (uint8_t)id);
-        }
-        claim_service(routes, &nodes[id], OD_SYNC_COB_ID, MESSAGE_SYNC);
-        claim_service(routes, &nodes[id], OD_TIME_COB_ID, MESSAGE_TIME);
-        claim_service(routes, &nodes[id], OD_EMCY_COB_ID, MESSAGE_EMCY);
+    for (size_t node = 0; node <= NODE_ID_MAX; node++) {
+        free(routes->by_node[node]);
     }
 }

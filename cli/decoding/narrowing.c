@@ -4,16 +4,15 @@
 
 void narrowing_notice(struct narrowing *narrowing, const struct message *message)
 {
-    if (message->kind != MESSAGE_BOOT_UP && !message->reconfigured) {
-        return;
-    }
-    for (size_t id = 0; id < FRAME_ID_COUNT; id++) {
-        struct last_seen *last = &narrowing->data[id];
-        const bool is_state = id == (size_t)ID_HEARTBEAT + message->node;
-        if (last->node == message->node && (!is_state || message->kind == MESSAGE_BOOT_UP)) {
-            last->known = false;
-        }
-    }
+    narrowing->boot_ups[message->node] += message->kind == MESSAGE_BOOT_UP;
+    narrowing->configurations[message->node] += message->kind == MESSAGE_BOOT_UP || message->reconfigured;
+}
+
+/* A node's state is news again only after a boot-up. */
+static uint64_t generation_of(const struct narrowing *narrowing, const struct message *message)
+{
+    const bool is_state = message->frame->id == (uint32_t)ID_HEARTBEAT + message->node;
+    return (is_state ? narrowing->boot_ups : narrowing->configurations)[message->node];
 }
 
 /* The others are events, each of which is news. */
@@ -100,9 +99,9 @@ bool narrowing_apply(struct narrowing *narrowing, const struct filter *filter, b
         return is_first && keep_wanted(narrowing, filter, printed);
     }
     const struct last_seen last = narrowing->data[frame->id];
-    const struct last_seen now = {true, message->node, frame->length, content_of(message)};
+    const struct last_seen now = {true, message->node, frame->length, content_of(message), generation_of(narrowing, message)};
     narrowing->data[frame->id] = now;
-    if (!last.known || last.length != now.length || last.node != now.node) {
+    if (!last.known || last.length != now.length || last.node != now.node || last.generation != now.generation) {
         return keep_wanted(narrowing, filter, printed);
     }
     if (last.content == now.content) {

@@ -11,12 +11,15 @@ struct last_seen {
     uint8_t node;
     uint8_t length;
     uint64_t content;
+    uint64_t generation; /* the count of boot-ups or configurations of its node */
 };
 
 /* A zeroed one has seen nothing. */
 struct narrowing {
     struct last_seen data[FRAME_ID_COUNT];
     bool requested[FRAME_ID_COUNT]; /* by a remote frame */
+    uint64_t boot_ups[NODE_ID_MAX + 1];
+    uint64_t configurations[NODE_ID_MAX + 1];
     struct message narrowed;
     struct signal signals[PDO_MAX_ENTRIES];
     int64_t before[PDO_MAX_ENTRIES];
