@@ -3,8 +3,7 @@
 #include "analyzer/decoder/append.h"
 #include "canopen/emcy.h"
 #include "canopen/nmt.h"
-
-#include <time.h>
+#include "support/calendar.h"
 
 enum {
     TIME_DAYS_AT = 4,
@@ -96,12 +95,11 @@ static void describe_emergency(struct text *text, const struct message *message)
 static void describe_time(struct text *text, const struct frame *frame)
 {
     const unsigned milliseconds = (unsigned)get_le(frame->data, TIME_DAYS_AT) & TIME_MILLISECONDS_MASK;
-    const time_t days = (time_t)get_le(frame->data + TIME_DAYS_AT, 2) + DAYS_FROM_1970_TO_1984;
-    const time_t seconds = days * SECONDS_PER_DAY + milliseconds / 1000;
-    struct tm date = {0};
-    gmtime_r(&seconds, &date);
-    text_format(text, "%04d-%02d-%02d %02d:%02d:%02d.%03u", date.tm_year + 1900, date.tm_mon + 1, date.tm_mday,
-                date.tm_hour, date.tm_min, date.tm_sec, milliseconds % 1000);
+    const unsigned seconds = milliseconds / 1000;
+    const struct tm date = calendar_date((uint32_t)get_le(frame->data + TIME_DAYS_AT, 2) + DAYS_FROM_1970_TO_1984 +
+                                         seconds / SECONDS_PER_DAY);
+    text_format(text, "%04d-%02d-%02d %02u:%02u:%02u.%03u", date.tm_year + 1900, date.tm_mon + 1, date.tm_mday,
+                seconds / 3600 % 24, seconds / 60 % 60, seconds % 60, milliseconds % 1000);
 }
 
 /* The kinds whose bytes mean nothing once they are short or unknown. */

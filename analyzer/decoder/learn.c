@@ -53,7 +53,8 @@ static void reconsider_profile(struct learner *learner, struct node *node, struc
     }
 }
 
-static void follow_parameter(struct learner *learner, struct node *node, struct message *message, struct parameter before)
+static void follow_parameter(struct learner *learner, struct node *node, struct message *message,
+                             struct parameter before)
 {
     const uint16_t index = message->transfer->variable.index;
     const uint8_t sub = message->transfer->variable.sub;

@@ -1,7 +1,7 @@
 /* Vector's ASCII logs, as CANoe, CANalyzer, BusMaster, python-can and log2asc write them. */
 #include "analyzer/trace/causes.h"
 #include "analyzer/trace/events.h"
-#include "analyzer/trace/format.h"
+#include "analyzer/trace/time_trend.h"
 
 #define HALF_DAY (SECOND * 12 * 3600)
 
@@ -12,7 +12,11 @@ enum {
 
 struct asc {
     bool decimal;
-    bool relative; /* each time counts from the event before; absolute if the header does not say */
+    bool states_timing; /* the header says "absolute" or "relative"; if not, `trend` tells */
+    bool relative;      /* each time counts from the event before */
+    struct time_trend trend;
+    bool has_event;
+    int64_t trigger_time; /* the date of the last trigger block, or 0 */
     int64_t time;
 };
 
@@ -21,11 +25,6 @@ static const char no_direction[] = "the direction, Rx or Tx, is missing";
 static unsigned base_of(const struct trace *trace)
 {
     return ((const struct asc *)trace->state)->decimal ? 10 : 16;
-}
-
-static bool is_direction(struct span word)
-{
-    return span_is(word, "Rx") || span_is(word, "Tx");
 }
 
 /* In English or German; -1 if it is none. "Mär" comes in several encodings. */
@@ -75,10 +74,14 @@ static enum line_result parse_header(struct trace *trace, struct span line)
     if (span_is(keyword, "base")) {
         asc->decimal = span_is(take_word(&rest), "dec");
         asc->relative = span_contains(rest, "relative");
+        asc->states_timing = asc->relative || span_contains(rest, "absolute");
     } else if (span_is(keyword, "date")) {
         trace->facts.start_time = trace->facts.start_time != 0 ? trace->facts.start_time : parse_date(rest);
-    } else if (!span_starts(line, "//") && !span_is(keyword, "begin") && !span_is(keyword, "end") &&
-               !span_contains(line, "events logged") && !span_contains(line, "Start of measurement")) {
+    } else if (span_is(keyword, "begin")) {
+        take_word(&rest);
+        asc->trigger_time = parse_date(rest);
+    } else if (!span_starts(line, "//") && !span_is(keyword, "end") && !span_contains(line, "events logged") &&
+               !span_contains(line, "event logging") && !span_contains(line, "Start of measurement")) {
         return line_damaged(trace, "not a line of an ASC log");
     }
     return LINE_OTHER;
@@ -227,7 +230,7 @@ static enum line_result parse_fd(struct trace *trace, struct span line, struct f
         return parse_error_frame(line, frame);
     }
     if (!parse_id(id, base_of(trace), frame)) {
-        return line_damaged(trace, "the identifier is not a number in range");
+        return line_damaged(trace, BAD_IDENTIFIER);
     }
     struct span rate_switch = take_word(&line);
     if (!span_is(rate_switch, "0") && !span_is(rate_switch, "1")) {
@@ -282,6 +285,40 @@ static enum line_result parse_event(struct trace *trace, struct span line, struc
     return span_is(first, "CANXL") ? line_damaged(trace, CAN_XL_FRAME) : LINE_OTHER;
 }
 
+/*
+ * python-can writes the day of the export after "date", and counts its times from the trigger block. Vector's tools
+ * count from "date", so a block that a trigger began later has a first time to match.
+ */
+static void choose_start(struct trace *trace, int64_t trigger_time, int64_t first_time)
+{
+    const int64_t delay = trigger_time - trace->facts.start_time;
+    const bool counts_from_date = trace->facts.start_time != 0 && delay > 0 && first_time > delay / 2;
+    if (trigger_time != 0 && !counts_from_date) {
+        trace->facts.start_time = trigger_time;
+    }
+}
+
+static bool probe(struct span line, struct timestamp *timestamp)
+{
+    return take_time(&line, timestamp);
+}
+
+static int64_t time_from_start(struct trace *trace, struct asc *asc, int64_t written)
+{
+    if (!asc->has_event) {
+        asc->has_event = true;
+        choose_start(trace, asc->trigger_time, written);
+        time_trend_start(&asc->trend, trace, written, probe);
+    }
+    if (asc->states_timing) {
+        return asc->relative ? add_times(asc->time, written) : written;
+    }
+    const int64_t time = time_trend_resolve(&asc->trend, trace, written);
+    trace->facts.format =
+        time_trend_shows_deltas(&asc->trend) ? "Vector ASC, times taken as relative" : asc_format.name;
+    return time;
+}
+
 static enum line_result parse_line(struct trace *trace, struct span line, struct frame *frame)
 {
     struct asc *asc = trace->state;
@@ -290,7 +327,7 @@ static enum line_result parse_line(struct trace *trace, struct span line, struct
     if (!take_time(&rest, &timestamp)) {
         return parse_header(trace, line);
     }
-    asc->time = asc->relative ? add_times(asc->time, timestamp.time) : timestamp.time;
+    asc->time = time_from_start(trace, asc, timestamp.time);
     frame->time = asc->time;
     trace_note_step(trace, timestamp.step);
     struct span channel = span_of("");

@@ -22,6 +22,8 @@ enum {
     TIME_IN_10_US = 1,
     TYPE_DATA_LOST_BEGIN = 125,
 
+    DIRECTION_MASK = 0x0F,
+    DIRECTION_REQUEST = 2, /* the wish to send; the frame follows when it has been sent */
     MESSAGE_REMOTE = 0x80,
     FD_MESSAGE_FD = 0x01,
     FD_64_REMOTE = 0x10,
@@ -129,18 +131,19 @@ struct frame_type {
     size_t channel_size;
     size_t least_body;
     void (*read)(struct body body, struct frame *frame);
+    size_t direction_at; /* 0 for errors */
 };
 
 static const struct frame_type *frame_type_of(uint32_t type)
 {
     static const struct frame_type types[] = {
-        {1, 2, 16, read_message},         /* CAN_MESSAGE */
-        {86, 2, 16, read_message},        /* CAN_MESSAGE2 */
-        {100, 2, 20, read_fd_message},    /* CAN_FD_MESSAGE */
-        {101, 1, 40, read_fd_message_64}, /* CAN_FD_MESSAGE_64 */
-        {2, 2, 2, read_error},            /* CAN_ERROR */
-        {73, 2, 9, read_extended_error},  /* CAN_ERROR_EXT */
-        {104, 1, 6, read_fd_error},       /* CAN_FD_ERROR_64 */
+        {1, 2, 16, read_message, 2},          /* CAN_MESSAGE */
+        {86, 2, 16, read_message, 2},         /* CAN_MESSAGE2 */
+        {100, 2, 20, read_fd_message, 2},     /* CAN_FD_MESSAGE */
+        {101, 1, 40, read_fd_message_64, 34}, /* CAN_FD_MESSAGE_64 */
+        {2, 2, 2, read_error},                /* CAN_ERROR */
+        {73, 2, 9, read_extended_error},      /* CAN_ERROR_EXT */
+        {104, 1, 6, read_fd_error},           /* CAN_FD_ERROR_64 */
     };
     for (size_t i = 0; i < COUNT_OF(types); i++) {
         if (types[i].type == type) {
@@ -188,7 +191,8 @@ static enum input_result report_object(struct trace *trace, const struct blf *bl
     return INPUT_DAMAGED;
 }
 
-static enum input_result read_frame(struct trace *trace, const struct blf_header *header, struct frame *frame)
+static enum input_result read_frame(struct trace *trace, const struct blf_header *header, struct frame *frame,
+                                    bool *is_frame)
 {
     const struct frame_type *type = frame_type_of(header->type);
     if (header->header_size < LEAST_OBJECT_HEADER || header->size - header->header_size < type->least_body ||
@@ -203,6 +207,10 @@ static enum input_result read_frame(struct trace *trace, const struct blf_header
     const int64_t step = get_le(bytes + OBJECT_FLAGS, 4) == TIME_IN_10_US ? 10 * MICROSECOND : 1;
     const uint64_t ticks = get_le(bytes + OBJECT_TIME, 8);
     const struct body body = {bytes + header->header_size, header->size - header->header_size};
+    *is_frame = type->direction_at == 0 || (body.bytes[type->direction_at] & DIRECTION_MASK) != DIRECTION_REQUEST;
+    if (!*is_frame) {
+        return INPUT_OK;
+    }
     *frame = (struct frame){0};
     type->read(body, frame);
     if (ticks <= (uint64_t)(LONGEST_TIME / step)) {
@@ -230,8 +238,12 @@ static enum input_result read_next_frame(struct trace *trace, struct blf *blf, s
         }
         blf->object_offset = input_offset(trace->input);
         if (frame_type_of(header.type) != NULL) {
+            bool is_frame = true;
             *inside = true;
-            return read_frame(trace, &header, frame);
+            result = read_frame(trace, &header, frame, &is_frame);
+            if (is_frame) {
+                return result;
+            }
         }
         if (header.type == TYPE_DATA_LOST_BEGIN) {
             *inside = true;

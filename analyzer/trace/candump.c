@@ -1,26 +1,11 @@
 /* The output of candump: what its lines mean together. */
 #include "analyzer/trace/candump_alike.h"
-#include "analyzer/trace/format.h"
-
-enum {
-    LINES_SAMPLED = 200,
-};
-
-/* candump prints the time since the start (-tz) and since the last frame (-td) alike; only the former keeps rising. */
-struct time_trend {
-    uint64_t frames;
-    uint64_t rises;
-    uint64_t falls;
-    uint64_t repeats;
-    int64_t previous;
-    bool saw_time; /* other than zero, which a driver without hardware timestamps gives to -H */
-};
+#include "analyzer/trace/time_trend.h"
 
 struct candump {
     bool started;
     bool may_be_deltas;
     struct time_trend trend;
-    int64_t sum_of_deltas;
     char date[sizeof "2024-05-17"];
     int64_t hour; /* of the day, and its start on `date` as Unix time */
     int64_t hour_start;
@@ -44,50 +29,13 @@ static bool owns_line(struct span line)
     return probe(line, &timestamp);
 }
 
-static void time_trend_add(struct time_trend *trend, int64_t time)
-{
-    trend->frames++;
-    if (trend->previous > 0) {
-        trend->rises += time > trend->previous;
-        trend->falls += time < trend->previous;
-        trend->repeats += time == trend->previous;
-    }
-    trend->previous = time;
-    trend->saw_time |= time != 0;
-}
-
-/* Times since the start repeat too, under a coarse clock, so repeats alone decide only while no time has risen. */
-static bool time_trend_shows_deltas(const struct time_trend *trend)
-{
-    return trend->falls + trend->repeats >= 2 && trend->falls * 10 >= trend->falls + trend->rises;
-}
-
-/* A file is judged by its first lines, so that all frames are read alike; a pipe by the lines so far. */
+/* candump prints the time since the start (-tz) and since the last frame (-td) alike. */
 static void start(struct trace *trace, struct candump *candump, const struct candump_line *first)
 {
-    struct span rest = buffered_text(trace->input);
-    struct line_buffer buffer;
-    struct span line;
-    struct timestamp timestamp;
     candump->started = true;
     candump->may_be_deltas = first->screen_form && first->short_seconds;
     trace->facts.format = first->screen_form ? "candump screen output" : "candump log";
-    time_trend_add(&candump->trend, first->timestamp.time);
-    for (size_t i = 0; i < LINES_SAMPLED && take_line(&rest, trace->lines.terminator, &buffer, &line); i++) {
-        if (probe(line, &timestamp)) {
-            time_trend_add(&candump->trend, timestamp.time);
-        }
-    }
-}
-
-static int64_t resolve_delta(const struct trace *trace, struct candump *candump, int64_t time)
-{
-    struct time_trend *trend = &candump->trend;
-    if (trace->facts.live && trace->lines.number > trend->frames && trend->frames < LINES_SAMPLED) {
-        time_trend_add(trend, time);
-    }
-    candump->sum_of_deltas = add_times(candump->sum_of_deltas, time);
-    return time_trend_shows_deltas(trend) ? candump->sum_of_deltas : time;
+    time_trend_start(&candump->trend, trace, first->timestamp.time, probe);
 }
 
 /* 0 if the date is none. mktime() is slow, so it is asked once for each hour. */
@@ -100,8 +48,7 @@ static int64_t resolve_date(struct candump *candump, struct span text, int64_t t
         struct tm date = {0};
         memcpy(candump->date, text.at, span_length(text));
         candump->hour = time_of_day / HOUR;
-        const bool is_date = strptime(candump->date, "%Y-%m-%d", &date) != NULL;
-        candump->hour_start = is_date ? local_time(date, candump->hour * HOUR) : 0;
+        candump->hour_start = parse_iso_date(text, &date) ? local_time(date, candump->hour * HOUR) : 0;
     }
     return candump->hour_start != 0 ? candump->hour_start + time_of_day % HOUR : 0;
 }
@@ -110,6 +57,7 @@ static bool set_time(struct trace *trace, struct candump *candump, const struct 
                      struct frame *frame)
 {
     frame->time = parts->timestamp.time;
+    /* A driver without hardware timestamps gives only zeros to -H. */
     if (parts->timestamp.step == 0 || (frame->time == 0 && !candump->trend.saw_time && candump->trend.frames > 1)) {
         frame->flags |= FRAME_UNTIMED;
         return true;
@@ -120,7 +68,7 @@ static bool set_time(struct trace *trace, struct candump *candump, const struct 
         return frame->time != 0;
     }
     if (candump->may_be_deltas) {
-        frame->time = resolve_delta(trace, candump, frame->time);
+        frame->time = time_trend_resolve(&candump->trend, trace, frame->time);
     }
     return true;
 }

@@ -28,7 +28,7 @@ static inline size_t take_digits(struct span *line, size_t most, int64_t *value)
 bool take_timestamp(struct span *line, int64_t unit, struct timestamp *timestamp)
 {
     static const int64_t nanoseconds[] = {1000000000, 100000000, 10000000, 1000000, 100000, 10000, 1000, 100, 10, 1};
-    const size_t unit_place = unit == SECOND ? 0 : 3;
+    const size_t unit_place = unit == SECOND ? 0 : unit == MILLISECOND ? 3 : 6;
     int64_t whole = 0;
     int64_t fraction = 0;
     size_t places = 0;
@@ -63,6 +63,30 @@ bool take_time_of_day(struct span *line, struct timestamp *timestamp)
     }
     timestamp->time += minutes * 60 * SECOND;
     return timestamp->time <= LONGEST_TIME;
+}
+
+bool take_date(struct span *line, char separator, struct tm *date)
+{
+    int64_t day = 0;
+    int64_t month = 0;
+    int64_t year = 0;
+    const bool found = take_digits(line, 2, &day) > 0 && take_character(line, separator) &&
+                       take_digits(line, 2, &month) > 0 && take_character(line, separator) &&
+                       take_digits(line, 4, &year) == 4;
+    *date = (struct tm){.tm_year = (int)year - 1900, .tm_mon = (int)month - 1, .tm_mday = (int)day};
+    return found;
+}
+
+bool parse_iso_date(struct span word, struct tm *date)
+{
+    int64_t year = 0;
+    int64_t month = 0;
+    int64_t day = 0;
+    const bool found = take_digits(&word, 4, &year) == 4 && take_character(&word, '-') &&
+                       take_digits(&word, 2, &month) > 0 && take_character(&word, '-') &&
+                       take_digits(&word, 2, &day) > 0;
+    *date = (struct tm){.tm_year = (int)year - 1900, .tm_mon = (int)month - 1, .tm_mday = (int)day};
+    return found && span_is_empty(word);
 }
 
 static bool parse_pair(struct span word, uint32_t *value)

@@ -5,6 +5,7 @@
 
 #include <stdbool.h>
 #include <string.h>
+#include <time.h>
 
 #define LONGEST_TIME (NEVER / 2) /* about 146 years; the sum or difference of two times cannot overflow */
 
@@ -110,6 +111,23 @@ static inline struct span take_word(struct span *line)
     return word;
 }
 
+/* Consumes from the end of the line. */
+static inline struct span take_last_word(struct span *line)
+{
+    *line = span_trim(*line);
+    struct span word = {line->end, line->end};
+    while (word.at > line->at && !is_blank(word.at[-1])) {
+        word.at--;
+    }
+    line->end = word.at;
+    return word;
+}
+
+static inline bool is_direction(struct span word)
+{
+    return span_is(word, "Rx") || span_is(word, "Tx");
+}
+
 static inline struct span peek_word(struct span line)
 {
     return take_word(&line);
@@ -145,10 +163,14 @@ static inline int64_t add_times(int64_t a, int64_t b)
     return earlier(a + b, LONGEST_TIME);
 }
 
-/* A count of `unit`, SECOND or MILLISECOND, with a decimal point or comma or neither. False past LONGEST_TIME. */
+/* A count of `unit`, from SECOND to MICROSECOND, with or without a decimal point or comma. False past LONGEST_TIME. */
 bool take_timestamp(struct span *line, int64_t unit, struct timestamp *timestamp);
 /* "12:04:45.485", "04:45.485" or "45.485". */
 bool take_time_of_day(struct span *line, struct timestamp *timestamp);
+/* "17.05.2024", with `separator` for the points. */
+bool take_date(struct span *line, char separator, struct tm *date);
+/* The whole of `word` as in "2024-05-17". */
+bool parse_iso_date(struct span word, struct tm *date);
 /* `count` words, each one byte. In hexadecimal each has two digits, so that a cut-off one is noticed. */
 bool take_bytes(struct span *line, unsigned base, size_t count, uint8_t *bytes);
 /* Consumes up to the end of the first `part`, in any case. */

@@ -61,17 +61,3 @@ enum trace_result record_unfinished(struct trace *trace, enum input_result resul
     trace->finished = true;
     return record_damaged(trace, offset, "the recording is cut off in the middle of this record");
 }
-
-int64_t local_time(struct tm date, int64_t time_of_day)
-{
-    const int64_t seconds = time_of_day / SECOND;
-    if (date.tm_year < 80 || date.tm_year > 200 || date.tm_mon < 0 || date.tm_mon > 11 || date.tm_mday < 1 ||
-        date.tm_mday > 31 || seconds > INT64_C(24) * 3600) {
-        return 0;
-    }
-    date.tm_hour = (int)(seconds / 3600);
-    date.tm_min = (int)(seconds / 60 % 60);
-    date.tm_sec = (int)(seconds % 60);
-    date.tm_isdst = -1;
-    return later(mktime(&date), 0) * SECOND + time_of_day % SECOND;
-}

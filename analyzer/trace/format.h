@@ -5,8 +5,7 @@
 #include "analyzer/trace/input.h"
 #include "analyzer/trace/trace_facts.h"
 #include "canopen/frame.h"
-
-#include <time.h>
+#include "support/calendar.h"
 
 enum {
     CHANNEL_NAME_SIZE = 48,
@@ -33,12 +32,19 @@ struct trace_format {
     bool (*owns_magic)(uint32_t first_bytes_little_endian);
     enum trace_result (*read)(struct trace *trace, struct frame *frame); /* for text, read_text_record() */
     void (*release)(struct trace *trace);                                /* may be NULL */
+    /* Whether this line is a frame that cannot be read without the header of its file. May be NULL. */
+    bool (*is_row)(struct span line);
 };
 
 extern const struct trace_format candump_format;
 extern const struct trace_format asc_format;
 extern const struct trace_format trc_format;
 extern const struct trace_format ixxat_format;
+extern const struct trace_format savvycan_format;
+extern const struct trace_format python_csv_format;
+extern const struct trace_format python_text_format;
+extern const struct trace_format kvaser_format;
+extern const struct trace_format busmaster_format;
 extern const struct trace_format blf_format;
 extern const struct trace_format pcap_format;
 extern const struct trace_format pcapng_format;
@@ -106,8 +112,6 @@ PRINTF_LIKE(3, 4) enum trace_result record_damaged(struct trace *trace, uint64_t
 enum trace_result record_unfinished(struct trace *trace, enum input_result result, uint64_t offset);
 /* For any result but INPUT_OK. */
 enum trace_result trace_result_of(enum input_result result);
-/* A date that a recorder wrote without a time zone is taken as local. 0 if it is not plausible. */
-int64_t local_time(struct tm date, int64_t time_of_day);
 
 static inline struct span buffered_text(const struct input *input)
 {

@@ -1,9 +1,8 @@
 /* The CSV traces of IXXAT's MiniMon and canAnalyser, also after a spreadsheet has saved them. */
 #include "analyzer/trace/causes.h"
+#include "analyzer/trace/cells.h"
 #include "analyzer/trace/events.h"
 #include "analyzer/trace/format.h"
-
-#define DELIMITERS ";,\t|"
 
 enum column {
     COLUMN_OTHER,
@@ -19,6 +18,8 @@ enum column {
 
 enum {
     MOST_COLUMNS = 24,
+    LEAST_CELLS = 5,
+    LAST_TIME_CELL = 2, /* after the number and the bus */
     STANDARD_DIGITS = 4,
 };
 
@@ -36,23 +37,6 @@ struct ixxat {
     struct layout layout;
     int64_t time;
 };
-
-/* Takes a cell and the delimiter after it. False if a quote is left open. */
-static bool take_cell(struct span *line, char delimiter, struct span *cell)
-{
-    bool quoted = false;
-    *cell = (struct span){line->at, line->at};
-    for (; cell->end < line->end && (quoted || *cell->end != delimiter); cell->end++) {
-        quoted ^= *cell->end == '"';
-    }
-    line->at = cell->end;
-    take_character(line, delimiter);
-    *cell = span_trim(*cell);
-    if (span_length(*cell) >= 2 && *cell->at == '"' && cell->end[-1] == '"') {
-        *cell = span_trim((struct span){cell->at + 1, cell->end - 1});
-    }
-    return !quoted;
-}
 
 static enum column column_named(struct span name)
 {
@@ -142,21 +126,6 @@ static bool parse_preamble(struct trace *trace, struct span line, enum line_resu
     return ixxat->layout.count == 0 && !take_number(&line, 10, &number); /* a title */
 }
 
-static const char *parse_data(struct span data, unsigned base, struct frame *frame)
-{
-    uint32_t value = 0;
-    if (span_length(data) == 1 && span_number(data, 10, &value)) { /* a spreadsheet makes 5 of "05" */
-        frame->data[frame->length++] = (uint8_t)value;
-        return NULL;
-    }
-    for (; !span_is_empty(data); frame->length++) {
-        if (frame->length == FRAME_FD_SIZE || !take_bytes(&data, base, 1, &frame->data[frame->length])) {
-            return "the data is not a row of bytes";
-        }
-    }
-    return NULL;
-}
-
 static const char *parse_payload(const struct layout *layout, const struct span *cells, struct frame *frame)
 {
     struct span data = cells[COLUMN_DATA];
@@ -169,9 +138,9 @@ static const char *parse_payload(const struct layout *layout, const struct span 
         frame->length = length_of_code(length, false);
         return is_known ? NULL : "the length of the remote request is not as in 'DLC = 1'";
     }
-    const char *problem = parse_data(data, layout->decimal_data ? 10 : 16, frame);
+    const char *problem = parse_byte_row(data, layout->decimal_data ? 10 : 16, frame);
     const bool is_fd = span_contains(cells[COLUMN_FLAGS], "FD") || span_contains(cells[COLUMN_FORMAT], "FD");
-    frame->flags |= is_fd || frame->length > FRAME_CLASSIC_SIZE ? FRAME_FD : 0;
+    frame->flags |= is_fd ? FRAME_FD : 0;
     const bool agrees = !has_length || length == frame->length || length_of_code(length, true) == frame->length;
     return problem != NULL || agrees ? problem : SHORT_DATA;
 }
@@ -190,7 +159,7 @@ static const char *parse_frame(const struct layout *layout, const struct span *c
                           (span_is_empty(cells[COLUMN_FORMAT]) && span_length(digits) > STANDARD_DIGITS);
     if (!span_number(digits, layout->decimal_id ? 10 : 16, &id) || !frame_set_id(frame, id, extended) ||
         (id > CAN_SFF_MASK && span_starts(cells[COLUMN_FORMAT], "Std"))) {
-        return "the identifier is not a number in range";
+        return BAD_IDENTIFIER;
     }
     return parse_payload(layout, cells, frame);
 }
@@ -212,14 +181,6 @@ static size_t split_row(const struct layout *layout, struct span line, struct sp
     return count;
 }
 
-static bool has_only_delimiters(struct span line)
-{
-    while (!span_is_empty(line) && *line.at != '\0' && strchr(DELIMITERS "\" ", *line.at) != NULL) {
-        line.at++;
-    }
-    return span_is_empty(line);
-}
-
 static enum line_result parse_line(struct trace *trace, struct span line, struct frame *frame)
 {
     struct ixxat *ixxat = trace->state;
@@ -232,9 +193,7 @@ static enum line_result parse_line(struct trace *trace, struct span line, struct
         if (has_only_delimiters(line) || parse_preamble(trace, line, &result)) {
             return result;
         }
-        return line_damaged(trace, layout->count == 0
-                                       ? "no heading with columns for time, identifier and data is above this row"
-                                       : "the time is not as in 00:02:20.66");
+        return line_damaged(trace, layout->count == 0 ? NO_HEADING : "the time is not as in 00:02:20.66");
     }
     /* The line's trimming takes empty cells at the end with it where tabs part them. */
     const bool may_be_cut = trace->lines.unterminated && span_is_empty(cells[COLUMN_DATA]) && line.end[-1] != '"';
@@ -252,5 +211,23 @@ static enum line_result parse_line(struct trace *trace, struct span line, struct
     return LINE_FRAME;
 }
 
-const struct trace_format ixxat_format = {"IXXAT CSV", sizeof(struct ixxat), owns_line, parse_line,
-                                          .read = read_text_record};
+/* A time of day in one of the first cells, and room for the frame after it. */
+static bool are_row_cells(const struct cells *cells)
+{
+    for (size_t i = 0; i + 2 < cells->count && i <= LAST_TIME_CELL; i++) {
+        struct span cell = cells->at[i];
+        struct timestamp timestamp;
+        if (span_contains(cell, ":") && take_time_of_day(&cell, &timestamp) && span_is_empty(cell)) {
+            return cells->count >= LEAST_CELLS;
+        }
+    }
+    return false;
+}
+
+static bool is_row(struct span line)
+{
+    return splits_into(line, are_row_cells);
+}
+
+const struct trace_format ixxat_format = {"IXXAT CSV", sizeof(struct ixxat),     owns_line,
+                                          parse_line,  .read = read_text_record, .is_row = is_row};

@@ -5,15 +5,14 @@
 
 #include <linux/if_ether.h>
 
-/* The numbers are those of tcpdump.org's list of link-layer header types. */
 enum {
-    LINK_COOKED = 113,
-    LINK_SOCKETCAN = 227,
-    LINK_COOKED_2 = 276,
     COOKED_SIZE = 16,
     COOKED_PROTOCOL = 14,
     COOKED_2_SIZE = 20,
     COOKED_2_INTERFACE = 4,
+    TAG_HEADER_SIZE = 4,
+    TAG_END = 0,
+    TAG_DISSECTOR_NAME = 12,
 
     PROTOCOL_CAN_XL = 0x000E,
     FRAME_HEADER_SIZE = offsetof(struct canfd_frame, data),
@@ -26,7 +25,8 @@ enum {
 
 bool link_type_carries_can(int link_type)
 {
-    return link_type == LINK_SOCKETCAN || link_type == LINK_COOKED || link_type == LINK_COOKED_2;
+    return link_type == LINK_SOCKETCAN || link_type == LINK_COOKED || link_type == LINK_COOKED_2 ||
+           link_type == LINK_EXPORTED_PDU;
 }
 
 bool link_type_names_interface(int link_type)
@@ -91,6 +91,31 @@ static enum packet_result read_kernel_frame(struct trace *trace, const struct pa
     return PACKET_FRAME;
 }
 
+/* Wireshark saves what it read from a text log so: tags, of which one names the dissector, and then the frame. */
+static enum packet_result read_exported_pdu(struct trace *trace, struct packet packet, struct capture_quirks *quirks,
+                                            struct frame *frame)
+{
+    struct span dissector = span_of("");
+    for (uint32_t tag = TAG_DISSECTOR_NAME; tag != TAG_END;) {
+        const size_t size = packet.size >= TAG_HEADER_SIZE ? get_ordered(packet.bytes + 2, 2, true) : 0;
+        if (packet.size < TAG_HEADER_SIZE + size) {
+            return damaged(trace, &packet, "the packet ends inside its tags");
+        }
+        tag = get_ordered(packet.bytes, 2, true);
+        if (tag == TAG_DISSECTOR_NAME) {
+            const char *name = (const char *)packet.bytes + TAG_HEADER_SIZE;
+            dissector = (struct span){name, name + strnlen(name, size)};
+        }
+        packet.bytes += TAG_HEADER_SIZE + size;
+        packet.size -= TAG_HEADER_SIZE + size;
+    }
+    const bool is_fd = span_is(dissector, "canfd");
+    packet.big_endian |= span_is(dissector, "can-bigendian");
+    return is_fd || span_is(dissector, "can-hostendian") || span_is(dissector, "can-bigendian")
+               ? read_kernel_frame(trace, &packet, is_fd, quirks, frame)
+               : PACKET_OTHER;
+}
+
 enum packet_result packet_read(struct trace *trace, const struct packet *packet, struct capture_quirks *quirks,
                                struct frame *frame)
 {
@@ -98,6 +123,9 @@ enum packet_result packet_read(struct trace *trace, const struct packet *packet,
     if (packet->link_type == LINK_SOCKETCAN) {
         inner.big_endian = true;
         return read_kernel_frame(trace, &inner, false, quirks, frame);
+    }
+    if (packet->link_type == LINK_EXPORTED_PDU) {
+        return read_exported_pdu(trace, inner, quirks, frame);
     }
     const bool is_version_2 = link_type_names_interface(packet->link_type);
     const size_t header_size = is_version_2 ? COOKED_2_SIZE : COOKED_SIZE;

@@ -3,6 +3,14 @@
 
 #include "analyzer/trace/format.h"
 
+/* The numbers are those of tcpdump.org's list of link-layer header types. */
+enum {
+    LINK_COOKED = 113,
+    LINK_SOCKETCAN = 227,
+    LINK_EXPORTED_PDU = 252,
+    LINK_COOKED_2 = 276,
+};
+
 enum packet_result {
     PACKET_FRAME,
     PACKET_OTHER, /* of another protocol, in a capture of all interfaces */

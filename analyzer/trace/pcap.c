@@ -132,9 +132,16 @@ static enum trace_result read_record(struct trace *trace, struct frame *frame)
         if (status != 1) {
             return judge_stop(trace, capture, status);
         }
+        if (header->caplen == 0 && owns_magic((uint32_t)header->ts.tv_sec)) {
+            record_damaged(trace, capture->offset,
+                           "a second pcap file begins here; join captures with 'mergecap -a -w ALL FIRST SECOND'");
+            return TRACE_FAILED;
+        }
         /* libpcap turns a cooked frame's identifier into the byte order of this machine. */
-        const struct packet packet = {pcap_datalink(capture->handle), __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__, bytes,
-                                      header->caplen, capture->offset};
+        const int link_type = pcap_datalink(capture->handle);
+        const bool big_endian =
+            link_type == LINK_EXPORTED_PDU ? capture->big_endian : __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__;
+        const struct packet packet = {link_type, big_endian, bytes, header->caplen, capture->offset};
         capture->offset += RECORD_HEADER_SIZE + (uint64_t)header->caplen;
         if (header->ts.tv_usec < 0 || header->ts.tv_usec > SECOND) { /* in nanoseconds, as it was opened */
             capture->saw_can = true;

@@ -7,7 +7,8 @@ enum {
 };
 
 static const struct trace_format *const formats[] = {
-    &blf_format, &pcap_format, &pcapng_format, &candump_format, &asc_format, &trc_format, &ixxat_format,
+    &blf_format,        &pcap_format,        &pcapng_format,   &candump_format, &asc_format,       &trc_format,
+    &python_csv_format, &python_text_format, &savvycan_format, &kvaser_format,  &busmaster_format, &ixxat_format,
 };
 
 static bool starts_with(const struct input *input, const char *magic)
@@ -35,11 +36,39 @@ static const char *foreign_kind(const struct input *input)
             return kinds[i].kind;
         }
     }
-    return "not a recording in a known format (candump, Vector ASC or BLF, PEAK TRC, IXXAT CSV, pcap or pcapng)";
+    return "not a recording in a known format (candump, Vector ASC or BLF, PEAK TRC, IXXAT, SavvyCAN, python-can, "
+           "Kvaser CanKing, BUSMASTER, pcap or pcapng)";
+}
+
+static const struct trace_format *owner_of_rows(const struct trace *trace)
+{
+    struct span rest = buffered_text(trace->input);
+    struct line_buffer buffer;
+    struct span line;
+    for (size_t examined = 0; examined < MOST_LINES_EXAMINED && !span_is_empty(rest); examined++) {
+        if (!take_line(&rest, trace->lines.terminator, &buffer, &line)) {
+            line = line_content(rest, &buffer);
+            rest.at = rest.end;
+        }
+        for (size_t i = 0; i < COUNT_OF(formats); i++) {
+            if (formats[i]->is_row != NULL && formats[i]->is_row(line)) {
+                return formats[i];
+            }
+        }
+    }
+    return NULL;
 }
 
 static enum input_result refuse(struct trace *trace)
 {
+    const struct trace_format *format = trace->origin.cut_off ? NULL : owner_of_rows(trace);
+    if (format != NULL) {
+        error_set(&trace->origin.error,
+                  "%s looks like %s without its header, which says how to read the lines; "
+                  "copy the header of the original file to the top",
+                  trace->facts.name, format->name);
+        return INPUT_FAILED;
+    }
     const bool is_empty = span_is_empty(span_trim(buffered_text(trace->input)));
     const char *kind = is_empty ? "empty" : foreign_kind(trace->input);
     error_set(&trace->origin.error, "%s is %s", trace->facts.name,

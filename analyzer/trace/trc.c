@@ -9,8 +9,7 @@
 
 enum {
     STANDARD_DIGITS = 4,
-    DAYS_BEFORE_1970 = 25569, /* $STARTTIME counts days from 30 December 1899 */
-    DAY_SECONDS = 86400,
+    TRC_DAYS_BEFORE_1970 = 25569, /* $STARTTIME counts days from 30 December 1899 */
     STATUS_OVERRUN = 0x02 | 0x40, /* of the controller, of the driver's queue */
     STATUS_BUS_LIGHT = 0x04,
     STATUS_BUS_HEAVY = 0x08,
@@ -39,13 +38,27 @@ struct record {
 static int64_t parse_start_time(struct span value)
 {
     struct timestamp days; /* read as if they were seconds */
-    struct tm date;
-    if (!take_timestamp(&value, SECOND, &days) || days.time / SECOND > 100000) {
+    if (!take_timestamp(&value, SECOND, &days) || !span_is_empty(value) || days.time / SECOND > 100000 ||
+        days.time / SECOND < TRC_DAYS_BEFORE_1970) {
         return 0;
     }
-    const time_t midnight = (time_t)(days.time / SECOND - DAYS_BEFORE_1970) * DAY_SECONDS;
-    const int64_t time_of_day = (days.time % SECOND * DAY_SECONDS + MILLISECOND / 2) / MILLISECOND * MILLISECOND;
-    return gmtime_r(&midnight, &date) != NULL ? local_time(date, time_of_day) : 0;
+    const int64_t time_of_day = (days.time % SECOND * (DAY / SECOND) + MILLISECOND / 2) / MILLISECOND * MILLISECOND;
+    return local_time(calendar_date((uint32_t)(days.time / SECOND - TRC_DAYS_BEFORE_1970)), time_of_day);
+}
+
+/*
+ * "17.05.2024 12:04:45.485" or "2024-05-17 12:04:45.485". Version 1.0 has no other start time, and python-can 4.1
+ * no other that is valid. With slashes, the order of day and month cannot be told.
+ */
+static int64_t parse_start_comment(struct span line)
+{
+    const struct span day = take_word(&line);
+    struct span dotted = day;
+    struct timestamp clock;
+    struct tm date;
+    skip_blanks(&line);
+    const bool has_date = take_date(&dotted, '.', &date) || parse_iso_date(day, &date);
+    return has_date && take_time_of_day(&line, &clock) ? local_time(date, clock.time) : 0;
 }
 
 static void parse_comment(struct trace *trace, struct span line)
@@ -63,12 +76,15 @@ static void parse_comment(struct trace *trace, struct span line)
             }
         }
         trc->columns[count] = '\0';
+    } else if (trace->facts.channel_count == 0 && take_through(&line, "Start time:")) {
+        const int64_t start = parse_start_comment(line);
+        trace->facts.start_time = start != 0 ? start : trace->facts.start_time;
     }
 }
 
 static bool is_old_type(struct span word)
 {
-    return span_is(word, "Rx") || span_is(word, "Tx") || span_is(word, "Warng") || span_is(word, "Error");
+    return is_direction(word) || span_is(word, "Warng") || span_is(word, "Error");
 }
 
 /* After the number: time, bus (from 1.2), type (from 1.1), identifier, a dash (1.3), length code, data. */
@@ -133,14 +149,9 @@ static struct record split_version_2(const char *columns, struct span line)
 
 static bool take_last_bytes(struct span words, size_t count, uint8_t *bytes)
 {
-    struct span last = {words.end, words.end};
+    struct span last = words;
     for (size_t i = 0; i < count; i++) {
-        while (last.at > words.at && is_blank(last.at[-1])) {
-            last.at--;
-        }
-        while (last.at > words.at && !is_blank(last.at[-1])) {
-            last.at--;
-        }
+        last.at = take_last_word(&words).at;
     }
     return take_bytes(&last, 16, count, bytes);
 }
@@ -190,6 +201,11 @@ static enum line_result parse_event(struct trace *trace, const struct record *re
 static bool is_fd_type(struct span type)
 {
     return span_is(type, "FD") || span_is(type, "FB") || span_is(type, "FE") || span_is(type, "BI");
+}
+
+static bool is_frame_type(struct span type)
+{
+    return span_is(type, "DT") || span_is(type, "RR") || is_fd_type(type);
 }
 
 static enum line_result parse_payload(struct trace *trace, const struct record *record, struct frame *frame)
@@ -268,8 +284,7 @@ static enum line_result parse_line(struct trace *trace, struct span line, struct
     }
     frame->time = timestamp.time;
     trace_note_step(trace, timestamp.step);
-    const bool is_message =
-        is_version_1 || span_is(record.type, "DT") || span_is(record.type, "RR") || is_fd_type(record.type);
+    const bool is_message = is_version_1 || is_frame_type(record.type);
     if (!is_message && !is_event(record.type)) {
         return line_damaged(trace, "the type of record is not known");
     }
@@ -293,5 +308,13 @@ static bool owns_line(struct span line)
            span_number(record.length, 10, &number);
 }
 
-const struct trace_format trc_format = {"PEAK TRC", sizeof(struct trc), owns_line, parse_line,
-                                        .read = read_text_record};
+/* From version 2.0 on, the columns cannot be told without the header. */
+static bool is_row(struct span line)
+{
+    struct timestamp timestamp;
+    const struct record record = split_version_2("NOT", line);
+    return parse_time(record.time, &timestamp) && is_frame_type(record.type);
+}
+
+const struct trace_format trc_format = {"PEAK TRC", sizeof(struct trc),       owns_line,
+                                        parse_line, .read = read_text_record, .is_row = is_row};

@@ -99,7 +99,8 @@ bool narrowing_apply(struct narrowing *narrowing, const struct filter *filter, b
         return is_first && keep_wanted(narrowing, filter, printed);
     }
     const struct last_seen last = narrowing->data[frame->id];
-    const struct last_seen now = {true, message->node, frame->length, content_of(message), generation_of(narrowing, message)};
+    const struct last_seen now = {true, message->node, frame->length, content_of(message),
+                                  generation_of(narrowing, message)};
     narrowing->data[frame->id] = now;
     if (!last.known || last.length != now.length || last.node != now.node || last.generation != now.generation) {
         return keep_wanted(narrowing, filter, printed);

@@ -275,6 +275,13 @@ static void refuses_bad_options(void)
     }
 }
 
+static void prints_time_frames_past_2038(void)
+{
+    write_file("line.log", "(1.0) can0 100#012E93022350\n(2.0) can0 100#FF5B2605FFFF\n");
+    EXPECT_STRING(shell("cia420 decode line.log | cut -c 30-").out,
+                  "2040-03-02 12:00:00.001\n2163-06-06 23:59:59.999\n");
+}
+
 const struct test_case test_cases[] = {
     TEST(prints_a_line_per_frame),
     TEST(prints_only_changes),
@@ -296,5 +303,6 @@ const struct test_case test_cases[] = {
     TEST(says_when_there_was_no_frame),
     TEST(prints_at_once_from_a_pipe),
     TEST(refuses_bad_options),
+    TEST(prints_time_frames_past_2038),
     {0},
 };

@@ -170,6 +170,24 @@ static void a_file_cut_anywhere_says_so(void)
     }
 }
 
+static void transmit_requests_are_no_frames(void)
+{
+    struct text objects = {0};
+    for (uint8_t direction = 0; direction <= 2; direction++) {
+        put_object_header(&objects, 86, MESSAGE_SIZE, direction * SECOND);
+        put_hex(&objects, label_format("0100 8%u 01 0A070000 0000000000000000", direction).text);
+        put_object_header(&objects, 100, 32 + 24, direction * SECOND);
+        put_hex(&objects, label_format("0100 0%u 01 8A010000 00000000 000001 0000000000 11000000", direction).text);
+        put_object_header(&objects, 101, 32 + 44, direction * SECOND);
+        put_hex(&objects, "01 01 01 00 8A020000");
+        put(&objects, 26, 0);
+        put(&objects, 6, direction);
+        put_hex(&objects, "22000000");
+    }
+    EXPECT_STRING(transcribe_objects(&objects), "0 1 70A#R1\n0 1 18A#11\n0 1 28A#22\n"
+                                                "1 1 70A#R1\n1 1 18A#11\n1 1 28A#22\n");
+}
+
 const struct test_case test_cases[] = {
     TEST(every_type_of_frame_is_read_with_or_without_containers),
     TEST(padding_of_any_usual_size_is_passed_over),
@@ -180,5 +198,6 @@ const struct test_case test_cases[] = {
     TEST(a_large_object_of_another_kind_is_passed_over),
     TEST(the_recorders_word_that_it_lost_data_is_passed_on),
     TEST(a_file_cut_anywhere_says_so),
+    TEST(transmit_requests_are_no_frames),
     {0},
 };

@@ -6,6 +6,7 @@ enum {
     ETHERNET = 1,
     COOKED = 113,
     SOCKETCAN = 227,
+    EXPORTED_PDU = 252,
     COOKED_2 = 276,
     PACKETS_RECEIVED = 4,
     PACKETS_DROPPED = 5,
@@ -181,6 +182,30 @@ static void a_damaged_version_or_timestamp_is_not_read_past(void)
     EXPECT_STRING(transcribe("t", NULL), "failed: t: the header of this pcap file is not of version 2.4\n");
 }
 
+static void what_wireshark_saved_from_a_text_log_is_read(void)
+{
+    static const char *const packets[] = {
+        "000C 000E 63616E2D686F7374656E6469616E 0000 0000  0A070000 01000000 0500000000000000",
+        "0014 0004 7F000001 000C 0004 68747470 0000 0000  474554",
+        "000C 0008 63616E6664000000 0000 0000  23010000 01000000 11",
+        "000C 0010 63616E",
+        NULL,
+    };
+    EXPECT_STRING(transcribe(SEEDS "pcapng/wireshark-saved.pcapng", NULL), "1700000000.1 0 70A#00\n"
+                                                                           "1700000000.11 0 60A#4000100000000000\n"
+                                                                           "1700000000.112 0 58A#43001000A4010000\n");
+    EXPECT_STRING(transcribe_capture(false, EXPORTED_PDU, packets),
+                  "0 70A#05\n2 123##011\ndamaged: t: byte 158: the packet ends inside its tags\n");
+}
+
+static void joined_pcap_files_are_named_as_such(void)
+{
+    EXPECT_INT(shell("cat " SEEDS "pcap/socketcan.pcap " SEEDS "pcap/cooked.pcap >t").status, 0);
+    const char *result = transcribe("t", NULL);
+    EXPECT_CONTAINS(result, "20000004#0020000000000000\nfailed: t: byte ");
+    EXPECT_CONTAINS(result, "a second pcap file begins here; join captures with 'mergecap");
+}
+
 const struct test_case test_cases[] = {
     TEST(pcapng_statistics_tell_of_dropped_packets_once),
     TEST(a_damaged_version_or_timestamp_is_not_read_past),
@@ -193,5 +218,7 @@ const struct test_case test_cases[] = {
     TEST(a_bad_packet_adds_no_channel),
     TEST(a_capture_cut_inside_a_record_says_where),
     TEST(a_record_of_impossible_size_ends_the_reading),
+    TEST(what_wireshark_saved_from_a_text_log_is_read),
+    TEST(joined_pcap_files_are_named_as_such),
     {0},
 };
