@@ -40,29 +40,35 @@ static const struct {
 
 static struct route predefined_route(uint32_t id)
 {
+    static const struct {
+        uint16_t id;
+        bool per_node;
+        enum message_kind kind;
+    } others[] = {
+        {ID_NMT, false, MESSAGE_NMT},
+        {ID_SYNC, false, MESSAGE_SYNC},
+        {ID_TIME, false, MESSAGE_TIME},
+        {ID_LSS_REPLY, false, MESSAGE_LSS},
+        {ID_LSS_REQUEST, false, MESSAGE_LSS},
+        {ID_EMCY, true, MESSAGE_EMCY},
+        {ID_SDO_REPLY, true, MESSAGE_SDO_REPLY},
+        {ID_SDO_REQUEST, true, MESSAGE_SDO_REQUEST},
+        {ID_HEARTBEAT, true, MESSAGE_HEARTBEAT},
+    };
     const uint8_t node = id & ID_NODE_MASK;
     const uint32_t base = id - node;
-    if (id == ID_LSS_REPLY || id == ID_LSS_REQUEST) {
-        return (struct route){MESSAGE_LSS};
-    }
-    if (node == 0) {
-        return (struct route){id == ID_NMT    ? MESSAGE_NMT
-                              : id == ID_SYNC ? MESSAGE_SYNC
-                              : id == ID_TIME ? MESSAGE_TIME
-                                              : MESSAGE_UNKNOWN};
-    }
-    if (base >= ID_TPDO1 && base < ID_SDO_REPLY) {
+    if (node != 0 && base >= ID_TPDO1 && base < ID_SDO_REPLY) {
         const uint16_t position = (uint16_t)((base - ID_TPDO1) / ID_PDO_STEP);
         return (base - ID_TPDO1) % ID_PDO_STEP == 0
                    ? (struct route){MESSAGE_TPDO, node, (uint16_t)(OD_TPDO_COMMUNICATION + position)}
                    : (struct route){MESSAGE_RPDO, node, (uint16_t)(OD_RPDO_COMMUNICATION + position)};
     }
-    const uint8_t kind = base == ID_EMCY          ? MESSAGE_EMCY
-                         : base == ID_SDO_REPLY   ? MESSAGE_SDO_REPLY
-                         : base == ID_SDO_REQUEST ? MESSAGE_SDO_REQUEST
-                         : base == ID_HEARTBEAT   ? MESSAGE_HEARTBEAT
-                                                  : MESSAGE_UNKNOWN;
-    return (struct route){kind, kind != MESSAGE_UNKNOWN ? node : 0};
+    for (size_t i = 0; i < COUNT_OF(others); i++) {
+        if (others[i].per_node ? node != 0 && base == others[i].id : id == others[i].id) {
+            return (struct route){(uint8_t)others[i].kind, others[i].per_node ? node : 0};
+        }
+    }
+    return (struct route){MESSAGE_UNKNOWN};
 }
 
 static struct route claimed_route(uint32_t key)
@@ -130,11 +136,16 @@ static void replace_claim(struct routes *routes, uint8_t node, size_t slot, stru
     }
 }
 
-/* None for a 29-bit identifier, and for one that belongs to another service whatever a node was told. */
+/*
+ * None for a 29-bit identifier, and for one that belongs to another service whatever a node was told. A valid PDO is
+ * followed to a restricted identifier that no service has.
+ */
 static struct claim make_claim(uint32_t cob_id, uint32_t rank, uint8_t node, uint16_t index)
 {
     const uint32_t id = cob_id & COB_ID_MASK;
-    if ((cob_id & COB_ID_EXTENDED) != 0 || can_id_is_restricted(id)) {
+    const bool is_taken =
+        can_id_is_restricted(id) && (rank < RANK_VALID || predefined_route(id).kind != MESSAGE_UNKNOWN);
+    if ((cob_id & COB_ID_EXTENDED) != 0 || is_taken) {
         return (struct claim){0};
     }
     return (struct claim){rank << KEY_RANK_SHIFT | (uint32_t)(uint8_t)~node << KEY_NODE_SHIFT | (uint16_t)~index, id};
