@@ -10,6 +10,12 @@ const struct option_spec reader_options[] = {
 
 bool reader_open(struct node_reader *reader, const struct reader_settings *settings)
 {
+    return reader_open_for(reader, settings, &(struct permissions){.read_only = true});
+}
+
+bool reader_open_for(struct node_reader *reader, const struct reader_settings *settings,
+                     const struct permissions *allow)
+{
     struct error error;
     *reader = (struct node_reader){.settings = settings, .catalog = catalog_create()};
     reader->connection = connection_open(&settings->bus, reader->catalog, PACE_VIRTUAL, &error);
@@ -17,7 +23,8 @@ bool reader_open(struct node_reader *reader, const struct reader_settings *setti
         complain("%s", error.message);
         return false;
     }
-    reader->bus = connection_bus(reader->connection);
+    reader->guard = guard_open(connection_bus(reader->connection), allow);
+    reader->bus = guard_bus(reader->guard);
     reader_select(reader, 0);
     return true;
 }
@@ -26,6 +33,7 @@ int reader_close(struct node_reader *reader, int status)
 {
     struct error error;
     dictionary_scan_free(&reader->scan);
+    guard_close(reader->guard);
     if (reader->connection != NULL && !connection_close(reader->connection, &error)) {
         status = complain("%s", error.message);
     }

@@ -4,6 +4,7 @@
 #include "cli/command.h"
 #include "cli/connection.h"
 #include "master/dictionary_scan.h"
+#include "master/guard/guard.h"
 #include "profiles/recognise.h"
 
 struct reader_settings {
@@ -18,14 +19,18 @@ struct node_reader {
     const struct reader_settings *settings;
     struct catalog *catalog;
     struct connection *connection;
-    struct bus *bus;
+    struct guard *guard;
+    struct bus *bus; /* the guard's */
     uint8_t node;
     struct sdo_client client;
     struct dictionary_scan scan;
 };
 
-/* Complains and gives false if the bus cannot be opened. Close it either way. */
+/* For reads only. Complains and gives false if the bus cannot be opened. Close it either way. */
 bool reader_open(struct node_reader *reader, const struct reader_settings *settings);
+/* The same for a command that also writes. */
+bool reader_open_for(struct node_reader *reader, const struct reader_settings *settings,
+                     const struct permissions *allow);
 /* Gives `status`, or EXIT_NO_VERDICT if the recording could not be written. */
 int reader_close(struct node_reader *reader, int status);
 /* Forgets what was read of another node. */

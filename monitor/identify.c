@@ -2,6 +2,7 @@
 
 #include "canopen/pdo.h"
 #include "master/dictionary_scan.h"
+#include "master/guard/guard.h"
 #include "profiles/recognise.h"
 
 static void accept_frame(void *context, const struct frame *frame)
@@ -86,7 +87,8 @@ void identify_node(struct receiver *receiver, uint8_t node)
 {
     struct bus *bus = receiver->bus;
     const struct node_facts *facts = line_model_facts(receiver->model, node);
-    struct sdo_client client = sdo_client_make(bus, node, SDO_DEFAULT_TIMEOUT);
+    struct guard *guard = guard_open(bus, &(struct permissions){.read_only = true});
+    struct sdo_client client = sdo_client_make(guard_bus(guard), node, SDO_DEFAULT_TIMEOUT);
     struct dictionary_scan scan = {&client, facts->dictionary, should_continue, receiver};
     struct dictionary_scan again = scan;
     const uint64_t dropped = bus->dropped;
@@ -114,5 +116,6 @@ void identify_node(struct receiver *receiver, uint8_t node)
     bus->tap = (struct frame_sink){0};
     dictionary_scan_free(&again);
     dictionary_scan_free(&scan);
+    guard_close(guard);
     receiver_lock(receiver);
 }

@@ -92,71 +92,51 @@ static int read_entry(struct sdo_job *job)
     return status;
 }
 
-/* A parameter, such as a speed maximum, commands nothing by itself, but it changes what the set values mean. */
-static bool is_at_rest(struct sdo_job *job)
+/* The guard wants an answer before the first write, and for a parameter it wants to know the set values. */
+static bool prepare_write(struct sdo_job *job)
 {
+    struct node_reader *reader = &job->reader;
     const struct profile *profile = job->device.profile;
-    for (size_t i = 0; i < profile->object_count; i++) {
+    const bool is_parameter = job->target.row != NULL && job->target.row->is_parameter;
+    guard_adopt(reader->guard, reader->node, profile, job->device.dictionary);
+    for (size_t i = 0; i < profile->object_count && is_parameter; i++) {
         const struct profile_entry *row = profile->objects[i].entries;
-        if (profile->objects[i].entry_count == 0 || row->mapping != MAPPING_DEFAULT || !access_writable(row->access)) {
-            continue;
-        }
-        const struct reading *reading = dictionary_scan_read(&job->reader.scan, row->index, row->sub);
-        if (reading == NULL ||
-            (reading_has_value(reading) &&
-             integer_from_bits(row->type, reading_number(reading, sizeof(uint64_t))) != row->initial.integer)) {
-            return false;
+        if (profile->objects[i].entry_count > 0 && row->mapping == MAPPING_DEFAULT && access_writable(row->access)) {
+            dictionary_scan_read(&reader->scan, row->index, row->sub);
         }
     }
-    return true;
+    if (!guard_node(reader->guard, reader->node)->has_answered) {
+        dictionary_scan_read(&reader->scan, OD_DEVICE_TYPE, 0);
+    }
+    return guard_node(reader->guard, reader->node)->has_answered && !reader->scan.ended;
 }
 
-/* What the node sends under such a COB-ID, another node may take for a command. */
-static bool aims_at_others(const struct entry_target *target, uint64_t cob_id)
+static int report_refusal(const struct sdo_job *job, struct refusal refusal)
 {
-    const bool is_sender = target->index == OD_EMCY_COB_ID || target->index == OD_SYNC_COB_ID ||
-                           target->index == OD_TIME_COB_ID ||
-                           (index_is_pdo_communication(target->index) && target->sub == PDO_SUB_COB_ID);
-    const uint32_t id = (uint32_t)cob_id & COB_ID_MASK;
-    const bool is_off =
-        (cob_id & COB_ID_INVALID) != 0 && (target->index == OD_EMCY_COB_ID || index_is_tpdo(target->index));
-    return is_sender && !is_off && (id == ID_NMT || predefined_rpdo_node(id) != 0);
+    const struct label label = target_label(&job->target);
+    if (refusal.flag == NULL) {
+        return complain("%s was not written: %s", label.text, refusal.reason);
+    }
+    if (strcmp(refusal.flag, "--allow-store") == 0) {
+        return complain("a write to %s changes what the node has stored; give --allow-store", label.text);
+    }
+    return complain("a write to %s may cause motion; make the machine safe and give %s", label.text, refusal.flag);
 }
 
-static bool can_cause_motion(struct sdo_job *job, uint64_t value)
+static int send_value(struct sdo_job *job, const struct text *bytes)
 {
-    const struct entry_target *target = &job->target;
-    const bool is_rpdo = target->index >= OD_RPDO_COMMUNICATION && target->index < OD_TPDO_COMMUNICATION;
-    if (is_rpdo) { /* these decide which frames become commands */
-        return index_is_pdo_mapping(target->index) || target->sub == PDO_SUB_COB_ID;
+    const uint8_t *data = (const uint8_t *)text_string(bytes);
+    if (!prepare_write(job)) {
+        return reader_complain(&job->reader);
     }
-    if (index_is_communication_parameter(target->index)) {
-        return aims_at_others(target, value);
+    const struct sdo_outcome outcome =
+        sdo_download(&job->reader.client, job->target.index, job->target.sub, data, bytes->length);
+    const struct refusal refusal = guard_last_refusal(job->reader.guard);
+    if (outcome.status != SDO_DONE) {
+        return refusal.reason != NULL ? report_refusal(job, refusal) : report_failure(job, &outcome, "write");
     }
-    return !(target->row != NULL && target->row->is_parameter && is_at_rest(job));
-}
-
-static bool permits_write(struct sdo_job *job, const struct text *bytes, struct error *error)
-{
-    const struct entry_target *target = &job->target;
-    const struct label label = target_label(target);
-    const struct profile_word *control = &job->device.profile->words[WORD_CONTROL];
-    const uint64_t value =
-        get_le((const uint8_t *)text_string(bytes), (size_t)earlier((int64_t)bytes->length, sizeof value));
-    if ((target->index == OD_STORE || target->index == OD_RESTORE) && !job->settings->allow_store) {
-        return error_set(error, "a write to %s changes what the node has stored; give --allow-store", label.text);
-    }
-    if (can_cause_motion(job, value) && !job->settings->allow_motion) {
-        return error_set(error, "a write to %s may cause motion; make the machine safe and give --allow-motion",
-                         label.text);
-    }
-    if (target->index == control->index && (value & word_uncertain_bits(control)) != 0) {
-        return error_set(error,
-                         "the value sets bits of %s whose meaning is only inferred, and a swapped stop and start "
-                         "would start a drive; if you have the text, state the bits in a table for --profile",
-                         label.text);
-    }
-    return true;
+    print_value(job, " is now ", data, bytes->length);
+    return EXIT_PASSED;
 }
 
 static int write_entry(struct sdo_job *job, const char *text)
@@ -177,18 +157,8 @@ static int write_entry(struct sdo_job *job, const char *text)
         }
         target->type = dictionary_scan_guess_type(target->index, present->bytes, present->outcome.size);
     }
-    int status = EXIT_NO_VERDICT;
-    if (target_parse_value(target, text, &bytes, &error) && permits_write(job, &bytes, &error)) {
-        const uint8_t *data = (const uint8_t *)text_string(&bytes);
-        const struct sdo_outcome outcome =
-            sdo_download(&job->reader.client, target->index, target->sub, data, bytes.length);
-        status = outcome.status == SDO_DONE ? EXIT_PASSED : report_failure(job, &outcome, "write");
-        if (status == EXIT_PASSED) {
-            print_value(job, " is now ", data, bytes.length);
-        }
-    } else {
-        complain("%s", error.message);
-    }
+    const int status =
+        target_parse_value(target, text, &bytes, &error) ? send_value(job, &bytes) : complain("%s", error.message);
     text_free(&bytes);
     return status;
 }
@@ -237,7 +207,11 @@ static int run_sdo(const void *data, const struct invocation *invocation)
     }
     struct sdo_job job = {.settings = settings};
     int status = EXIT_NO_VERDICT;
-    if (reader_open(&job.reader, &settings->reader)) {
+    const struct permissions allow = {.read_only = reads,
+                                      .motion = settings->allow_motion,
+                                      .store = settings->allow_store,
+                                      .sender = SENDER_NAMED_VALUE};
+    if (reader_open_for(&job.reader, &settings->reader, &allow)) {
         reader_select(&job.reader, (uint8_t)settings->node);
         status = identify(&job, words->items[1]);
     }
