@@ -149,6 +149,9 @@ struct bench {
     bool guards_by_length; /* a guarding request of length 0 went unanswered */
     struct reset_result first_reset;
     bool omits_boot_up;
+    uint8_t state_after_reset;               /* the last one that was looked at */
+    uint8_t power_on_state;                  /* the same for a reset from Pre-operational; 0 until it is known */
+    bool broadcasts;                         /* commands and resets go to all nodes */
     void (*at_boot_up)(struct bench *bench); /* if set, a reset calls it as soon as the boot-up frame is in */
     unsigned recoveries;                     /* resets that brought a silent node back */
     bool needs_reset;                        /* before the next check */

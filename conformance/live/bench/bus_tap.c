@@ -1,4 +1,4 @@
-#include "conformance/live/bench/bench.h"
+#include "conformance/live/bench/items.h"
 
 #include <stdio.h>
 
@@ -53,6 +53,13 @@ static bool commands_node(const struct bench *bench, const struct frame *frame)
     return frame->id == ID_NMT || (bench->node != 0 && is_for_node);
 }
 
+/* Some nodes send 00h in place of their state. That is a finding of its own, and no restart. */
+static bool may_be_heartbeat(const struct bench *bench)
+{
+    const struct item *period = bench_item(bench, OD_HEARTBEAT_PRODUCER, 0);
+    return !bench->setup_log.has_beaten && period != NULL && (period->touched || item_number(period) != 0);
+}
+
 static void observe(struct bench *bench, const struct frame *frame)
 {
     struct bus_tap *tap = &bench->tap;
@@ -65,7 +72,7 @@ static void observe(struct bench *bench, const struct frame *frame)
     tap->id_in_use[frame->id & COB_ID_MASK] = true;
     const bool is_boot_up =
         frame->id == ID_HEARTBEAT + (uint32_t)bench->node && frame->length > 0 && frame->data[0] == NMT_BOOT_UP;
-    tap->unexpected_boot_ups += is_boot_up && !tap->expects_boot_up;
+    tap->unexpected_boot_ups += is_boot_up && !tap->expects_boot_up && !may_be_heartbeat(bench);
     if (commands_node(bench, frame) && tap->other_master_count++ == 0) {
         tap->other_master_frame = *frame;
     }

@@ -14,7 +14,7 @@ static void send_command(struct bench *bench, enum nmt_command command)
 {
     const bool was_stopped = bench->commanded == NMT_STOP;
     bench->attempt.evidence_from = bench_cursor(bench);
-    bench_send(bench, nmt_frame(command, bench->node));
+    bench_send(bench, nmt_frame(command, bench->broadcasts ? NMT_ALL_NODES : bench->node));
     bench->commanded = command;
     bench->in_control = true;
     bench_pause(bench, was_stopped ? bench->settings->tolerate.grace / 2 : COMMAND_GAP);
@@ -97,7 +97,7 @@ static struct reset_result send_reset(struct bench *bench, enum nmt_command comm
     bench->tap.expects_boot_up = true;
     bench->attempt.evidence_from = bench_cursor(bench);
     const int64_t sent = bench_now(bench);
-    bench_send(bench, nmt_frame(command, bench->node));
+    bench_send(bench, nmt_frame(command, bench->broadcasts ? NMT_ALL_NODES : bench->node));
     bench->commanded = command;
     bench->in_control = true;
     count_boot_ups(bench, &reset, sent);
@@ -198,7 +198,8 @@ bool bench_show_state(struct bench *bench)
         }
     }
     const bool can_ask = bench->beat_period > 0 || bench_item(bench, OD_GUARD_TIME, 0) != NULL;
-    return (can_ask && bench_next_state(bench) != NMT_STATE_UNKNOWN) ||
+    const uint8_t state = can_ask ? bench_next_state(bench) : NMT_STATE_UNKNOWN;
+    return (state != NMT_STATE_UNKNOWN && state != NMT_BOOT_UP) ||
            bench_skip(bench, "the node shows its state neither by heartbeat nor by guarding");
 }
 

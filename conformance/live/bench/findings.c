@@ -61,17 +61,25 @@ bool bench_not_applicable(struct bench *bench, const char *format, ...)
     return false;
 }
 
-bool bench_skips_after(struct bench *bench, const char *check_id)
+bool bench_has_failed(const struct bench *bench, const char *check_id)
 {
     for (size_t i = 0; i < bench->attempt.first_result; i++) {
         const struct result *result = bench->run->results.items[i];
         if (result->verdict == VERDICT_FAIL && strcmp(result->check->id, check_id) == 0) {
-            bench->attempt.exercised = false;
-            bench->setup_log.refusal.length = 0;
-            return !bench_skip(bench, "it cannot be judged until the failure of %s is mended", check_id);
+            return true;
         }
     }
     return false;
+}
+
+bool bench_skips_after(struct bench *bench, const char *check_id)
+{
+    if (!bench_has_failed(bench, check_id)) {
+        return false;
+    }
+    bench->attempt.exercised = false;
+    bench->setup_log.refusal.length = 0;
+    return !bench_skip(bench, "it cannot be judged until the failure of %s is mended", check_id);
 }
 
 void bench_remark(struct bench *bench, const char *format, ...)

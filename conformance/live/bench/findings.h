@@ -36,7 +36,9 @@ bool bench_tests(struct bench *bench, bool broken);
  */
 PRINTF_LIKE(2, 3) bool bench_skip(struct bench *bench, const char *format, ...);
 PRINTF_LIKE(2, 3) bool bench_not_applicable(struct bench *bench, const char *format, ...);
-/* Whether that check has failed earlier in this run. If so, it is this check's reason to skip: one cause, one finding.
+/* Whether that check has failed earlier in this run. */
+bool bench_has_failed(const struct bench *bench, const char *check_id);
+/* The same. If so, it is this check's reason to skip: one cause, one finding.
  */
 bool bench_skips_after(struct bench *bench, const char *check_id);
 /* What to say in place of the title, should the check pass. */

@@ -33,6 +33,8 @@ struct setup_log {
     uint8_t first_lost_state;
     struct frame timed_out; /* its length is 0 if there is none */
     uint64_t requests;
+    bool awaits_guard_reply;
+    bool has_beaten; /* a heartbeat has shown a state, so 00h is a boot-up */
 };
 
 void setup_log_note(struct setup_log *log, uint8_t node, const struct frame *frame);
