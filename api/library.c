@@ -4,6 +4,7 @@
 #include "analyzer/decoder/decoder.h"
 #include "analyzer/decoder/describe.h"
 #include "analyzer/decoder/variable.h"
+#include "api/heap.h"
 #include "canopen/pdo.h"
 
 #include <assert.h>
@@ -47,10 +48,20 @@ struct cia420_decoder {
     struct frame frame;
     const struct message *decoded; /* NULL when there is no last message */
     struct catalog *catalog;
-    struct decoder *decoder;
+    struct decoder *decoder; /* NULL after memory ran out, until it is needed again */
     struct named_device *devices[NODE_ID_MAX + 1];
     struct text text;
     struct text error;
+    bool lacked_memory; /* in the last call that failed */
+    struct heap heap;   /* owns this struct too */
+};
+
+/* The arguments and the result of a public function, for the part of it that runs under heap_run(). */
+struct library_call {
+    struct cia420_decoder *decoder;
+    const char *name;
+    unsigned number;
+    const void *result; /* NULL on failure */
 };
 
 /* A public word is a table's word under another name. */
@@ -63,83 +74,155 @@ const char *cia420_version(void)
     return CIA420_VERSION;
 }
 
+static void create(void *context)
+{
+    struct library_call *call = context;
+    call->decoder = allocate(1, sizeof *call->decoder);
+    call->decoder->catalog = catalog_create();
+    call->decoder->decoder = decoder_create(call->decoder->catalog);
+}
+
 struct cia420_decoder *cia420_decoder_create(void)
 {
-    struct cia420_decoder *decoder = allocate(1, sizeof *decoder);
-    decoder->catalog = catalog_create();
-    decoder->decoder = decoder_create(decoder->catalog);
-    return decoder;
+    struct heap heap = {0};
+    struct library_call call = {0};
+    if (!heap_run(&heap, create, &call)) {
+        heap_free(&heap);
+        return NULL;
+    }
+    call.decoder->heap = heap;
+    return call.decoder;
 }
 
 void cia420_decoder_free(struct cia420_decoder *decoder)
 {
-    if (decoder == NULL) {
-        return;
+    if (decoder != NULL) {
+        struct heap heap = decoder->heap;
+        heap_free(&heap);
     }
-    decoder_free(decoder->decoder);
-    for (size_t node = 0; node < COUNT_OF(decoder->devices); node++) {
-        if (decoder->devices[node] != NULL) {
-            named_device_free(decoder->devices[node]);
-            free(decoder->devices[node]);
+}
+
+static void forget_message(struct cia420_decoder *decoder)
+{
+    decoder->decoded = NULL;
+    decoder->message.signal_count = 0;
+}
+
+/* An update that was broken off may have left the state of the traffic half changed. */
+static void forget_traffic(void *context)
+{
+    struct cia420_decoder *decoder = context;
+    forget_message(decoder);
+    if (decoder->decoder != NULL) {
+        decoder_free(decoder->decoder);
+    }
+    decoder->decoder = NULL;
+}
+
+static struct decoder *traffic_decoder(struct cia420_decoder *decoder)
+{
+    if (decoder->decoder == NULL) {
+        decoder->decoder = decoder_create(decoder->catalog);
+        for (size_t node = 1; node <= NODE_ID_MAX; node++) {
+            if (decoder->devices[node] != NULL && decoder->devices[node]->profile != NULL) {
+                decoder_name_node(decoder->decoder, (uint8_t)node, decoder->devices[node]);
+            }
         }
     }
-    catalog_free(decoder->catalog);
-    text_free(&decoder->text);
-    text_free(&decoder->error);
-    free(decoder);
+    return decoder->decoder;
+}
+
+static bool has_memory_for(void (*work)(void *context), struct library_call *call)
+{
+    const bool done = heap_run(&call->decoder->heap, work, call);
+    call->decoder->lacked_memory = call->decoder->lacked_memory || !done;
+    return done;
 }
 
 const char *cia420_decoder_error(const struct cia420_decoder *decoder)
 {
-    return text_string(&decoder->error);
+    return decoder->lacked_memory ? "out of memory" : text_string(&decoder->error);
 }
 
 static void keep_error(struct cia420_decoder *decoder, const char *message)
 {
+    decoder->lacked_memory = false;
     text_clear(&decoder->error);
     text_append_printable(&decoder->error, message, strlen(message));
 }
 
-bool cia420_decoder_set_device(struct cia420_decoder *decoder, unsigned node, const char *device)
+static void set_device(void *context)
 {
+    struct library_call *call = context;
+    struct cia420_decoder *decoder = call->decoder;
+    const unsigned node = call->number;
     struct error error;
     if (node < 1 || node > NODE_ID_MAX) {
         keep_error(decoder, label_format("a node-ID is a number from 1 to %d, not %u", NODE_ID_MAX, node).text);
-        return false;
+        return;
     }
+    struct decoder *traffic = traffic_decoder(decoder);
     if (decoder->devices[node] == NULL) {
         decoder->devices[node] = allocate(1, sizeof(struct named_device));
     }
-    if (!named_device_add(decoder->devices[node], device, decoder->catalog, &error)) {
+    if (!named_device_add(decoder->devices[node], call->name, decoder->catalog, &error)) {
         keep_error(decoder, error.message);
-        return false;
+        return;
     }
-    decoder_name_node(decoder->decoder, (uint8_t)node, decoder->devices[node]);
-    decoder->decoded = NULL;
-    decoder->message.signal_count = 0;
-    return true;
+    decoder_name_node(traffic, (uint8_t)node, decoder->devices[node]);
+    forget_message(decoder);
+    call->result = decoder->devices[node];
+}
+
+bool cia420_decoder_set_device(struct cia420_decoder *decoder, unsigned node, const char *device)
+{
+    struct library_call call = {decoder, device, node};
+    if (!has_memory_for(set_device, &call)) {
+        heap_run(&decoder->heap, forget_traffic, decoder);
+        decoder->devices[node <= NODE_ID_MAX ? node : 0] = NULL;
+    }
+    return call.result != NULL;
+}
+
+static void find_reason(void *context)
+{
+    struct library_call *call = context;
+    const struct node_facts *facts = decoder_node(traffic_decoder(call->decoder), (uint8_t)call->number);
+    call->result = facts != NULL && facts->profile != NULL ? facts->reason : NULL;
 }
 
 const char *cia420_decoder_reason(const struct cia420_decoder *decoder, unsigned node)
 {
-    const struct node_facts *facts = node <= NODE_ID_MAX ? decoder_node(decoder->decoder, (uint8_t)node) : NULL;
-    return facts != NULL && facts->profile != NULL ? facts->reason : NULL;
+    struct library_call call = {(struct cia420_decoder *)decoder, .number = node}; /* no decoder is a const object */
+    if (node <= NODE_ID_MAX && !has_memory_for(find_reason, &call)) {
+        heap_run(&call.decoder->heap, forget_traffic, call.decoder);
+    }
+    return call.result;
+}
+
+static void find_word(void *context)
+{
+    struct library_call *call = context;
+    const unsigned kind = call->number;
+    struct error error;
+    const struct profile *table = catalog_find(call->decoder->catalog, call->name, &error);
+    if (table != NULL && kind >= WORD_KIND_COUNT) {
+        error_set(&error, "%d is no kind of word", (int)kind);
+    } else if (table != NULL && table->words[kind].index == 0) {
+        error_set(&error, "the profile %s has no %s word", table->name, word_kind_name((enum word_kind)kind));
+    } else if (table != NULL) {
+        call->result = &table->words[kind];
+        return;
+    }
+    keep_error(call->decoder, error.message);
 }
 
 const struct cia420_word *cia420_word_find(struct cia420_decoder *decoder, const char *profile,
                                            enum cia420_word_kind kind)
 {
-    struct error error;
-    const struct profile *table = catalog_find(decoder->catalog, profile, &error);
-    if (table != NULL && (unsigned)kind >= WORD_KIND_COUNT) {
-        error_set(&error, "%d is no kind of word", (int)kind);
-    } else if (table != NULL && table->words[kind].index == 0) {
-        error_set(&error, "the profile %s has no %s word", table->name, word_kind_name((enum word_kind)kind));
-    } else if (table != NULL) {
-        return (const struct cia420_word *)&table->words[kind];
-    }
-    keep_error(decoder, error.message);
-    return NULL;
+    struct library_call call = {decoder, profile, (unsigned)kind};
+    has_memory_for(find_word, &call);
+    return call.result;
 }
 
 unsigned cia420_word_width(const struct cia420_word *word)
@@ -227,6 +310,17 @@ static struct cia420_message publish_message(const struct message *message)
     };
 }
 
+static void decode_frame(void *context)
+{
+    struct cia420_decoder *decoder = ((struct library_call *)context)->decoder;
+    const struct message *message = decoder_feed(traffic_decoder(decoder), &decoder->frame);
+    decoder->decoded = message;
+    decoder->message = publish_message(message);
+    for (size_t i = 0; i < message->signal_count; i++) {
+        decoder->signals[i] = publish_signal(&message->signals[i], message->transfer);
+    }
+}
+
 const struct cia420_message *cia420_decode(struct cia420_decoder *decoder, uint32_t id, unsigned flags,
                                            const uint8_t *data, size_t length)
 {
@@ -239,11 +333,9 @@ const struct cia420_message *cia420_decode(struct cia420_decoder *decoder, uint3
     if (data != NULL && (flags & FRAME_REMOTE) == 0) {
         memcpy(frame->data, data, frame->length);
     }
-    const struct message *message = decoder_feed(decoder->decoder, frame);
-    decoder->decoded = message;
-    decoder->message = publish_message(message);
-    for (size_t i = 0; i < message->signal_count; i++) {
-        decoder->signals[i] = publish_signal(&message->signals[i], message->transfer);
+    if (!has_memory_for(decode_frame, &(struct library_call){decoder})) {
+        heap_run(&decoder->heap, forget_traffic, decoder);
+        decoder->message = (struct cia420_message){.kind = CIA420_KIND_UNKNOWN, .out_of_memory = true};
     }
     return &decoder->message;
 }
@@ -253,13 +345,18 @@ const struct cia420_signal *cia420_message_signal(const struct cia420_message *m
     return position < message->signal_count ? &((const struct cia420_decoder *)message)->signals[position] : NULL;
 }
 
-const char *cia420_decoder_text(struct cia420_decoder *decoder)
+static void describe_frame(void *context)
 {
+    struct cia420_decoder *decoder = ((struct library_call *)context)->decoder;
     text_clear(&decoder->text);
     if (decoder->decoded != NULL) {
         describe_message(&decoder->text, decoder->decoded);
     }
-    return text_string(&decoder->text);
+}
+
+const char *cia420_decoder_text(struct cia420_decoder *decoder)
+{
+    return has_memory_for(describe_frame, &(struct library_call){decoder}) ? text_string(&decoder->text) : "";
 }
 
 const char *cia420_kind_name(enum cia420_kind kind)

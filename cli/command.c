@@ -41,7 +41,7 @@ int complain_of_usage(const struct invocation *invocation, const char *format, .
 {
     va_list arguments;
     va_start(arguments, format);
-    print_complaint(label_format(" (see 'cia420 %s --help')", invocation->command->name).text, format, arguments);
+    print_complaint(label_format(" (see 'cia420 %s --help')", invocation->command).text, format, arguments);
     va_end(arguments);
     return EXIT_NO_VERDICT;
 }
@@ -66,7 +66,7 @@ int command_execute(const struct command *command, int argc, char **argv)
         memcpy(settings, command->defaults, command->settings_size);
     }
     const bool understood = options_parse(command->groups, settings, argc, argv, &parsed, &error);
-    const struct invocation invocation = {command, &parsed.operands, parsed.given, parsed.given_count};
+    const struct invocation invocation = {command->name, &parsed.operands, parsed.given, parsed.given_count};
     int status = EXIT_PASSED;
     if (parsed.wants_help) {
         command_print_help(command, stdout);

@@ -11,8 +11,19 @@ enum exit_status {
     EXIT_NO_VERDICT = 2, /* usage, unreadable file, no bus, no node, inconclusive */
 };
 
+/* The headings of `cia420 --help`, in their order. */
+enum command_job {
+    JOB_NONE,    /* a mistake: each command names its job */
+    JOB_TEST,    /* judge a device, its description or a master */
+    JOB_WATCH,   /* look at the traffic of a line */
+    JOB_SET_UP,  /* find, set up, drive or simulate devices */
+    JOB_LOOK_UP, /* reference */
+    JOB_COUNT,
+};
+
 struct command {
     const char *name;
+    enum command_job job;
     const char *summary;
     const char *usage;       /* after "cia420 NAME " */
     const char *description; /* wrapped at 80 columns */

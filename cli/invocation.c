@@ -1,6 +1,5 @@
 #include "cli/invocation.h"
 
-#include "cli/command.h"
 #include "reports/destination.h"
 
 #include <fnmatch.h>
@@ -64,7 +63,7 @@ const char *invocation_line(const struct invocation *invocation, const char *con
                             bool (*keeps)(const struct option_spec *spec), struct arena *arena)
 {
     struct text line = {0};
-    text_format(&line, "cia420 %s", invocation->command->name);
+    text_format(&line, "cia420 %s", invocation->command);
     for (size_t i = 0; i < operand_count; i++) {
         text_append(&line, operands[i][0] == '-' && operands[i][1] != '\0' ? " ./" : " ");
         text_append_shell_word(&line, operands[i]);

@@ -4,7 +4,7 @@
 #include "cli/options.h"
 
 struct invocation {
-    const struct command *command;
+    const char *command; /* its name */
     const struct string_list *operands;
     const struct given_option *given;
     size_t given_count;

@@ -2,15 +2,54 @@
 #include "support/suggest.h"
 
 #include <errno.h>
+#include <signal.h>
+#include <stdlib.h>
 #include <string.h>
+
+enum {
+    RESERVE_BYTES = 4 << 20, /* enough to stop a machine, restore its settings and write the reports */
+};
+
+static void *reserve;
+static bool ran_out_of_memory;
+
+/* A command that catches SIGTERM has something to finish, so it is asked to, and gets the reserve for that. */
+static void handle_exhaustion(void)
+{
+    struct sigaction action;
+    const bool can_finish = reserve != NULL && sigaction(SIGTERM, NULL, &action) == 0 && action.sa_handler != SIG_DFL &&
+                            action.sa_handler != SIG_IGN;
+    fprintf(stderr, "cia420: out of memory; %s\n",
+            ran_out_of_memory
+                ? "the run could not be ended in order. If it commanded a machine, check that it has stopped"
+                : "the command ends early. Free some memory or raise the limit, and run it again");
+    ran_out_of_memory = true;
+    if (!can_finish) {
+        exit(EXIT_NO_VERDICT);
+    }
+    free(reserve);
+    reserve = NULL;
+    raise(SIGTERM);
+}
 
 static void print_overview(FILE *stream)
 {
+    static const char *const headings[JOB_COUNT] = {
+        [JOB_TEST] = "Test a device or a master",
+        [JOB_WATCH] = "Watch a line and find its faults",
+        [JOB_SET_UP] = "Set up, run or simulate devices",
+        [JOB_LOOK_UP] = "Look something up",
+    };
     fputs("Usage: cia420 COMMAND [OPTION]...\n\n"
-          "Conformance tests and a bus analyser for CiA 420 (EUROMAP 27) devices.\n\nCommands:\n",
+          "Conformance tests and a bus analyser for CiA 420 (EUROMAP 27) devices.\n",
           stream);
-    for (size_t i = 0; command_at(i) != NULL; i++) {
-        fprintf(stream, "  %-12s %s\n", command_at(i)->name, command_at(i)->summary);
+    for (enum command_job job = JOB_TEST; job < JOB_COUNT; job++) {
+        fprintf(stream, "\n%s:\n", headings[job]);
+        for (size_t i = 0; command_at(i) != NULL; i++) {
+            if (command_at(i)->job == job) {
+                fprintf(stream, "  %-12s %s\n", command_at(i)->name, command_at(i)->summary);
+            }
+        }
     }
     fputs("\nTry it without hardware:\n  cia420 test --bus sim:saw\n\n"
           "'cia420 COMMAND --help' lists a command's options; 'cia420 --version' prints the version.\n"
@@ -64,9 +103,12 @@ static int dispatch(int argc, char **argv)
 
 int main(int argc, char **argv)
 {
+    memory_set_handler(handle_exhaustion);
+    reserve = allocate(1, RESERVE_BYTES);
+    signal(SIGXFSZ, SIG_IGN); /* a write past the limit then fails like one to a full disk */
     const int status = dispatch(argc, argv);
     if (fflush(stdout) != 0 || ferror(stdout)) {
         return complain("cannot write to standard output: %s", strerror(errno));
     }
-    return status;
+    return ran_out_of_memory ? EXIT_NO_VERDICT : status;
 }

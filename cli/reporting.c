@@ -60,7 +60,7 @@ static bool patterns_match(const struct reporting *reporting, const char *option
         const char *pattern = patterns->items[i];
         if (!pattern_matches_a_check(pattern, reporting->suites, NULL)) {
             return error_set(error, "--%s '%s' matches no check of '%s'%s (see 'cia420 list checks')", option, pattern,
-                             reporting->invocation->command->name, pattern_hint(pattern, reporting->suites).text);
+                             reporting->invocation->command, pattern_hint(pattern, reporting->suites).text);
         }
     }
     return true;
@@ -192,7 +192,7 @@ static void erase_progress(struct reporting *reporting)
 
 static enum run_kind kind_of_command(const struct reporting *reporting)
 {
-    const char *name = reporting->invocation->command->name;
+    const char *name = reporting->invocation->command;
     if (strcmp(name, "check") == 0) {
         return RUN_FILE;
     }

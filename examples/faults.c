@@ -81,11 +81,11 @@ int main(int argc, char **argv)
     }
     const unsigned node = (unsigned)strtoul(argv[1], NULL, 10);
     struct cia420_decoder *decoder = cia420_decoder_create();
-    const bool named = cia420_decoder_set_device(decoder, node, argv[2]);
+    const bool named = decoder != NULL && cia420_decoder_set_device(decoder, node, argv[2]);
     if (named) {
         watch(decoder, node);
     } else {
-        fprintf(stderr, "%s\n", cia420_decoder_error(decoder));
+        fprintf(stderr, "%s\n", decoder != NULL ? cia420_decoder_error(decoder) : "out of memory");
     }
     cia420_decoder_free(decoder);
     return named ? EXIT_SUCCESS : EXIT_FAILURE;

@@ -144,7 +144,8 @@ static const struct profile *load_once(struct catalog *catalog, const char *name
     struct profile *profile = load(name_or_path, error);
     if (profile != NULL) {
         catalog->loaded = array_grow(catalog->loaded, catalog->count, &catalog->capacity, sizeof *catalog->loaded);
-        catalog->loaded[catalog->count++] = (struct loaded){arena_string(&profile->arena, name_or_path), profile};
+        catalog->loaded[catalog->count] = (struct loaded){arena_string(&profile->arena, name_or_path), profile};
+        catalog->count++; /* only now, in case memory runs out */
     }
     return profile;
 }

@@ -2,7 +2,6 @@
 
 #include "reports/wording.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 static const xmlChar *xml(const char *string)
@@ -14,7 +13,7 @@ static const xmlChar *xml(const char *string)
 static void require(int status)
 {
     if (status < 0) {
-        abort();
+        memory_exhausted();
     }
 }
 
@@ -27,9 +26,7 @@ static int append_output(void *out, const char *bytes, int size)
 struct markup markup_open(struct text *out)
 {
     const struct markup markup = {xmlNewTextWriter(xmlOutputBufferCreateIO(append_output, NULL, out, NULL))};
-    if (markup.writer == NULL) {
-        abort();
-    }
+    require(markup.writer != NULL ? 0 : -1);
     return markup;
 }
 

@@ -1,12 +1,12 @@
 #include "support/error.h"
 
-#include <stdio.h>
+#include "support/text.h"
 
 bool error_set(struct error *error, const char *format, ...)
 {
     va_list arguments;
     va_start(arguments, format);
-    vsnprintf(error->message, sizeof error->message, format, arguments);
+    string_vformat(error->message, sizeof error->message, 0, format, arguments);
     va_end(arguments);
     return false;
 }

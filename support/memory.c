@@ -17,29 +17,42 @@ struct arena_block {
     alignas(max_align_t) unsigned char data[];
 };
 
-static void *checked(void *memory)
+static void (*exhaustion_handler)(void) = abort;
+
+void memory_set_handler(void (*handler)(void))
 {
-    if (memory == NULL) {
-        abort();
-    }
-    return memory;
+    exhaustion_handler = handler;
+}
+
+void memory_exhausted(void)
+{
+    exhaustion_handler();
 }
 
 void *allocate(size_t count, size_t size)
 {
-    return checked(calloc(count > 0 ? count : 1, size > 0 ? size : 1));
+    void *memory = NULL;
+    while ((memory = calloc(count > 0 ? count : 1, size > 0 ? size : 1)) == NULL) {
+        memory_exhausted();
+    }
+    return memory;
 }
 
 void *reallocate(void *memory, size_t count, size_t size)
 {
-    return checked(reallocarray(memory, count > 0 ? count : 1, size));
+    void *resized = NULL;
+    while ((resized = reallocarray(memory, count > 0 ? count : 1, size > 0 ? size : 1)) == NULL) {
+        memory_exhausted();
+    }
+    return resized;
 }
 
 void *array_grow(void *items, size_t count, size_t *capacity, size_t size)
 {
     if (count >= *capacity) {
-        *capacity = count > 0 ? count * 2 : FIRST_CAPACITY;
-        items = reallocate(items, *capacity, size);
+        const size_t grown = count > 0 ? count * 2 : FIRST_CAPACITY;
+        items = reallocate(items, grown, size);
+        *capacity = grown;
     }
     memset((unsigned char *)items + count * size, 0, size);
     return items;

@@ -1,4 +1,4 @@
-/* Allocation that never returns NULL: inputs are bounded, so exhaustion aborts the process. */
+/* Allocation that never returns NULL. The program and the library each have one place that deals with exhaustion. */
 #pragma once
 
 #include <stdarg.h>
@@ -6,6 +6,14 @@
 
 #define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
 #define PRINTF_LIKE(format_at, arguments_at) __attribute__((format(printf, format_at, arguments_at)))
+
+/*
+ * `handler` is called when memory runs out. It ends the process, or frees something and returns, and the allocation is
+ * tried again. Without one the process aborts.
+ */
+void memory_set_handler(void (*handler)(void));
+/* For memory that another library failed to get: `while (!start()) { memory_exhausted(); }`. */
+void memory_exhausted(void);
 
 /* Zeroed memory for free(). */
 __attribute__((returns_nonnull)) void *allocate(size_t count, size_t size);

@@ -4,22 +4,31 @@
 #include <stdlib.h>
 #include <string.h>
 
+void string_vformat(char *string, size_t size, size_t offset, const char *format, va_list arguments)
+{
+    const int length = vsnprintf(string + offset, size - offset, format, arguments);
+    if (length > 0 && (size_t)length >= size - offset) {
+        /* The dots fill the buffer, so that nothing can be appended behind them. */
+        const size_t kept = utf8_fit(string, size - sizeof "...");
+        memset(string + kept, '.', size - 1 - kept);
+    }
+}
+
 struct label label_format(const char *format, ...)
 {
     struct label label;
     va_list arguments;
     va_start(arguments, format);
-    vsnprintf(label.text, sizeof label.text, format, arguments);
+    string_vformat(label.text, sizeof label.text, 0, format, arguments);
     va_end(arguments);
     return label;
 }
 
 void label_append(struct label *label, const char *format, ...)
 {
-    const size_t length = strlen(label->text);
     va_list arguments;
     va_start(arguments, format);
-    vsnprintf(label->text + length, sizeof label->text - length, format, arguments);
+    string_vformat(label->text, sizeof label->text, strlen(label->text), format, arguments);
     va_end(arguments);
 }
 
@@ -41,8 +50,9 @@ struct label label_bytes(const uint8_t *bytes, size_t size)
 void text_reserve(struct text *text, size_t extra)
 {
     if (text->length + extra >= text->capacity) {
-        text->capacity = 2 * (text->length + extra) + 64;
-        text->data = reallocate(text->data, text->capacity, 1);
+        const size_t capacity = 2 * (text->length + extra) + 64;
+        text->data = reallocate(text->data, capacity, 1);
+        text->capacity = capacity;
     }
 }
 

@@ -6,7 +6,14 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-/* A short string returned by value: `printf("%s", label_format(...).text)`. It lives until the statement ends. */
+/* Formats into a buffer of `size` bytes, from `offset` on. Text that does not fit ends in dots, after a whole
+ * character. */
+PRINTF_LIKE(4, 0) void string_vformat(char *string, size_t size, size_t offset, const char *format, va_list arguments);
+
+/*
+ * A short string returned by value: `printf("%s", label_format(...).text)`. It lives until the statement ends. A longer
+ * one is cut and ends in dots, so paths and sentences belong in a struct text or an arena.
+ */
 struct label {
     char text[160];
 };

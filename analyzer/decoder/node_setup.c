@@ -21,8 +21,9 @@ struct pdo_layout *node_pdo(struct node *node, uint16_t index)
     }
     if (place == node->pdo_count || node->pdos[place]->index != index) {
         node->pdos = array_grow(node->pdos, node->pdo_count, &node->pdo_capacity, sizeof *node->pdos);
+        struct pdo_layout *added = allocate(1, sizeof *added); /* before the list changes, in case memory runs out */
         memmove(node->pdos + place + 1, node->pdos + place, (node->pdo_count++ - place) * sizeof *node->pdos);
-        node->pdos[place] = allocate(1, sizeof **node->pdos);
+        node->pdos[place] = added;
         node->pdos[place]->index = index;
         layout_refresh(node->pdos[place], node);
     }

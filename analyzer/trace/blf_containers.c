@@ -188,8 +188,8 @@ static void release(struct input *input)
 struct input *blf_containers_open(struct input *below)
 {
     struct containers *containers = input_stack(below, sizeof *containers, produce_objects);
-    if (inflateInit(&containers->stream) != Z_OK) {
-        abort(); /* out of memory, as in allocate() */
+    while (inflateInit(&containers->stream) != Z_OK) {
+        memory_exhausted();
     }
     containers->base.release = release;
     return &containers->base;

@@ -78,8 +78,8 @@ static void release_gzip(struct input *input)
 struct input *gzip_open(struct input *below)
 {
     struct gzip *gzip = input_stack(below, sizeof *gzip, produce_inflated);
-    if (inflateInit2(&gzip->stream, GZIP_WINDOW) != Z_OK) {
-        abort(); /* out of memory, as in allocate() */
+    while (inflateInit2(&gzip->stream, GZIP_WINDOW) != Z_OK) {
+        memory_exhausted();
     }
     gzip->base.release = release_gzip;
     return &gzip->base;

@@ -220,6 +220,7 @@ static const struct analyze_settings defaults = {.limits = LINE_DEFAULT_LIMITS};
 
 const struct command analyze_command = {
     .name = "analyze",
+    .job = JOB_WATCH,
     .summary = "judge a recording or a running line, sending nothing",
     .usage = "FILE|-|--bus BUS [OPTION]...",
     .description = "Judges SYNC, PDOs, words and values, heartbeats, EMCY, SDO and the bus itself,\n"

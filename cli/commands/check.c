@@ -104,6 +104,7 @@ static int run_check(const void *data, const struct invocation *invocation)
 
 const struct command check_command = {
     .name = "check",
+    .job = JOB_TEST,
     .summary = "judge EDS, DCF, XDD or XDC files",
     .usage = "FILE... [OPTION]...",
     .description = "Reads each file as far as it can be understood and judges its format (CiA 306,\n"

@@ -350,6 +350,7 @@ static int run_decode(const void *data, const struct invocation *invocation)
 
 const struct command decode_command = {
     .name = "decode",
+    .job = JOB_WATCH,
     .summary = "print a recording or a live bus in the machines' own words",
     .usage = "FILE|-|--bus BUS [--device N=P|FILE]... [OPTION]...",
     .description = "Prints each frame as NMT, SYNC, EMCY, heartbeat, SDO transfer or PDO signals with\n"

@@ -158,6 +158,7 @@ static int run_dictionary(const void *data, const struct invocation *invocation)
 
 const struct command dictionary_command = {
     .name = "dictionary",
+    .job = JOB_LOOK_UP,
     .summary = "list an object dictionary, or write it as an EDS",
     .usage = "FILE | --profile P | --bus BUS --node N [--format table|csv|eds]",
     .description = "Lists every entry of an EDS, DCF, XDD or XDC file, of a conforming device of a\n"

@@ -135,6 +135,7 @@ static int run_list(const void *data, const struct invocation *invocation)
 
 const struct command list_command = {
     .name = "list",
+    .job = JOB_LOOK_UP,
     .summary = "list the profiles, the checks or the simulator's faults",
     .usage = "profiles|checks|faults",
     .description = "Prints the names that --profile takes, the check ids that --only, --skip and\n"

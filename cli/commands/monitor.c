@@ -105,6 +105,7 @@ static int run_monitor(const void *data, const struct invocation *invocation)
 
 const struct command monitor_command = {
     .name = "monitor",
+    .job = JOB_WATCH,
     .summary = "watch a line, or replay a trace, on the full screen",
     .usage = "TRACE | - | --bus BUS [OPTION]...",
     .description = "Shows the whole line at a glance, each device in detail, the decoded traffic,\n"

@@ -96,6 +96,7 @@ static int run_scan(const void *data, const struct invocation *invocation)
 
 const struct command scan_command = {
     .name = "scan",
+    .job = JOB_SET_UP,
     .summary = "list the nodes on a bus",
     .usage = "--bus BUS [OPTION]...",
     .description = "Asks every node-ID for its device type, and lists each node with its state,\n"

@@ -224,6 +224,7 @@ static int run_sdo(const void *data, const struct invocation *invocation)
 
 const struct command sdo_command = {
     .name = "sdo",
+    .job = JOB_SET_UP,
     .summary = "read or write one entry of a node",
     .usage = "read|write --bus BUS --node N OBJECT [VALUE] [OPTION]...",
     .description = "OBJECT is an index (6030), an index and sub-index (1018:01), or a name from the\n"

@@ -139,6 +139,7 @@ static int run_simulate(const void *data, const struct invocation *invocation)
 
 const struct command simulate_command = {
     .name = "simulate",
+    .job = JOB_SET_UP,
     .summary = "play devices, or a whole line, on a bus",
     .usage = "--bus BUS --device N=P|FILE... [--master] [OPTION]...",
     .description = "Plays each device from its profile or its description, prints a line that begins\n"

@@ -174,6 +174,7 @@ static int run_test(const void *data, const struct invocation *invocation)
 
 const struct command test_command = {
     .name = "test",
+    .job = JOB_TEST,
     .summary = "judge a live node, and its EDS first",
     .usage = "--bus BUS [--node N] [--eds FILE] [--profile P] [OPTION]...",
     .description = "Exercises one node as its master: SDO, NMT, heartbeat, emergencies, and PDOs\n"

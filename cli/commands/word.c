@@ -1,6 +1,6 @@
-/* This command uses the decoder through the library's public header alone. */
-#include "cia420/cia420.h"
+#include "analyzer/decoder/variable.h"
 #include "cli/command.h"
+#include "profiles/catalog.h"
 #include "support/suggest.h"
 
 #include <inttypes.h>
@@ -22,12 +22,6 @@ static const struct option_spec options[] = {
 };
 
 static const struct option_group groups[] = {{options, 0}, {0}};
-
-static const char *const kind_names[] = {
-    [CIA420_WORD_STATUS] = "status",
-    [CIA420_WORD_CONTROL] = "control",
-    [CIA420_WORD_CONFIGURATION] = "configuration",
-};
 
 /* Decimal, 0x13, 13h or 0b10011. A number too great for 64 bits gives the greatest. */
 static bool parse_word(const char *string, uint64_t *value)
@@ -51,24 +45,22 @@ static bool parse_word(const char *string, uint64_t *value)
     return length > 0 && strspn(string, digits) == length;
 }
 
-static void print_bit(const struct cia420_word *word, unsigned bit, const char *state)
+static void print_bit(const struct profile_word *word, unsigned bit, const char *state)
 {
-    const unsigned flags = cia420_bit_flags(word, bit);
-    const char *name = cia420_bit_name(word, bit);
-    const char *symbol = cia420_bit_symbol(word, bit);
-    const char *meaning = cia420_bit_meaning(word, bit);
+    const struct profile_bit *row = bit < word->width ? &word->bits[bit] : NULL;
     printf("  bit %2u%s  ", bit, state);
-    if (name == NULL) {
-        fputs((flags & CIA420_BIT_RESERVED) != 0 ? "reserved" : "unknown", stdout);
+    if (row == NULL || row->name == NULL) {
+        fputs(row != NULL ? "reserved" : "unknown", stdout);
     } else {
-        printf("%-18s %-3s %s", name, symbol != NULL ? symbol : "", meaning != NULL ? meaning : "");
+        printf("%-18s %-3s %s", row->name, row->symbol != NULL ? row->symbol : "",
+               row->meaning != NULL ? row->meaning : "");
     }
-    puts((flags & CIA420_BIT_INFERRED) != 0 ? " (inferred)" : "");
+    puts(row != NULL && word_bit_is_inferred(word, bit) ? " (inferred)" : "");
 }
 
-static int print_word(const struct cia420_word *word, const char *const *operands, uint64_t value, bool all)
+static int print_word(const struct profile_word *word, const char *const *operands, uint64_t value, bool all)
 {
-    const unsigned known = cia420_word_width(word);
+    const unsigned known = word->width;
     const unsigned width = known > 0 ? known : WIDEST_WORD;
     if (value >> width != 0) {
         return complain("%s does not fit a %s word of %u bits", operands[2], operands[1], width);
@@ -97,11 +89,11 @@ static int run_word(const void *data, const struct invocation *invocation)
         return complain_of_usage(invocation, "give a profile, the kind of word and its value");
     }
     struct suggestion suggestion = {.typed = operands[1]};
-    size_t kind = 0;
-    for (; kind < COUNT_OF(kind_names) && strcmp(kind_names[kind], operands[1]) != 0; kind++) {
-        suggestion_offer(&suggestion, kind_names[kind]);
+    enum word_kind kind = 0;
+    for (; kind < WORD_KIND_COUNT && strcmp(word_kind_name(kind), operands[1]) != 0; kind++) {
+        suggestion_offer(&suggestion, word_kind_name(kind));
     }
-    if (kind == COUNT_OF(kind_names)) {
+    if (kind == WORD_KIND_COUNT) {
         return complain_of_usage(invocation, "the word is status, control or configuration, not '%s'%s", operands[1],
                                  suggestion_hint(&suggestion).text);
     }
@@ -110,16 +102,24 @@ static int run_word(const void *data, const struct invocation *invocation)
         return complain_of_usage(invocation, "the value is a number such as 19, 0x13, 13h or 0b10011, not '%s'",
                                  operands[2]);
     }
-    struct cia420_decoder *decoder = cia420_decoder_create();
-    const struct cia420_word *word = cia420_word_find(decoder, operands[0], (enum cia420_word_kind)kind);
-    const int status =
-        word != NULL ? print_word(word, operands, value, settings->all) : complain("%s", cia420_decoder_error(decoder));
-    cia420_decoder_free(decoder);
+    struct error error;
+    struct catalog *catalog = catalog_create();
+    const struct profile *profile = catalog_find(catalog, operands[0], &error);
+    int status = EXIT_NO_VERDICT;
+    if (profile == NULL) {
+        complain("%s", error.message);
+    } else if (profile->words[kind].index == 0) {
+        complain("the profile %s has no %s word", profile->name, operands[1]);
+    } else {
+        status = print_word(&profile->words[kind], operands, value, settings->all);
+    }
+    catalog_free(catalog);
     return status;
 }
 
 const struct command word_command = {
     .name = "word",
+    .job = JOB_LOOK_UP,
     .summary = "name the bits of a status, control or configuration word",
     .usage = "P status|control|configuration VALUE [--all]",
     .description = "Lists the bits that are set in VALUE as profile P names them. VALUE is decimal,\n"

@@ -2,8 +2,11 @@
  * libcia420: CANopen frames and CiA 420 words in the machine's own terms.
  *
  * All state is in a decoder; separate decoders may be used from separate threads. The library prints nothing. It
- * allocates when a device is named and when the traffic teaches it something new, never per frame, and aborts if
- * memory runs out. Strings are UTF-8 without control codes.
+ * allocates when a device is named and when the traffic teaches it something new, never per frame. Strings are
+ * UTF-8 without control codes.
+ *
+ * A call that runs out of memory fails, and cia420_decoder_error() says so. The decoder stays usable, but it may have
+ * forgotten what it learned from the traffic, and a node that was being named has no name.
  *
  * Later versions add functions, constants, and fields at the end of structs. Only the library makes these structs:
  * reach them through the pointers that it returns, and expect enum values that are not listed here.
@@ -28,6 +31,7 @@ const char *cia420_version(void);
 
 struct cia420_decoder;
 
+/* NULL if memory runs out. */
 struct cia420_decoder *cia420_decoder_create(void);
 /* Also frees all that the decoder has returned. NULL is ignored. */
 void cia420_decoder_free(struct cia420_decoder *decoder);
@@ -122,6 +126,7 @@ struct cia420_message {
     bool is_write;  /* of the transfer */
     uint16_t index; /* the object of an SDO frame, or 0 */
     uint8_t sub;
+    bool out_of_memory; /* the frame could not be decoded, and `kind` is CIA420_KIND_UNKNOWN */
 };
 
 enum cia420_signal_flag {
@@ -153,7 +158,10 @@ const struct cia420_message *cia420_decode(struct cia420_decoder *decoder, uint3
                                            const uint8_t *data, size_t length);
 /* NULL past the last. */
 const struct cia420_signal *cia420_message_signal(const struct cia420_message *message, size_t position);
-/* The last message in one line: "TPDO1  saw 10  status: ready cutting  counter 74565". Its wording may change. */
+/*
+ * The last message in one line: "TPDO1  saw 10  status: ready cutting  counter 74565". Its wording may change. It is
+ * empty if there is no message, or if memory runs out.
+ */
 const char *cia420_decoder_text(struct cia420_decoder *decoder);
 /* "tpdo", "sdo-reply" */
 const char *cia420_kind_name(enum cia420_kind kind);

@@ -1,4 +1,4 @@
-/* The public header, the shared library, and its two small users: `word` and the example program. */
+/* The public header, the shared library, the example program, and the `word` command. */
 #include "cia420/cia420.h"
 #include "tests/harness/harness.h"
 

@@ -49,6 +49,13 @@ static void help_is_given_however_it_is_asked_for(void)
     EXPECT_CONTAINS(shell("cia420 check -- --help").err, "--help: cannot open");
 }
 
+static void the_overview_has_each_command_under_its_job(void)
+{
+    EXPECT_CONTAINS(shell("cia420 --help").out, "\nTest a device or a master:\n  check ");
+    EXPECT_STRING(shell("cia420 --help | sed -n '/^Try/q; s/^  \\([a-z-]*\\) .*/\\1/p' | tr - _ | sort").out,
+                  shell("ls $SOURCE_DIR/cli/commands | sed -n 's/[.]c$//p' | sort").out);
+}
+
 static void output_that_is_lost_is_no_verdict(void)
 {
     const struct outcome outcome = shell("cia420 --version >/dev/full");
@@ -56,10 +63,22 @@ static void output_that_is_lost_is_no_verdict(void)
     EXPECT_CONTAINS(outcome.err, "cannot write to standard output");
 }
 
+static void a_lack_of_memory_is_no_verdict(void)
+{
+#ifndef __SANITIZE_ADDRESS__ /* which cannot run under a limit */
+    shell("{ echo '[FileInfo]'; yes 'Key=a long line' | head -c 3000000; } > large.eds");
+    const struct outcome outcome = shell("ulimit -d 8000; cia420 check large.eds");
+    EXPECT_INT(outcome.status, 2);
+    EXPECT_CONTAINS(outcome.err, "cia420: out of memory");
+#endif
+}
+
 const struct test_case test_cases[] = {
     TEST(a_mistake_is_named),
     TEST(a_time_may_have_any_unit),
     TEST(help_is_given_however_it_is_asked_for),
+    TEST(the_overview_has_each_command_under_its_job),
     TEST(output_that_is_lost_is_no_verdict),
+    TEST(a_lack_of_memory_is_no_verdict),
     {0},
 };

@@ -52,10 +52,6 @@ static void a_tag_that_is_defined_twice_fails(void)
 }
 
 const struct test_case test_cases[] = {
-    TEST(a_tidy_project_passes),
-    TEST(an_upward_include_fails),
-    TEST(a_cycle_of_modules_fails),
-    TEST(a_cycle_of_folders_fails),
-    TEST(a_tag_that_is_defined_twice_fails),
-    {0},
+    TEST(a_tidy_project_passes),    TEST(an_upward_include_fails),           TEST(a_cycle_of_modules_fails),
+    TEST(a_cycle_of_folders_fails), TEST(a_tag_that_is_defined_twice_fails), {0},
 };

@@ -50,10 +50,24 @@ static void a_cut_splits_no_character(void)
     }
 }
 
+static void a_label_that_is_cut_says_so(void)
+{
+    struct label label = label_format("%0159d", 0);
+    EXPECT_INT(strspn(label.text, "0"), 159);
+    label = label_format("%0155d\xE2\x82\xAC and more", 0);
+    EXPECT_STRING(label.text + 154, "0....");
+    label_append(&label, "!");
+    EXPECT_STRING(label.text + 154, "0....");
+    label = label_format("%0150d", 0);
+    label_append(&label, "abcdefghij");
+    EXPECT_STRING(label.text + 150, "abcdef...");
+}
+
 const struct test_case test_cases[] = {
     TEST(control_codes_and_bad_utf8_are_spelt_out),
     TEST(a_shell_reads_a_quoted_word_back),
     TEST(only_a_near_word_is_suggested),
     TEST(a_cut_splits_no_character),
+    TEST(a_label_that_is_cut_says_so),
     {0},
 };
