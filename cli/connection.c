@@ -3,6 +3,7 @@
 #include "canopen/bus/paced_bus.h"
 #include "canopen/bus/recorder.h"
 #include "canopen/bus/socketcan.h"
+#include "cli/command.h"
 #include "simulator/simulation.h"
 
 #include <stdlib.h>
@@ -13,7 +14,7 @@
 const struct option_spec bus_options[] = {
     {"bus", "BUS", "a SocketCAN interface (can0), sim:PROFILE or sim:line", OPTION_STRING,
      offsetof(struct bus_settings, name)},
-    {"bitrate", "BIT/S", "set the interface up at this bit rate", OPTION_INTEGER,
+    {"bitrate", "BIT/S", "set the interface up at this bit rate; auto listens for it", OPTION_INTEGER_OR_AUTO,
      offsetof(struct bus_settings, bit_rate), 10000, 1000000},
     {"record", "FILE", "write every frame to a candump log", OPTION_OUTPUT, offsetof(struct bus_settings, record)},
     {"fault", "NAME", "inject a fault into a sim: bus ('cia420 list faults')", OPTION_LIST,
@@ -33,6 +34,21 @@ const char *bus_simulation_name(const struct bus_settings *settings)
     return simulated ? settings->name + length : NULL;
 }
 
+static struct bus *open_interface(const struct bus_settings *settings, struct error *error)
+{
+    const struct link_request request = {.bit_rate = (uint32_t)later(settings->bit_rate, 0),
+                                         .finds_bit_rate = settings->bit_rate == OPTION_AUTO,
+                                         .listen_only = settings->listen_only,
+                                         .sends = !settings->only_reads};
+    struct bus *bus = socketcan_open_as(settings->name, &request, error);
+    if (bus != NULL && request.finds_bit_rate && bus->is_virtual_link) {
+        complain("%s is virtual and has no bit rate", bus->name);
+    } else if (bus != NULL && request.finds_bit_rate) {
+        complain("%s hears the bus at %u bit/s", bus->name, bus_status(bus).bit_rate);
+    }
+    return bus;
+}
+
 static struct bus *open_bus(const struct bus_settings *settings, struct catalog *catalog, enum pace pace,
                             struct error *error)
 {
@@ -50,7 +66,7 @@ static struct bus *open_bus(const struct bus_settings *settings, struct catalog 
         error_set(error, "--fault goes with a simulated bus such as sim:saw, not with %s", settings->name);
         return NULL;
     }
-    return socketcan_open(settings->name, (uint32_t)settings->bit_rate, error);
+    return open_interface(settings, error);
 }
 
 static void record(void *recorder, const struct frame *frame)
@@ -66,6 +82,7 @@ struct connection *connection_open(const struct bus_settings *settings, struct c
     if (bus == NULL) {
         return NULL;
     }
+    bus->listen_only |= settings->listen_only;
     if (settings->record != NULL) {
         struct recorder_options options = recorder_options_for(bus);
         options.buffered = bus_simulation_name(settings) != NULL && pace == PACE_VIRTUAL;
@@ -102,6 +119,10 @@ bool connection_close(struct connection *connection, struct error *error)
     }
     if (connection->recorder != NULL && connection->bus->sent > 0) {
         record_last_echoes(connection->bus);
+    }
+    struct error advice;
+    if (!bus_finish(connection->bus, &advice)) {
+        complain("%s", advice.message);
     }
     bus_close(connection->bus);
     const bool whole = recorder_close(connection->recorder, error);

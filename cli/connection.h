@@ -7,9 +7,11 @@
 
 struct bus_settings {
     const char *name; /* --bus */
-    int64_t bit_rate;
+    int64_t bit_rate; /* or 0, or OPTION_AUTO */
     const char *record;
     struct string_list faults;
+    bool listen_only;
+    bool only_reads; /* set by a command that can work on a listen-only link */
 };
 
 extern const struct option_spec bus_options[];
@@ -29,5 +31,6 @@ struct connection;
 struct connection *connection_open(const struct bus_settings *settings, struct catalog *catalog, enum pace pace,
                                    struct error *error);
 struct bus *connection_bus(const struct connection *connection);
-/* False if the recording could not be written whole. */
+/* Frames of ours that did not leave are flushed, or the user is told. False if the recording could not be written
+ * whole. */
 bool connection_close(struct connection *connection, struct error *error);

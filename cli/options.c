@@ -72,7 +72,12 @@ static void append(const struct parser *parser, struct string_list *list, const 
 
 static bool store_number(const struct parser *parser, const struct option_spec *spec, const char *value, int64_t *field)
 {
-    const bool is_duration = spec->kind != OPTION_INTEGER;
+    const bool takes_auto = spec->kind == OPTION_INTEGER_OR_AUTO;
+    if (takes_auto && strcmp(value, "auto") == 0) {
+        *field = OPTION_AUTO;
+        return true;
+    }
+    const bool is_duration = spec->kind != OPTION_INTEGER && !takes_auto;
     const int64_t unit = spec->kind == OPTION_SECONDS ? SECOND : MILLISECOND;
     if ((is_duration ? parse_duration(value, unit, field) : parse_integer(value, field)) && *field >= spec->minimum &&
         *field <= spec->maximum) {
@@ -83,8 +88,8 @@ static bool store_number(const struct parser *parser, const struct option_spec *
                          (double)spec->minimum / (double)unit, (double)spec->maximum / (double)unit,
                          unit == SECOND ? "s" : "ms", value);
     }
-    return error_set(parser->error, "--%s takes a number from %" PRId64 " to %" PRId64 ", not '%s'", spec->name,
-                     spec->minimum, spec->maximum, value);
+    return error_set(parser->error, "--%s takes a number from %" PRId64 " to %" PRId64 "%s, not '%s'", spec->name,
+                     spec->minimum, spec->maximum, takes_auto ? " or auto" : "", value);
 }
 
 static bool store(const struct parser *parser, const struct option_spec *spec, void *field, const char *value)

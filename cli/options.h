@@ -11,13 +11,18 @@ struct string_list {
 
 /* The type of the field that receives the value. */
 enum option_kind {
-    OPTION_FLAG,     /* bool */
-    OPTION_STRING,   /* const char * */
-    OPTION_OUTPUT,   /* const char *; a file that the command writes, so no other argument may name it */
-    OPTION_LIST,     /* struct string_list; may be given many times */
-    OPTION_INTEGER,  /* int64_t; decimal, or hexadecimal with 0x */
-    OPTION_DURATION, /* int64_t nanoseconds; "20" and "20ms" are the same, also "us", "s", "min" and "h" */
-    OPTION_SECONDS,  /* the same, but a bare number is seconds: for how long something runs */
+    OPTION_FLAG,            /* bool */
+    OPTION_STRING,          /* const char * */
+    OPTION_OUTPUT,          /* const char *; a file that the command writes, so no other argument may name it */
+    OPTION_LIST,            /* struct string_list; may be given many times */
+    OPTION_INTEGER,         /* int64_t; decimal, or hexadecimal with 0x */
+    OPTION_INTEGER_OR_AUTO, /* the same, or OPTION_AUTO for "auto" */
+    OPTION_DURATION,        /* int64_t nanoseconds; "20" and "20ms" are the same, also "us", "s", "min" and "h" */
+    OPTION_SECONDS,         /* the same, but a bare number is seconds: for how long something runs */
+};
+
+enum {
+    OPTION_AUTO = -1,
 };
 
 struct option_spec {

@@ -9,6 +9,8 @@ const struct option_spec source_options[] = {
      offsetof(struct source_settings, channel)},
     {"duration", "SECONDS", "stop after this long on a bus or a pipe (30, 500ms, 2min)", OPTION_SECONDS,
      offsetof(struct source_settings, duration), MILLISECOND, LONGEST_DURATION},
+    {"listen-only", NULL, "neither acknowledge frames nor signal errors on the bus", OPTION_FLAG,
+     offsetof(struct source_settings, bus.listen_only)},
     {0},
 };
 
@@ -25,6 +27,10 @@ static bool check_settings(const struct source_settings *settings, const struct 
     }
     if (bus->name == NULL && (bus->record != NULL || bus->faults.count > 0)) {
         return error_set(error, "--%s goes with --bus, not with a recording", bus->record != NULL ? "record" : "fault");
+    }
+    if (bus->name == NULL && (bus->listen_only || bus->bit_rate == OPTION_AUTO)) {
+        return error_set(error, "--%s goes with --bus, not with a recording",
+                         bus->listen_only ? "listen-only" : "bitrate auto");
     }
     return true;
 }
@@ -45,7 +51,7 @@ struct source *source_open(const struct source_settings *settings, const struct 
                            struct error *error)
 {
     struct source_request request = {settings->channel, plan->one_channel, settings->duration,
-                                     (uint32_t)settings->bus.bit_rate, interrupt_requested};
+                                     (uint32_t)later(settings->bus.bit_rate, 0), interrupt_requested};
     *connection = NULL;
     if (!check_settings(settings, operands, error)) {
         return NULL;
@@ -58,7 +64,9 @@ struct source *source_open(const struct source_settings *settings, const struct 
         if (settings->duration == 0 && bus_simulation_name(&settings->bus) != NULL) {
             request.duration = plan->simulated_duration;
         }
-        *connection = connection_open(&settings->bus, catalog, pace, error);
+        struct bus_settings bus = settings->bus;
+        bus.only_reads = true;
+        *connection = connection_open(&bus, catalog, pace, error);
         source = *connection != NULL ? source_of_bus(connection_bus(*connection), &request) : NULL;
     }
     if (source != NULL && (*connection != NULL || source_facts(source).live)) {

@@ -36,7 +36,9 @@ static void announce_failure(struct receiver *receiver, uint8_t node, const stru
     struct text text = {0};
     struct bus *bus = receiver->bus;
     text_format(&text, "node %u was not identified: ", node);
-    if (bus_status(bus).state >= LINK_BUS_OFF) {
+    if (bus->listen_only) {
+        text_append(&text, bus->error.message);
+    } else if (bus_status(bus).state >= LINK_BUS_OFF) {
         line_lose(receiver->model->line, LOSS_LINK_DOWN);
         text_append(&text, bus->error.message);
     } else {

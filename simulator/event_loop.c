@@ -125,7 +125,7 @@ static bool send_queued(struct loop_state *state, struct error *error)
     for (size_t i = 0; i < state->queue_length; i++) {
         const struct outgoing next = state->queue[i];
         /* A controller would put a fault's error report on the wire as data. */
-        const bool is_sendable = (next.frame.flags & FRAME_ERROR) == 0 || bus_status(bus).bit_rate == 0;
+        const bool is_sendable = (next.frame.flags & FRAME_ERROR) == 0 || bus->is_virtual_link;
         if (is_sendable && bus_send(bus, &next.frame) == BUS_FAILED) {
             return error_set(error, "%s", bus->error.message);
         }

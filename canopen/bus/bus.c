@@ -7,6 +7,7 @@
 #include <string.h>
 
 #define LINK_POLL_PERIOD (20 * MILLISECOND)
+#define LAST_ECHO_TIMEOUT (500 * MILLISECOND)
 
 enum {
     LOOKAHEAD = 3, /* an MCP2515 has two receive buffers, which its driver may read twice before the echo */
@@ -58,6 +59,10 @@ static void note_frame(struct echo_state *echoes, const struct frame *frame)
 
 enum bus_result bus_send(struct bus *bus, const struct frame *frame)
 {
+    if (bus->listen_only) {
+        error_set(&bus->error, "%s sends nothing because it is listen-only", bus->name);
+        return BUS_FAILED;
+    }
     bus->sent++;
     if (bus->echoes == NULL) {
         return bus->operations->send(bus, frame);
@@ -176,6 +181,31 @@ bool bus_flush(struct bus *bus, struct error *advice)
         return false;
     }
     unconfirmed_discard(&bus->echoes->ours, NEVER);
+    return true;
+}
+
+void bus_keep_queue(struct bus *bus)
+{
+    innermost(bus)->holds_stop = true;
+}
+
+bool bus_finish(struct bus *bus, struct error *advice)
+{
+    int64_t deadline = bus_now(bus) + LAST_ECHO_TIMEOUT;
+    while (bus_transmit_status(bus).unconfirmed > 0) {
+        struct frame frame = {0};
+        const int64_t now = bus_now(bus);
+        const enum bus_result result = bus_receive(bus, &frame, earlier(now + LINK_POLL_PERIOD, deadline));
+        if (result == BUS_OK && (frame.flags & FRAME_OWN) != 0) {
+            deadline = bus_now(bus) + LAST_ECHO_TIMEOUT;
+        } else if (result == BUS_FAILED || (result == BUS_OK ? frame.time : now) >= deadline) {
+            return innermost(bus)->holds_stop ? error_set(advice,
+                                                          "a stop still waits in %s; leave the link up, so that it "
+                                                          "goes out when the node is connected again",
+                                                          bus->name)
+                                              : bus_flush(bus, advice);
+        }
+    }
     return true;
 }
 

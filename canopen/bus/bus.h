@@ -27,7 +27,7 @@ enum link_state {
 
 struct link_status {
     enum link_state state;
-    uint32_t bit_rate; /* 0 where the link has none */
+    uint32_t bit_rate; /* 0 where the link has none and the user gave none */
     bool has_counters;
     uint16_t transmit_errors;
     uint16_t receive_errors;
@@ -78,8 +78,11 @@ struct bus {
     struct error error;    /* why the last call gave BUS_DOWN or BUS_FAILED */
     struct frame_sink tap; /* if set, sees every frame received */
     struct bus *inner;     /* of a bus that wraps another: it answers bus_transmit_status() and bus_flush() */
+    bool listen_only;      /* bus_send() fails */
     /* Of a bus that is a link of its own. */
     struct echo_state *echoes; /* from echo_state_create(); bus_close() frees it */
+    bool is_virtual_link;      /* vcan or vxcan */
+    bool holds_stop;           /* see bus_keep_queue() */
     bool echoes_early;
     bool may_echo_late; /* after the reply; bus_receive() then puts the two in order */
 };
@@ -101,6 +104,10 @@ struct transmit_status bus_transmit_status(struct bus *bus);
  * without the privilege; `advice` then says what to do before the bus is connected again.
  */
 bool bus_flush(struct bus *bus, struct error *advice);
+/* Says that a stop waits to be sent, so that bus_finish() leaves the queue alone. */
+void bus_keep_queue(struct bus *bus);
+/* Before closing: waits a moment for our last frames to leave, and flushes those that do not. As bus_flush(). */
+bool bus_finish(struct bus *bus, struct error *advice);
 /* Waits until the link is neither down nor bus-off; a signal does not end that. Frames reach only the tap meanwhile. */
 bool bus_await_link(struct bus *bus, int64_t deadline);
 void bus_close(struct bus *bus);

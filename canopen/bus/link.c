@@ -1,8 +1,7 @@
 #include "canopen/bus/link.h"
 
-#include <errno.h>
-#include <fcntl.h>
-#include <libsocketcan.h>
+#include "canopen/bus/controller.h"
+
 #include <limits.h>
 #include <linux/ethtool.h>
 #include <linux/sockios.h>
@@ -12,81 +11,10 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/ioctl.h>
-#include <unistd.h>
 
 enum {
     EXAMPLE_BIT_RATE = 250000,
 };
-
-/* What libsocketcan knows of the hardware behind a link. */
-struct controller {
-    bool present; /* not for vcan, and for serial adapters on older kernels */
-    bool listen_only;
-    uint32_t restart_ms;
-    struct link_status status;
-};
-
-/* libsocketcan writes to standard error about each attribute that a link lacks. Returns what unmute() needs. */
-static int mute(void)
-{
-    fflush(stderr);
-    const int saved = fcntl(STDERR_FILENO, F_DUPFD_CLOEXEC, STDERR_FILENO + 1);
-    const int sink = saved < 0 ? -1 : open("/dev/null", O_RDWR | O_CLOEXEC);
-    if (sink >= 0) {
-        dup2(sink, STDERR_FILENO);
-        close(sink);
-    }
-    return saved;
-}
-
-static void unmute(int saved)
-{
-    const int cause = errno;
-    if (saved >= 0) {
-        fflush(stderr);
-        dup2(saved, STDERR_FILENO);
-        close(saved);
-    }
-    errno = cause;
-}
-
-static enum link_state state_of(int controller_state)
-{
-    switch (controller_state) {
-    case CAN_STATE_ERROR_ACTIVE:
-        return LINK_UP;
-    case CAN_STATE_ERROR_WARNING:
-        return LINK_WARNING;
-    case CAN_STATE_ERROR_PASSIVE:
-        return LINK_PASSIVE;
-    case CAN_STATE_BUS_OFF:
-        return LINK_BUS_OFF;
-    default:
-        return LINK_DOWN;
-    }
-}
-
-static struct controller query_controller(const char *name)
-{
-    struct controller controller = {0};
-    struct can_bittiming timing = {0};
-    struct can_berr_counter counters = {0};
-    struct can_ctrlmode mode = {0};
-    int state = 0;
-    const int saved = mute();
-    controller.present = can_get_state(name, &state) == 0;
-    if (controller.present) {
-        controller.status.state = state_of(state);
-        controller.status.bit_rate = can_get_bittiming(name, &timing) == 0 ? timing.bitrate : 0;
-        controller.status.has_counters = can_get_berr_counter(name, &counters) == 0;
-        controller.status.transmit_errors = counters.txerr;
-        controller.status.receive_errors = counters.rxerr;
-        controller.listen_only = can_get_ctrlmode(name, &mode) == 0 && (mode.flags & CAN_CTRLMODE_LISTENONLY) != 0;
-        can_get_restart_ms(name, &controller.restart_ms);
-    }
-    unmute(saved);
-    return controller;
-}
 
 static bool ask(int socket, const char *name, unsigned long question, struct ifreq *answer)
 {
@@ -94,7 +22,7 @@ static bool ask(int socket, const char *name, unsigned long question, struct ifr
            ioctl(socket, question, answer) == 0;
 }
 
-static bool is_can(int socket, const char *name)
+bool link_is_can(int socket, const char *name)
 {
     struct ifreq answer = {0};
     return ask(socket, name, SIOCGIFHWADDR, &answer) && answer.ifr_hwaddr.sa_family == ARPHRD_CAN;
@@ -121,35 +49,28 @@ enum adapter link_adapter(int socket, const char *name)
     return strstr(device, "/usb") != NULL ? ADAPTER_USB : ADAPTER_CONTROLLER;
 }
 
-static struct label down_and_up(const char *name)
+struct label link_restart_command(const char *name)
 {
     return label_format("sudo ip link set %s down && sudo ip link set %s up", name, name);
 }
 
 bool link_flush(int socket, const char *name, struct error *advice)
 {
-    if (!link_is_up(socket, name)) {
-        return true; /* going down has emptied it */
+    const bool is_serial = link_is_can(socket, name) && link_adapter(socket, name) == ADAPTER_SERIAL;
+    const bool is_emptied = !link_is_up(socket, name) || controller_restart(name);
+    if (is_emptied && !is_serial) {
+        return true;
     }
-    const bool is_serial = link_adapter(socket, name) == ADAPTER_SERIAL;
-    const int saved = mute();
-    const bool is_stopped = can_do_stop(name) == 0;
-    if (is_stopped) {
-        can_do_start(name);
-    }
-    unmute(saved);
-    return (is_stopped && !is_serial) ||
-           error_set(
-               advice,
-               "frames may still wait in %s and would go out when a node is connected; before you connect one, %s",
-               name,
-               is_serial ? "unplug the adapter from this computer and plug it in again"
-                         : label_format("run '%s'", down_and_up(name).text).text);
+    const struct label remedy = is_serial ? label_format("unplug the adapter from this computer and plug it in again")
+                                          : label_format("run '%s'", link_restart_command(name).text);
+    return error_set(
+        advice, "frames may still wait in %s and would go out when a node is connected; before you connect one, %s",
+        name, remedy.text);
 }
 
 struct link_status link_query(int socket, const char *name)
 {
-    struct link_status status = query_controller(name).status;
+    struct link_status status = controller_query(name).status;
     if (!link_is_up(socket, name)) {
         status.state = LINK_DOWN;
     }
@@ -161,7 +82,7 @@ static struct label list_interfaces(int socket)
     struct label names = {0};
     struct if_nameindex *all = if_nameindex();
     for (const struct if_nameindex *each = all; each != NULL && each->if_name != NULL; each++) {
-        if (is_can(socket, each->if_name)) {
+        if (link_is_can(socket, each->if_name)) {
             label_append(&names, "%s%s", names.text[0] == '\0' ? "this machine has " : ", ", each->if_name);
         }
     }
@@ -189,18 +110,18 @@ static void explain_absence(int socket, const char *name, struct error *error)
 
 void link_explain_outage(int socket, const char *name, struct error *error)
 {
-    if (!is_can(socket, name)) {
+    if (!link_is_can(socket, name)) {
         explain_absence(socket, name, error);
         return;
     }
-    const struct controller controller = query_controller(name);
+    const struct controller controller = controller_query(name);
     const uint32_t rate = controller.status.bit_rate;
     if (controller.status.state == LINK_BUS_OFF && link_is_up(socket, name)) {
         error_set(error,
                   "%s is bus-off, most likely from a wrong bit rate (it is at %u bit/s), a short circuit or missing "
                   "termination; once that is mended, %s '%s'",
                   name, rate, controller.restart_ms > 0 ? "it restarts by itself, as with" : "restart it with",
-                  down_and_up(name).text);
+                  link_restart_command(name).text);
     } else if (controller.present) {
         error_set(error, "%s is down; bring it up with 'sudo ip link set %s up type can bitrate %u'%s", name, name,
                   rate > 0 ? rate : EXAMPLE_BIT_RATE, rate > 0 ? "" : " (at the bit rate of your bus)");
@@ -209,16 +130,19 @@ void link_explain_outage(int socket, const char *name, struct error *error)
     }
 }
 
+void link_explain_listen_only(const char *name, struct error *error)
+{
+    error_set(error, "%s sends nothing because it is listen-only; change that with '%s type can listen-only off'", name,
+              link_restart_command(name).text);
+}
+
 void link_explain_stall(int socket, const char *name, struct error *error)
 {
-    const struct controller controller = query_controller(name);
+    const struct controller controller = controller_query(name);
     if (!link_is_up(socket, name) || controller.status.state == LINK_BUS_OFF) {
         link_explain_outage(socket, name, error);
-    } else if (controller.listen_only) {
-        error_set(error,
-                  "%s sends nothing because it is listen-only; change that with "
-                  "'sudo ip link set %s down && sudo ip link set %s up type can listen-only off'",
-                  name, name, name);
+    } else if (controller.settings.listen_only) {
+        link_explain_listen_only(name, error);
     } else {
         const uint32_t rate = controller.status.bit_rate;
         error_set(error,
@@ -227,57 +151,4 @@ void link_explain_stall(int socket, const char *name, struct error *error)
                   "shows the errors",
                   name, rate > 0 ? label_format(" (%u bit/s here)", rate).text : "", name);
     }
-}
-
-/* A controller reaches most rates only nearly. */
-static bool is_near(uint32_t actual, uint32_t wanted)
-{
-    return (actual > wanted ? actual - wanted : wanted - actual) <= wanted / 200;
-}
-
-/* A link that already runs as asked is left alone, which needs no privilege and disturbs no other program. */
-static bool set_up(int socket, const char *name, uint32_t bit_rate, struct error *error)
-{
-    const struct controller controller = query_controller(name);
-    const bool was_up = link_is_up(socket, name);
-    if (was_up && (!controller.present ||
-                   (is_near(controller.status.bit_rate, bit_rate) && controller.status.state != LINK_BUS_OFF))) {
-        return true;
-    }
-    const int saved = mute();
-    const bool done = (!was_up || can_do_stop(name) == 0) &&
-                      (!controller.present || can_set_bitrate(name, bit_rate) == 0) && can_do_start(name) == 0;
-    const int cause = errno;
-    if (!done && was_up) {
-        can_do_start(name);
-    }
-    unmute(saved);
-    if (done) {
-        return true;
-    }
-    if (cause != EPERM && cause != EACCES) {
-        return error_set(error, "%s cannot be set up at %u bit/s: %s; 'sudo dmesg' may say why", name, bit_rate,
-                         strerror(cause));
-    }
-    return error_set(error,
-                     "setting %s up needs the privilege CAP_NET_ADMIN; do it once with "
-                     "'sudo ip link set %s down && sudo ip link set %s up%s'",
-                     name, name, name, controller.present ? label_format(" type can bitrate %u", bit_rate).text : "");
-}
-
-bool link_prepare(int socket, const char *name, uint32_t bit_rate, struct error *error)
-{
-    if (!is_can(socket, name)) {
-        explain_absence(socket, name, error);
-        return false;
-    }
-    if (bit_rate != 0 && !set_up(socket, name, bit_rate, error)) {
-        return false;
-    }
-    const enum link_state state = link_query(socket, name).state;
-    if (state == LINK_DOWN || state == LINK_BUS_OFF) {
-        link_explain_outage(socket, name, error);
-        return false;
-    }
-    return true;
 }

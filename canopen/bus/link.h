@@ -1,4 +1,4 @@
-/* The state and set-up of a Linux CAN interface, and what to tell the user when it is not usable. */
+/* The state of a Linux CAN interface, and what to tell the user when it is not usable. */
 #pragma once
 
 #include "canopen/bus/bus.h"
@@ -12,8 +12,7 @@ enum adapter {
 
 /* Each takes any open socket for the interface ioctls. */
 
-/* Makes sure that `name` is a CAN interface in working order, setting it up first if `bit_rate` is not 0. */
-bool link_prepare(int socket, const char *name, uint32_t bit_rate, struct error *error);
+bool link_is_can(int socket, const char *name);
 enum adapter link_adapter(int socket, const char *name);
 /* See bus_flush(). */
 bool link_flush(int socket, const char *name, struct error *advice);
@@ -21,5 +20,8 @@ bool link_is_up(int socket, const char *name);
 struct link_status link_query(int socket, const char *name);
 /* Why a link that is missing, down or bus-off carries nothing, and the command that mends it. */
 void link_explain_outage(int socket, const char *name, struct error *error);
+void link_explain_listen_only(const char *name, struct error *error);
+/* Down and up, since not every driver can restart. Settings may be appended to it. */
+struct label link_restart_command(const char *name);
 /* Why the frames queued on a link that is up do not leave it. */
 void link_explain_stall(int socket, const char *name, struct error *error);

@@ -38,6 +38,8 @@ struct socket_bus {
     int socket;
     bool unbound; /* the interface was removed, as when its adapter is unplugged */
     bool bus_off;
+    uint32_t given_bit_rate;   /* for a link that reports none */
+    struct link_backup backup; /* to put back at the end */
     /* Bus time is the monotonic clock plus `epoch`: Unix time as it was at the start, whatever sets the date later. */
     int64_t epoch;
     int64_t date_offset; /* the real-time clock, which stamps frames, less the monotonic clock */
@@ -214,7 +216,10 @@ static enum bus_result receive_frame(struct bus *base, struct frame *frame, int6
 
 static struct link_status link_status(struct bus *base)
 {
-    return link_query(((struct socket_bus *)base)->socket, base->name);
+    const struct socket_bus *bus = (struct socket_bus *)base;
+    struct link_status status = link_query(bus->socket, base->name);
+    status.bit_rate = status.bit_rate != 0 ? status.bit_rate : bus->given_bit_rate;
+    return status;
 }
 
 /* Gives 0 or errno. A bus-off link would swallow the frame, so it counts as a full queue until it has restarted. */
@@ -266,7 +271,9 @@ static bool flush(struct bus *base, struct error *advice)
 
 static void close_bus(struct bus *base)
 {
-    close(((struct socket_bus *)base)->socket);
+    const struct socket_bus *bus = (struct socket_bus *)base;
+    link_restore(base->name, &bus->backup);
+    close(bus->socket);
     free(base);
 }
 
@@ -300,7 +307,9 @@ static struct socket_bus *create(int socket, const char *interface)
     snprintf(bus->base.name, sizeof bus->base.name, "%s", interface);
     bus->base.kind = BUS_SOCKETCAN;
     bus->base.echoes = echo_state_create();
-    bus->base.echoes_early = link_adapter(socket, interface) != ADAPTER_CONTROLLER;
+    const enum adapter adapter = link_adapter(socket, interface);
+    bus->base.is_virtual_link = adapter == ADAPTER_VIRTUAL;
+    bus->base.echoes_early = adapter != ADAPTER_CONTROLLER;
     bus->base.may_echo_late = true;
     bus->socket = socket;
     for (size_t i = 0; i < BATCH_SIZE; i++) {
@@ -329,22 +338,31 @@ static void explain_no_socket(const char *interface, int cause, struct error *er
     }
 }
 
-struct bus *socketcan_open(const char *interface, uint32_t bit_rate, struct error *error)
+struct bus *socketcan_open_as(const char *interface, const struct link_request *request, struct error *error)
 {
     const int descriptor = socket(PF_CAN, SOCK_RAW | SOCK_CLOEXEC, CAN_RAW);
     if (descriptor < 0) {
         explain_no_socket(interface, errno, error);
         return NULL;
     }
-    if (!link_prepare(descriptor, interface, bit_rate, error)) {
+    struct link_backup backup;
+    if (!link_set_up(descriptor, interface, request, &backup, error)) {
         close(descriptor);
         return NULL;
     }
     struct socket_bus *bus = create(descriptor, interface);
+    bus->base.listen_only = controller_query(interface).settings.listen_only;
+    bus->given_bit_rate = request->bit_rate;
+    bus->backup = request->listen_only ? backup : (struct link_backup){0};
     if (!configure(descriptor) || !bind_socket(bus)) {
         error_set(error, "cannot listen to %s: %s", interface, strerror(errno));
         bus_close(&bus->base);
         return NULL;
     }
     return &bus->base;
+}
+
+struct bus *socketcan_open(const char *interface, uint32_t bit_rate, struct error *error)
+{
+    return socketcan_open_as(interface, &(struct link_request){.bit_rate = bit_rate}, error);
 }

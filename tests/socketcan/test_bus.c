@@ -155,16 +155,40 @@ static void each_frame_of_a_flood_is_read_or_counted(void)
     bus_close(sleeper);
 }
 
-static void a_virtual_link_has_no_bit_rate_and_takes_any(void)
+static void a_virtual_link_takes_any_bit_rate(void)
 {
     struct error error;
     struct bus *bus = socketcan_open(interface(), 250000, &error);
     REQUIRE(bus != NULL);
     const struct link_status status = bus_status(bus);
     EXPECT_INT(status.state, LINK_UP);
-    EXPECT_INT(status.bit_rate, 0);
+    EXPECT_INT(status.bit_rate, 250000);
     EXPECT(!status.has_counters);
     bus_close(bus);
+}
+
+/* The order in which mcp251x delivers them to a listener beside the master. */
+static void a_reply_before_its_request_is_put_behind_it(void)
+{
+    struct bus *driver = open_bus();
+    struct bus *listener = open_bus();
+    const struct frame reply = frame_make(0x58A, (const uint8_t[8]){0x43, 0x00, 0x10}, 8);
+    const struct frame request = frame_make(0x60A, (const uint8_t[8]){0x40, 0x00, 0x10}, 8);
+    int64_t gap = NEVER;
+    for (int tries = 0; tries < 20 && gap > 2 * MILLISECOND; tries++) { /* a busy host may part them */
+        const int64_t start = bus_now(driver);
+        bus_send(driver, &reply);
+        bus_send(driver, &request);
+        gap = bus_now(driver) - start;
+        const struct frame first = next_frame(listener);
+        const struct frame second = next_frame(listener);
+        EXPECT(gap > 2 * MILLISECOND || (first.id == 0x60A && second.id == 0x58A && first.time <= second.time));
+    }
+    EXPECT(gap <= 2 * MILLISECOND);
+    bus_send(driver, &reply);
+    EXPECT_INT(next_frame(listener).id, 0x58A); /* one that has no request still comes */
+    bus_close(driver);
+    bus_close(listener);
 }
 
 static void a_wrong_name_gets_the_names_that_there_are(void)
@@ -190,7 +214,8 @@ const struct test_case test_cases[] = {
     TEST(lost_arbitration_and_a_passing_bus_off_do_not_stop_the_bus),
     TEST(an_overflow_of_the_controller_counts_as_a_drop),
     TEST(each_frame_of_a_flood_is_read_or_counted),
-    TEST(a_virtual_link_has_no_bit_rate_and_takes_any),
+    TEST(a_virtual_link_takes_any_bit_rate),
+    TEST(a_reply_before_its_request_is_put_behind_it),
     TEST(a_wrong_name_gets_the_names_that_there_are),
     {0},
 };

@@ -3,18 +3,12 @@
 #include "support/clock.h"
 #include "tests/harness/harness.h"
 #include "tests/socketcan/guest.h"
+#include "tests/socketcan/links.h"
 
 #include <dlfcn.h>
 #include <libsocketcan.h>
-#include <stdio.h>
 #include <string.h>
 #include <unistd.h>
-
-#define PATIENCE (20 * SECOND)
-
-enum {
-    NOBODY = 65534,
-};
 
 static bool pretend_bus_off;
 
@@ -28,54 +22,20 @@ int can_get_state(const char *name, int *state)
     return result;
 }
 
-static void run(const char *command)
-{
-    const struct outcome outcome = shell("%s", command);
-    EXPECT_THAT(outcome.status == 0, "%s: %s", command, outcome.err);
-}
-
-static struct bus *open_bus(const char *name, uint32_t bit_rate)
-{
-    struct error error = {""};
-    struct bus *bus = socketcan_open(name, bit_rate, &error);
-    EXPECT_STRING(error.message, "");
-    REQUIRE(bus != NULL);
-    return bus;
-}
-
-static const char *refusal(const char *name, uint32_t bit_rate)
-{
-    struct error error = {""};
-    bus_close(socketcan_open(name, bit_rate, &error));
-    return arena_string(test_arena(), error.message);
-}
-
-static enum bus_result send_sync(struct bus *bus)
-{
-    const struct frame sync = frame_make(ID_SYNC, NULL, 0);
-    return bus_send(bus, &sync);
-}
-
-static enum bus_result await(struct bus *bus, int64_t patience)
-{
-    struct frame frame;
-    return bus_receive(bus, &frame, bus_now(bus) + patience);
-}
-
 static void a_link_that_is_down_gets_the_command_that_brings_it_up(void)
 {
-    run("ip link set can0 down && ip link add vcan420 type vcan");
+    run_ok("ip link set can0 down && ip link add vcan420 type vcan");
     EXPECT_CONTAINS(refusal("can0", 0), "can0 is down; bring it up with 'sudo ip link set can0 up type can bitrate ");
     EXPECT_STRING(refusal("vcan420", 0), "vcan420 is down; bring it up with 'sudo ip link set vcan420 up'");
     EXPECT_STRING(refusal("vcan420", 250000), "");
-    run("ip link del vcan420");
+    run_ok("ip link del vcan420");
 }
 
 static void the_bit_rate_is_set_and_changed(void)
 {
     static const uint32_t rates[] = {125000, 500000};
     for (size_t i = 0; i < COUNT_OF(rates); i++) {
-        struct bus *bus = open_bus("can0", rates[i]);
+        struct bus *bus = open_link("can0", rates[i]);
         const struct link_status status = bus_status(bus);
         EXPECT_INT(status.state, LINK_UP);
         EXPECT_INT(status.bit_rate, rates[i]);
@@ -87,7 +47,7 @@ static void the_bit_rate_is_set_and_changed(void)
 
 static void a_rate_that_the_controller_cannot_reach_leaves_the_link_as_it_was(void)
 {
-    struct bus *bus = open_bus("can0", 500000);
+    struct bus *bus = open_link("can0", 500000);
     EXPECT_CONTAINS(refusal("can0", 1000), "can0 cannot be set up at 1000 bit/s");
     EXPECT_INT(bus_status(bus).state, LINK_UP);
     EXPECT_INT(bus_status(bus).bit_rate, 500000);
@@ -96,7 +56,7 @@ static void a_rate_that_the_controller_cannot_reach_leaves_the_link_as_it_was(vo
 
 static void only_a_change_needs_privilege(void)
 {
-    bus_close(open_bus("can0", 500000));
+    bus_close(open_link("can0", 500000));
     REQUIRE(seteuid(NOBODY) == 0);
     const char *same = refusal("can0", 500000);
     const char *other = refusal("can0", 250000);
@@ -108,8 +68,8 @@ static void only_a_change_needs_privilege(void)
 
 static void frames_cross_between_two_controllers_and_come_back_as_own(void)
 {
-    struct bus *sender = open_bus("can0", 500000);
-    struct bus *receiver = open_bus("can1", 500000);
+    struct bus *sender = open_link("can0", 500000);
+    struct bus *receiver = open_link("can1", 500000);
     for (uint8_t i = 0; i < 50; i++) {
         struct frame frame = frame_make(0x18A, &i, 1);
         REQUIRE(bus_send(sender, &frame) == BUS_OK);
@@ -124,40 +84,40 @@ static void frames_cross_between_two_controllers_and_come_back_as_own(void)
 
 static void a_burst_longer_than_the_queue_is_sent_whole(void)
 {
-    struct bus *bus = open_bus("can0", 500000);
+    struct bus *bus = open_link("can0", 500000);
     for (int i = 0; i < 300; i++) {
         REQUIRE(send_sync(bus) == BUS_OK);
     }
     for (int i = 0; i < 300; i++) {
-        REQUIRE(await(bus, PATIENCE) == BUS_OK);
+        REQUIRE(await_frame(bus, PATIENCE) == BUS_OK);
     }
-    EXPECT_INT(await(bus, 100 * MILLISECOND), BUS_TIMEOUT);
+    EXPECT_INT(await_frame(bus, 100 * MILLISECOND), BUS_TIMEOUT);
     bus_close(bus);
 }
 
 /* A queue without room gives ENOBUFS, as one does whose frames nobody acknowledges. */
 static void a_full_queue_is_tried_until_the_deadline_and_then_explained(void)
 {
-    struct bus *bus = open_bus("can0", 500000);
-    run("tc qdisc add dev can0 root pfifo limit 0");
+    struct bus *bus = open_link("can0", 500000);
+    run_ok("tc qdisc add dev can0 root pfifo limit 0");
     const int64_t start = bus_now(bus);
     EXPECT_INT(send_sync(bus), BUS_FAILED);
     EXPECT(bus_now(bus) - start >= SECOND);
     EXPECT_CONTAINS(bus->error.message, "no node acknowledges");
     EXPECT_CONTAINS(bus->error.message, "bit rate (500000 bit/s here), the wiring and the two 120 ohm terminators");
-    run("tc qdisc del dev can0 root");
+    run_ok("tc qdisc del dev can0 root");
     EXPECT_INT(send_sync(bus), BUS_OK);
     bus_close(bus);
 }
 
 static void bus_off_is_explained_on_opening_and_on_sending(void)
 {
-    struct bus *bus = open_bus("can0", 500000);
+    struct bus *bus = open_link("can0", 500000);
     pretend_bus_off = true;
     EXPECT_CONTAINS(refusal("can0", 0), "can0 is bus-off, most likely from a wrong bit rate (it is at 500000 bit/s)");
     EXPECT_CONTAINS(refusal("can0", 0), "sudo ip link set can0 down && sudo ip link set can0 up");
-    run("cansend can0 20000040#0000000000000000");
-    EXPECT_INT(await(bus, PATIENCE), BUS_OK);
+    run_ok("cansend can0 20000040#0000000000000000");
+    EXPECT_INT(await_frame(bus, PATIENCE), BUS_OK);
     EXPECT_INT(send_sync(bus), BUS_DOWN);
     EXPECT_CONTAINS(bus->error.message, "can0 is bus-off");
     pretend_bus_off = false;
@@ -167,22 +127,22 @@ static void bus_off_is_explained_on_opening_and_on_sending(void)
 
 static void outlive(const char *outage, const char *explanation, const char *recovery)
 {
-    run("ip link add vcan420 up type vcan");
-    struct bus *bus = open_bus("vcan420", 0);
-    run(outage);
-    EXPECT_INT(await(bus, PATIENCE), BUS_DOWN);
+    run_ok("ip link add vcan420 up type vcan");
+    struct bus *bus = open_link("vcan420", 0);
+    run_ok(outage);
+    EXPECT_INT(await_frame(bus, PATIENCE), BUS_DOWN);
     EXPECT_CONTAINS(bus->error.message, explanation);
-    EXPECT_INT(await(bus, 200 * MILLISECOND), BUS_TIMEOUT);
+    EXPECT_INT(await_frame(bus, 200 * MILLISECOND), BUS_TIMEOUT);
     EXPECT_INT(bus_status(bus).state, LINK_DOWN);
     EXPECT_INT(send_sync(bus), BUS_DOWN);
-    run(recovery);
-    EXPECT_INT(await(bus, 0), BUS_TIMEOUT);
-    run("cansend vcan420 70A#05");
-    EXPECT_INT(await(bus, PATIENCE), BUS_OK);
+    run_ok(recovery);
+    EXPECT_INT(await_frame(bus, 0), BUS_TIMEOUT);
+    run_ok("cansend vcan420 70A#05");
+    EXPECT_INT(await_frame(bus, PATIENCE), BUS_OK);
     EXPECT_INT(send_sync(bus), BUS_OK);
     EXPECT_INT(bus_status(bus).state, LINK_UP);
     bus_close(bus);
-    run("ip link del vcan420");
+    run_ok("ip link del vcan420");
 }
 
 static void the_bus_outlives_its_link_going_down(void)
@@ -197,7 +157,7 @@ static void the_bus_outlives_its_adapter_being_unplugged(void)
 
 static void setting_the_date_moves_neither_the_clock_nor_the_frames(void)
 {
-    struct bus *bus = open_bus("vcan0", 0);
+    struct bus *bus = open_link("vcan0", 0);
     struct frame frame;
     const int64_t before = bus_now(bus);
     const int64_t hour = 3600 * SECOND;
@@ -215,7 +175,7 @@ static void setting_the_date_moves_neither_the_clock_nor_the_frames(void)
 
 static void leave_the_links_down(void)
 {
-    run("ip link set can0 down && ip link set can1 down");
+    run_ok("ip link set can0 down && ip link set can1 down");
 }
 
 const struct test_case test_cases[] = {

@@ -126,6 +126,29 @@ static void a_flush_throws_them_away_or_says_what_to_do(void)
     bus_close(wrapper);
 }
 
+static void finishing_waits_for_our_frames_and_flushes_all_but_a_stop(void)
+{
+    struct bus *bus = memory_bus_open("sim");
+    const struct responder *node = attach_responder(bus);
+    struct error advice;
+    set_fault(bus, BUS_FAULT_NO_ACKNOWLEDGE, 100 * MILLISECOND);
+    send_request(bus);
+    EXPECT(bus_finish(bus, &advice) && node->heard == 1);
+    set_fault(bus, BUS_FAULT_NO_ACKNOWLEDGE, 2 * SECOND);
+    send_request(bus);
+    EXPECT(bus_finish(bus, &advice));
+    receive_until(bus, 3 * SECOND);
+    EXPECT_INT(node->heard, 1);
+    set_fault(bus, BUS_FAULT_NO_ACKNOWLEDGE, 5 * SECOND);
+    send_request(bus);
+    bus_keep_queue(bus);
+    EXPECT(!bus_finish(bus, &advice));
+    EXPECT_CONTAINS(advice.message, "a stop still waits in sim");
+    receive_until(bus, 6 * SECOND);
+    EXPECT_INT(node->heard, 2);
+    bus_close(bus);
+}
+
 static void an_early_echo_confirms_what_still_waits(void)
 {
     struct bus *bus = memory_bus_open("sim");
@@ -234,6 +257,7 @@ const struct test_case test_cases[] = {
     TEST(a_frame_is_unconfirmed_until_its_echo_is_received),
     TEST(frames_that_nobody_acknowledges_go_out_when_the_cable_is_back),
     TEST(a_flush_throws_them_away_or_says_what_to_do),
+    TEST(finishing_waits_for_our_frames_and_flushes_all_but_a_stop),
     TEST(an_early_echo_confirms_what_still_waits),
     TEST(a_link_drop_is_counted_and_waited_for),
     TEST(a_bus_off_is_counted_and_waited_for),
