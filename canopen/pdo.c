@@ -14,7 +14,9 @@ uint32_t mapped_pack(struct mapped mapped)
 
 bool mapped_is_dummy(struct mapped mapped)
 {
-    return mapped.index >= TYPE_BOOLEAN && mapped.index <= PDO_LAST_DUMMY;
+    /* CiA 301, 7.4.7.1: BOOLEAN and the integers of every width. */
+    return (mapped.index >= TYPE_BOOLEAN && mapped.index <= PDO_LAST_DUMMY) ||
+           (mapped.index >= TYPE_INTEGER24 && datatype_is_integer(mapped.index));
 }
 
 bool index_is_pdo_communication(uint16_t index)

@@ -27,7 +27,7 @@ enum {
     PDO_MAPPING_OFFSET = 0x200, /* from a communication record to its mapping record */
     PDO_MAX_BITS = 64,
     PDO_MAX_ENTRIES = 64,
-    PDO_LAST_DUMMY = TYPE_UNSIGNED32, /* mapping a data type's own index leaves a gap */
+    PDO_LAST_DUMMY = TYPE_UNSIGNED32, /* that an EDS can declare; mapping a data type's own index leaves a gap */
 };
 
 struct mapped {

@@ -99,6 +99,35 @@ bool fact_is_inferred(struct fact_basis basis, enum fact fact)
     return (basis.inferred & fact) != 0;
 }
 
+bool clause_is_cia301(const char *clause)
+{
+    return clause != NULL && strncmp(clause, "CiA 301", strlen("CiA 301")) == 0;
+}
+
+const char *clause_authority(const char *clause)
+{
+    return clause_is_cia301(clause) ? "CiA 301" : "the profile";
+}
+
+bool profile_entry_is_misprint(const struct profile_entry *row, int64_t value)
+{
+    return row != NULL && row->misprint.kind == VALUE_INTEGER && row->misprint.integer == value;
+}
+
+unsigned profile_misprinted_length(const struct profile *profile, uint16_t index)
+{
+    const struct profile_object *mapping = profile_object(profile, index);
+    unsigned bits = 0;
+    bool found = false;
+    for (size_t i = 1; mapping != NULL && i < mapping->entry_count; i++) {
+        const struct profile_entry *row = &mapping->entries[i];
+        const bool is_misprinted = row->misprint.kind == VALUE_INTEGER;
+        bits += mapped_unpack((uint32_t)(is_misprinted ? row->misprint : row->initial).integer).bits;
+        found |= is_misprinted;
+    }
+    return found ? (bits + 7) / 8 : 0;
+}
+
 bool profile_entry_bounds_writes(const struct profile_entry *row)
 {
     return row->range.count > 0 && !(index_is_pdo_mapping(row->index) && row->access == ACCESS_UNKNOWN);
@@ -124,7 +153,7 @@ bool entry_is_hexadecimal(uint16_t index, uint8_t sub)
         return sub == 1 || sub == 2;
     }
     if (index_is_pdo_mapping(index) || index == OD_IDENTITY || index == OD_ERROR_HISTORY ||
-        index == OD_HEARTBEAT_CONSUMER) {
+        index == OD_HEARTBEAT_CONSUMER || index == OD_EMCY_CONSUMER) {
         return sub > 0;
     }
     return index == OD_DEVICE_TYPE || index == OD_SYNC_COB_ID || index == OD_TIME_COB_ID || index == OD_EMCY_COB_ID;

@@ -63,20 +63,23 @@ struct profile_entry {
     struct fact_basis basis;
     enum category category;
     uint16_t type;
-    enum access access; /* ACCESS_UNKNOWN: the manufacturer chooses */
+    enum access access;    /* ACCESS_UNKNOWN: the manufacturer chooses */
+    bool must_be_readable; /* whatever else the manufacturer chooses */
     enum mapping_rule mapping;
     struct range range;
     struct value initial;  /* the default, if the text fixes one */
     uint16_t initial_from; /* the default is the value of this VAR, or 0 */
+    struct value misprint; /* what the standard prints in place of the default; to follow it only warns */
     struct value example;  /* for templates and the simulator, where the manufacturer chooses; never judged */
     const char *unit;      /* UTF-8, or NULL */
     uint8_t decimals;      /* one count is 10^-decimals units */
     struct value special;  /* a value with a meaning of its own, which `special_text` gives */
     const char *special_text;
-    bool is_parameter;         /* a setting that commands nothing; any other writable entry counts as a set value */
-    bool fixed_in_operational; /* writable, but not in Operational */
-    uint16_t echoes;           /* gives back the value of this VAR, or 0 */
-    /* Names of bits, or NULL. */
+    bool is_parameter;          /* a setting that commands nothing; any other writable entry counts as a set value */
+    bool fixed_in_operational;  /* writable, but not in Operational */
+    uint16_t echoes;            /* gives back the value of this VAR, or 0 */
+    bool set_locally;           /* the echo may also show a value that was set at the machine */
+                                /* Names of bits, or NULL. */
     const char *zero_unless;    /* the value is 0 while this control or configuration bit is clear */
     const char *ignored_while;  /* the value has no meaning while this control bit is set */
     const char *ignored_unless; /* ...or while this one is clear */
@@ -168,6 +171,15 @@ bool profile_object_required(const struct profile_object *object, const struct d
 /* Whether breaking the fact may fail a device. */
 bool fact_binds(struct fact_basis basis, enum fact fact);
 bool fact_is_inferred(struct fact_basis basis, enum fact fact);
+
+/* Whether the clause is one of CiA 301, which every table includes, and not a device profile's own. */
+bool clause_is_cia301(const char *clause);
+/* "CiA 301" or "the profile", for messages. */
+const char *clause_authority(const char *clause);
+/* False for a NULL row. */
+bool profile_entry_is_misprint(const struct profile_entry *row, int64_t value);
+/* The bytes of a PDO that follows a misprint in its mapping record at `index`; 0 if there is no misprint. */
+unsigned profile_misprinted_length(const struct profile *profile, uint16_t index);
 
 /* Whether the range also confines what may be written. Where a mapping may be variable, it is only the default's. */
 bool profile_entry_bounds_writes(const struct profile_entry *row);

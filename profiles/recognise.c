@@ -61,7 +61,8 @@ static void weigh_mapping(struct fit *fit, const struct profile_object *row, con
         if (entry->sub == 0) {
             fit->score -= present && range_contains(&entry->range, 0, value) ? 0 : WEIGHT_OPTIONAL;
         } else if (entry->initial.kind == VALUE_INTEGER) {
-            const bool matches = present && value == entry->initial.integer;
+            const bool matches =
+                present && (value == entry->initial.integer || profile_entry_is_misprint(entry, value));
             fit->mappings++;
             fit->mappings_matched += matches;
             fit->score += matches ? WEIGHT_MAPPING : -WEIGHT_MAPPING;

@@ -95,6 +95,9 @@ static void apply_entry(struct table *table, const xmlNode *node, struct profile
     read_range(table, node, &entry->range);
     read_value(table, node, "default", &entry->initial);
     read_hex(node, "default-from", &entry->initial_from);
+    read_value(table, node, "misprint", &entry->misprint);
+    read_flag(node, "readable", &entry->must_be_readable);
+    read_flag(node, "set-locally", &entry->set_locally);
     read_value(table, node, "example", &entry->example);
     read_string(table, node, "unit", &entry->unit);
     read_value(table, node, "special", &entry->special);

@@ -92,7 +92,7 @@ static void describe_device(struct dictionary *dictionary, const struct profile 
     struct device_info *info = &dictionary->info;
     *info = (struct device_info){
         .description = arena_format(&dictionary->arena, "%s (%s)", profile->title, profile->source),
-        .vendor_name = "Example vendor",
+        .vendor_name = "Example vendor (the vendor-ID is a placeholder: replace it with yours from CiA)",
         .product_name = arena_format(&dictionary->arena, "Example %s", profile->name),
         .order_code = "0",
         .bit_rates = BIT_RATES_125_TO_500,

@@ -1,5 +1,7 @@
 #include "conformance/file/checker.h"
 
+#include "canopen/objects.h"
+
 #include <inttypes.h>
 #include <string.h>
 
@@ -54,43 +56,74 @@ static bool is_implied(const struct checker *checker, struct place place)
     return entry != NULL && entry->implied;
 }
 
-struct result *checker_report(struct checker *checker, enum file_check check, enum basis basis, struct place place,
-                              const char *format, ...)
+/* The earlier finding that this one is counted in, or NULL. */
+static struct result *find_fold(const struct checker *checker, const struct check_state *state, struct fold fold,
+                                struct place place, const char *message)
 {
-    struct check_state *state = &checker->states[check];
-    const enum verdict verdict = verdict_of_breach(basis);
-    const struct profile_object *row = check > CHECK_DEVICE_TYPE ? profile_object(checker->profile, place.index) : NULL;
-    const uint16_t fold_index = row != NULL && !clause_is_cia301(row->clause) ? place.index : 0;
-    state->exercised = true;
     /* The elements of a compact array share their lines, and so their faults. */
-    if (verdict == VERDICT_FAIL && state->latest_failure.format == format &&
-        state->latest_failure.index == place.index && state->latest_failure_line == place.line &&
-        is_implied(checker, place)) {
-        return count_in(checker, state->latest_failure.result, place);
+    const struct fold *latest = &state->latest_failure;
+    if (fold.verdict == VERDICT_FAIL && latest->format == fold.format && latest->index == place.index &&
+        state->latest_failure_line == place.line && is_implied(checker, place)) {
+        return latest->result;
     }
-    for (size_t i = 0; verdict == VERDICT_WARN && i < state->folds.count; i++) {
-        if (state->folds.items[i].format == format && state->folds.items[i].index == fold_index) {
-            return count_in(checker, state->folds.items[i].result, place);
+    for (size_t i = 0; i < state->folds.count; i++) {
+        const struct fold *earlier = &state->folds.items[i];
+        if (earlier->format == fold.format && earlier->index == fold.index && earlier->verdict == fold.verdict &&
+            (fold.verdict == VERDICT_WARN || strcmp(earlier->result->message, message) == 0)) {
+            return earlier->result;
         }
     }
-    if (state->counts[verdict]++ >= MOST_FINDINGS) {
+    return NULL;
+}
+
+static struct result *add_finding(struct checker *checker, enum file_check check, enum basis basis, struct place place,
+                                  const char *format, const char *message)
+{
+    struct check_state *state = &checker->states[check];
+    const struct profile_object *row = check > CHECK_DEVICE_TYPE ? profile_object(checker->profile, place.index) : NULL;
+    const bool of_cia301 = row != NULL && clause_is_cia301(row->clause);
+    struct fold fold = {format, verdict_of_breach(basis)};
+    fold.index = row == NULL || (of_cia301 && fold.verdict == VERDICT_WARN) ? 0 : row->index;
+    state->exercised = true;
+    struct result *result = find_fold(checker, state, fold, place, message);
+    if (result != NULL) {
+        return count_in(checker, result, place);
+    }
+    if (state->counts[fold.verdict]++ >= MOST_FINDINGS) {
         return count_overflow(checker, check, basis, place);
     }
-    va_list arguments;
-    va_start(arguments, format);
-    struct result *result = run_vbreach(checker->run, &file_checks[check].check, basis, place, format, arguments);
-    va_end(arguments);
+    fold.result = result = run_breach(checker->run, &file_checks[check].check, basis, place, "%s", message);
     if (row != NULL) {
         result->clause = arena_string(&checker->run->arena, row->clause); /* the run may outlive the table */
     }
     checker_add_excerpt(checker, result);
-    if (verdict == VERDICT_WARN) {
-        *RUN_APPEND(state->folds) = (struct fold){format, fold_index, result};
-    } else {
-        state->latest_failure = (struct fold){format, place.index, result};
+    if (fold.verdict == VERDICT_WARN || of_cia301) {
+        *RUN_APPEND(state->folds) = fold;
+    }
+    if (fold.verdict == VERDICT_FAIL) {
+        state->latest_failure = (struct fold){format, VERDICT_FAIL, place.index, result};
         state->latest_failure_line = place.line;
     }
     return result;
+}
+
+struct result *checker_report(struct checker *checker, enum file_check check, enum basis basis, struct place place,
+                              const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    const char *message = arena_vformat(&checker->run->arena, format, arguments);
+    va_end(arguments);
+    return add_finding(checker, check, basis, place, format, message);
+}
+
+void checker_report_breach(struct checker *checker, enum file_check check, struct place place, struct breach breach)
+{
+    if (checker_exercise(checker, check, breach.message != NULL)) {
+        struct result *result = checker_report(checker, check, breach.basis, place, "%s", breach.message);
+        run_set_comparison(checker->run, result, breach.expected, breach.observed);
+        result->clause = arena_string(&checker->run->arena, breach.clause);
+    }
 }
 
 enum basis advice_on(struct fact_basis row, enum fact fact)
@@ -105,11 +138,6 @@ void checker_compare(struct checker *checker, struct result *result, struct labe
     }
 }
 
-bool clause_is_cia301(const char *clause)
-{
-    return clause != NULL && strncmp(clause, "CiA 301", strlen("CiA 301")) == 0;
-}
-
 bool checker_prescribes(const struct checker *checker, uint16_t index)
 {
     const struct profile_object *row = profile_object(checker->profile, index);
@@ -120,6 +148,13 @@ bool checker_allows_absence(const struct checker *checker, uint16_t index, unsig
 {
     const struct profile_entry *row = sub <= UINT8_MAX ? profile_entry(checker->profile, index, (uint8_t)sub) : NULL;
     return row != NULL && (row->basis.lenient & FACT_PRESENCE) != 0;
+}
+
+int checker_profile_number(const struct checker *checker)
+{
+    int64_t type = 0;
+    return dictionary_integer(checker->dictionary, OD_DEVICE_TYPE, 0, 0, &type) ? (int)(type & DEVICE_TYPE_PROFILE_MASK)
+                                                                                : -1;
 }
 
 uint8_t checker_lowest_node(const struct checker *checker)

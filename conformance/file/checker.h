@@ -2,7 +2,7 @@
 #pragma once
 
 #include "conformance/file/checks.h"
-#include "conformance/run.h"
+#include "conformance/rules/breach.h"
 
 enum {
     MOST_FINDINGS = 500, /* per check and verdict; the rest are counted */
@@ -11,6 +11,7 @@ enum {
 /* A finding that later ones of the same format and index are counted in. */
 struct fold {
     const char *format;
+    enum verdict verdict;
     uint16_t index;
     struct result *result;
 };
@@ -19,7 +20,7 @@ struct check_state {
     bool exercised;
     size_t counts[VERDICT_COUNT];
     struct result *overflow[VERDICT_COUNT];
-    RUN_LIST(struct fold) folds; /* of warnings */
+    RUN_LIST(struct fold) folds;
     struct fold latest_failure;
     uint32_t latest_failure_line;
 };
@@ -39,22 +40,26 @@ struct checker {
 bool checker_exercise(struct checker *checker, enum file_check check, bool broken);
 /*
  * A breach; never NULL. Warnings of one format fold into the first, those of a device profile only within one object.
- * A check of the table cites the clause of the object at `place`.
+ * Equal failures in one row of CiA 301, such as all TPDO records, fold too. A check of the table cites the clause of
+ * the object at `place`.
  */
 PRINTF_LIKE(5, 6)
 struct result *checker_report(struct checker *checker, enum file_check check, enum basis basis, struct place place,
                               const char *format, ...);
 /* For a departure from the table that makes no difference on the bus. */
 enum basis advice_on(struct fact_basis row, enum fact fact);
+/* The same for a breach of a shared rule; nothing if it has no message. */
+void checker_report_breach(struct checker *checker, enum file_check check, struct place place, struct breach breach);
 void checker_compare(struct checker *checker, struct result *result, struct label expected, struct label observed);
 void checker_add_excerpt(struct checker *checker, struct result *result);
 
-/* Whether the clause is one of CiA 301, which every table includes, and not a device profile's own. */
-bool clause_is_cia301(const char *clause);
 /* Whether the device profile itself lays the object down, and so overrules what a general rule dislikes. */
 bool checker_prescribes(const struct checker *checker, uint16_t index);
 /* Whether the profile both counts the entry and lets a device do without it. */
 bool checker_allows_absence(const struct checker *checker, uint16_t index, unsigned sub);
+
+/* The low word of 1000h, or -1 if the file does not give it. */
+int checker_profile_number(const struct checker *checker);
 
 /* The chosen node-ID, else the ends of their range: a value then has to be right for any. */
 uint8_t checker_lowest_node(const struct checker *checker);

@@ -1,64 +1,15 @@
-/* Communication parameters: error control, COB-IDs, transmission types and the number of PDOs. */
+/* Communication parameters: what they demand of each other, and their values but for COB-IDs. */
 #include "conformance/file/groups.h"
 
 #include "canopen/pdo.h"
 
 #include <inttypes.h>
 
-/* Which TPDO sends on each 11-bit identifier, apart for those that follow the node-ID while it is unknown. */
-struct senders {
-    uint16_t of[2][FRAME_ID_COUNT];
+enum {
+    SEVERAL_DEVICES = 0xFFFF, /* in the high word of 1000h */
+    FIRST_LOGICAL_DEVICE_TYPE = 0x67FF,
+    LOGICAL_DEVICE_SIZE = 0x800,
 };
-
-static struct label cob_id_label(const struct entry *entry)
-{
-    return label_in_entry(entry, effective_value(entry));
-}
-
-static void check_identifier(struct checker *checker, const struct entry *entry, uint32_t cob_id)
-{
-    const struct value *value = effective_value(entry);
-    const struct place place = place_in_entry(entry, value->line);
-    const uint32_t id = cob_id & COB_ID_MASK;
-    if ((cob_id & COB_ID_UPPER_BITS) != 0) {
-        checker_report(checker, CHECK_COB_IDS, BASIS_SHALL, place,
-                       "the COB-ID %s has more than 11 bits of identifier, but bit 29 is clear",
-                       cob_id_label(entry).text);
-    } else if (!value->plus_node && (id == 0 || id == ID_TPDO1)) {
-        checker_report(checker, CHECK_COB_IDS, BASIS_ADVICE, place,
-                       "the COB-ID %s is valid but its CAN-ID is restricted; is $NODEID or bit 31 missing?",
-                       cob_id_label(entry).text);
-    } else if (can_id_is_restricted(id)) {
-        checker_report(checker, CHECK_COB_IDS, BASIS_SHALL, place,
-                       "the COB-ID %s gives the CAN-ID %03" PRIX32 "h, which is restricted", cob_id_label(entry).text,
-                       id);
-    }
-}
-
-static void check_cob_id(struct checker *checker, uint16_t index, uint8_t sub, struct senders *senders)
-{
-    const struct entry *entry = dictionary_entry(checker->dictionary, index, sub);
-    const struct value *value = entry != NULL ? effective_value(entry) : NULL;
-    if (value == NULL || value->kind != VALUE_INTEGER) {
-        return;
-    }
-    const uint32_t cob_id = (uint32_t)value_integer(value, checker_lowest_node(checker));
-    const bool in_use = index == OD_SYNC_COB_ID || (cob_id & COB_ID_INVALID) == 0;
-    if (!in_use || !checker_exercise(checker, CHECK_COB_IDS, (cob_id & COB_ID_EXTENDED) == 0)) {
-        return;
-    }
-    check_identifier(checker, entry, cob_id);
-    if (!index_is_tpdo(index) || can_id_is_restricted(cob_id & COB_ID_MASK)) {
-        return;
-    }
-    uint16_t *sender = &senders->of[value->plus_node && checker->node == 0][cob_id & COB_ID_MASK];
-    if (*sender != 0) {
-        checker_report(checker, CHECK_COB_IDS, BASIS_ADVICE, place_in_entry(entry, value->line),
-                       "%s sends on the same CAN-ID as %s", pdo_name(index).text, pdo_name(*sender).text);
-    } else {
-        *sender = index;
-    }
-}
 
 static void check_transmission_type(struct checker *checker, uint16_t index)
 {
@@ -103,39 +54,121 @@ static void check_pdo_count(struct checker *checker, bool of_tpdos, unsigned des
     }
 }
 
-/* A warning, because the rule is known only from a quotation of CiA 301. */
+static bool lacks(const struct checker *checker, uint16_t index)
+{
+    return dictionary_object(checker->dictionary, index) == NULL;
+}
+
+static struct place place_of_missing(const struct checker *checker, uint16_t index)
+{
+    return (struct place){.index = index, .line = eds_list_line(checker->file, index)};
+}
+
+/* 100Ch without 100Dh, or the reverse, is a finding of the table. */
 static void check_error_control(struct checker *checker)
 {
-    const struct dictionary *dictionary = checker->dictionary;
-    const bool guards = dictionary_object(dictionary, OD_GUARD_TIME) != NULL &&
-                        dictionary_object(dictionary, OD_LIFE_TIME_FACTOR) != NULL;
-    if (dictionary->object_count > 0 &&
+    if (checker->dictionary->object_count > 0 &&
         checker_exercise(checker, CHECK_ERROR_CONTROL,
-                         !guards && dictionary_object(dictionary, OD_HEARTBEAT_PRODUCER) == NULL)) {
-        checker_report(
-            checker, CHECK_ERROR_CONTROL, BASIS_ADVICE,
-            (struct place){.index = OD_HEARTBEAT_PRODUCER, .line = eds_list_line(checker->file, OD_HEARTBEAT_PRODUCER)},
-            "there is neither a producer heartbeat time nor node guarding (100Ch and 100Dh)");
+                         lacks(checker, OD_HEARTBEAT_PRODUCER) && lacks(checker, OD_GUARD_TIME) &&
+                             lacks(checker, OD_LIFE_TIME_FACTOR))) {
+        checker_report(checker, CHECK_ERROR_CONTROL, BASIS_SHALL, place_of_missing(checker, OD_HEARTBEAT_PRODUCER),
+                       "there is neither a producer heartbeat time nor node guarding (100Ch and 100Dh)");
+    }
+}
+
+/* For an object that a value elsewhere makes mandatory, unless the table demands it anyway. */
+static void require_object(struct checker *checker, uint16_t index, const char *reason)
+{
+    const struct profile_object *row = profile_object(checker->profile, index);
+    if (row != NULL && !profile_object_required(row, checker->dictionary) &&
+        checker_exercise(checker, CHECK_PRESENCE, lacks(checker, index))) {
+        checker_report(checker, CHECK_PRESENCE, BASIS_SHALL, place_of_missing(checker, index),
+                       "the object '%s' is missing; a device %s must have it", row->name, reason);
+    }
+}
+
+static bool is_synchronous(const struct checker *checker, uint16_t index)
+{
+    int64_t type = 0;
+    return dictionary_integer(checker->dictionary, index, PDO_SUB_TYPE, 0, &type) &&
+           (type <= PDO_TYPE_LAST_CYCLIC || type == PDO_TYPE_RTR_SYNCHRONOUS);
+}
+
+static void check_consumers(struct checker *checker)
+{
+    const struct object *object = dictionary_object(checker->dictionary, OD_HEARTBEAT_CONSUMER);
+    uint8_t monitored_by[NODE_ID_MAX + 1] = {0};
+    for (size_t i = 0; object != NULL && i < object->entry_count; i++) {
+        const struct entry *entry = object->entries[i];
+        const struct value *value = effective_value(entry);
+        if (entry->sub == 0 || entry->sub == SUB_STRUCTURE || value->kind != VALUE_INTEGER) {
+            continue;
+        }
+        const struct consumer consumer = consumer_unpack((uint32_t)value->integer);
+        const struct place place = place_in_entry(entry, value->line);
+        const bool in_use = consumer.milliseconds != 0 && consumer.node != 0 && consumer.node <= NODE_ID_MAX;
+        if (checker_exercise(checker, CHECK_CONSUMERS, consumer.reserved != 0)) {
+            checker_report(checker, CHECK_CONSUMERS, BASIS_SHALL, place,
+                           "the value %s sets reserved bits; bits 24 to 31 must be 0",
+                           label_in_entry(entry, value).text);
+        } else if (in_use && monitored_by[consumer.node] != 0) {
+            checker_report(checker, CHECK_CONSUMERS, BASIS_SHALL, place,
+                           "node %u is already monitored by sub-index %02Xh", consumer.node,
+                           monitored_by[consumer.node]);
+        } else if (in_use) {
+            monitored_by[consumer.node] = entry->sub;
+        }
+    }
+}
+
+static void check_additional_information(struct checker *checker)
+{
+    const struct entry *entry = dictionary_entry(checker->dictionary, OD_DEVICE_TYPE, 0);
+    if (entry == NULL || effective_value(entry)->kind != VALUE_INTEGER) {
+        return;
+    }
+    const struct place place = place_in_entry(entry, effective_value(entry)->line);
+    const unsigned high_word = (uint32_t)effective_value(entry)->integer >> 16;
+    bool names_others = false;
+    for (unsigned index = FIRST_LOGICAL_DEVICE_TYPE; index < OD_PROFILE_END; index += LOGICAL_DEVICE_SIZE) {
+        names_others |= !lacks(checker, (uint16_t)index);
+    }
+    if (high_word == SEVERAL_DEVICES) {
+        if (checker_exercise(checker, CHECK_DEVICE_TYPE, !names_others)) {
+            checker_report(checker, CHECK_DEVICE_TYPE, BASIS_SHALL, place,
+                           "the high word FFFFh announces several logical devices, but neither 67FFh nor its like "
+                           "gives a device type");
+        }
+    } else if (checker_profile_number(checker) == 0 && checker_exercise(checker, CHECK_DEVICE_TYPE, high_word != 0)) {
+        checker_report(checker, CHECK_DEVICE_TYPE, BASIS_SHALL, place,
+                       "the high word is %04Xh; with profile number 0 it must be 0000h or FFFFh", high_word);
     }
 }
 
 void check_communication(struct checker *checker)
 {
-    struct senders senders = {0};
     unsigned counts[2] = {0};
+    bool has_synchronous_pdo = false;
+    int64_t sync = 0;
+    check_additional_information(checker);
     check_error_control(checker);
-    check_cob_id(checker, OD_SYNC_COB_ID, 0, &senders);
-    check_cob_id(checker, OD_EMCY_COB_ID, 0, &senders);
+    check_consumers(checker);
     for (const struct object *object = dictionary_object_from(checker->dictionary, OD_RPDO_COMMUNICATION);
          object != NULL && object->index < OD_PDO_END;
          object = dictionary_object_from(checker->dictionary, object->index + 1U)) {
         check_partner(checker, object);
         if (index_is_pdo_communication(object->index)) {
             counts[index_is_tpdo(object->index)]++;
-            check_cob_id(checker, object->index, PDO_SUB_COB_ID, &senders);
+            has_synchronous_pdo |= is_synchronous(checker, object->index);
             check_transmission_type(checker, object->index);
         }
     }
     check_pdo_count(checker, false, counts[false]);
     check_pdo_count(checker, true, counts[true]);
+    if (has_synchronous_pdo) {
+        require_object(checker, OD_SYNC_COB_ID, "with synchronous PDOs");
+    }
+    if (dictionary_integer(checker->dictionary, OD_SYNC_COB_ID, 0, 0, &sync) && (sync & COB_ID_PRODUCER) != 0) {
+        require_object(checker, OD_SYNC_PERIOD, "that produces SYNC");
+    }
 }

@@ -150,6 +150,7 @@ void file_suite_run_recognised(struct run *run, const struct eds_file *file, con
     }
     check_structure(&checker);
     check_communication(&checker);
+    check_cob_ids(&checker);
     check_mappings(&checker);
     sort_findings(run, first);
     conclude_checks(&checker);

@@ -5,6 +5,7 @@
 
 void check_structure(struct checker *checker);
 void check_communication(struct checker *checker);
+void check_cob_ids(struct checker *checker);
 void check_mappings(struct checker *checker);
 /* False if 1000h shows that the file is of another profile. */
 bool check_device_type(struct checker *checker);

@@ -27,7 +27,10 @@ static void check_length(struct checker *checker, const struct entry *slot, stru
     const unsigned bits = datatype_of(type)->bits;
     const bool boolean_byte = type == TYPE_BOOLEAN && mapped.bits == 8;
     const bool fits = mapped_is_dummy(mapped) ? mapped.bits <= bits : mapped.bits == bits;
-    if (bits > 0 && checker_exercise(checker, CHECK_MAPPING_LENGTH, !fits && !boolean_byte)) {
+    /* A misprint of the profile has its own finding. */
+    const bool is_misprint =
+        profile_entry_is_misprint(profile_entry(checker->profile, slot->index, slot->sub), mapped_pack(mapped));
+    if (bits > 0 && !is_misprint && checker_exercise(checker, CHECK_MAPPING_LENGTH, !fits && !boolean_byte)) {
         struct result *result = checker_report(checker, CHECK_MAPPING_LENGTH, BASIS_SHALL, place_of_value(slot),
                                                "maps %u bits of %04X:%02X, but its type %s has %u", mapped.bits,
                                                mapped.index, mapped.sub, datatype_label(type).text, bits);
@@ -47,10 +50,10 @@ static void check_dummy(struct checker *checker, const struct entry *slot, struc
     if (checker_exercise(checker, CHECK_MAPPED_OBJECTS, index_is_tpdo(slot->index))) {
         checker_report(checker, CHECK_MAPPED_OBJECTS, BASIS_SHALL, place_of_value(slot),
                        "maps the dummy %04Xh, but only an RPDO may have gaps", mapped.index);
-    } else if ((checker->dictionary->info.dummies >> mapped.index & 1) == 0) {
+    } else if (mapped.index <= PDO_LAST_DUMMY && (checker->dictionary->info.dummies >> mapped.index & 1) == 0) {
         checker_report(checker, CHECK_MAPPED_OBJECTS, BASIS_SHALL, place_of_value(slot),
-                       "maps the dummy %04Xh, but the dummy usage does not say Dummy%04X=1", mapped.index,
-                       mapped.index);
+                       "maps the dummy %04Xh, but the dummy usage does not say Dummy%04X=1", mapped.index, mapped.index)
+            ->clause = "CiA 306";
     }
     check_length(checker, slot, mapped, mapped.index);
 }
@@ -80,11 +83,7 @@ static void check_direction(struct checker *checker, const struct entry *slot, c
 static void report_missing_target(struct checker *checker, const struct entry *slot, struct mapped mapped)
 {
     const struct place place = place_of_value(slot);
-    if (datatype_is_integer(mapped.index) && mapped.sub == 0 && !index_is_tpdo(slot->index)) {
-        checker_report(checker, CHECK_MAPPED_OBJECTS, BASIS_ADVICE, place,
-                       "maps the data type %s as a gap, but the dummy usage can declare only 0001h to %04Xh",
-                       datatype_label(mapped.index).text, PDO_LAST_DUMMY);
-    } else if (eds_facts(checker->file)->has_modules) {
+    if (eds_facts(checker->file)->has_modules) {
         checker_report(checker, CHECK_MAPPED_OBJECTS, BASIS_ADVICE, place,
                        "maps %04X:%02X, which only a module can supply", mapped.index, mapped.sub);
     } else {
@@ -101,6 +100,13 @@ static void check_target(struct checker *checker, const struct entry *slot, stru
         check_dummy(checker, slot, mapped);
         return;
     }
+    if (mapped.index != 0 && mapped.index < OD_DEVICE_TYPE) {
+        checker_report(checker, CHECK_MAPPED_OBJECTS, BASIS_SHALL, place,
+                       "maps the data type %s, but only BOOLEAN and the integer types may fill a gap",
+                       datatype_label(mapped.index).text)
+            ->clause = "CiA 301, 7.4.7.1";
+        return;
+    }
     if (target == NULL) {
         report_missing_target(checker, slot, mapped);
         return;
@@ -109,9 +115,6 @@ static void check_target(struct checker *checker, const struct entry *slot, stru
         checker_report(checker, CHECK_MAPPED_OBJECTS, BASIS_SHALL, place,
                        "maps %04X:%02X, which is not mappable (line %u)", mapped.index, mapped.sub,
                        place_in_entry(target, target->lines.mappable).line);
-    } else if (target->type == TYPE_VISIBLE_STRING) {
-        checker_report(checker, CHECK_MAPPED_OBJECTS, BASIS_SHALL, place,
-                       "maps %04X:%02X, but a VISIBLE_STRING cannot be mapped", mapped.index, mapped.sub);
     }
     check_length(checker, slot, mapped, target->type);
     check_direction(checker, slot, target);
@@ -288,7 +291,10 @@ void check_mappings(struct checker *checker)
     }
     check_granularity(checker, &tally);
     FOR_EACH_ENTRY (entry, checker->dictionary) {
-        if (entry->mappable && entry->index >= OD_DEVICE_TYPE && entry->access != ACCESS_UNKNOWN) {
+        const struct profile_entry *row =
+            entry->mappable ? profile_entry(checker->profile, entry->index, entry->sub) : NULL;
+        const bool is_barred = row != NULL && row->mapping == MAPPING_NO; /* which has its own finding */
+        if (entry->mappable && !is_barred && entry->index >= OD_DEVICE_TYPE && entry->access != ACCESS_UNKNOWN) {
             check_mappable(checker, entry, &tally);
         }
     }

@@ -7,11 +7,6 @@ enum {
     FIRST_DEVICE_END = 0x6800, /* further logical devices may follow other profiles */
 };
 
-static const char *authority(const char *clause)
-{
-    return clause_is_cia301(clause) ? "CiA 301" : "the profile";
-}
-
 static bool has_most_profile_objects(const struct checker *checker)
 {
     int balance = 0;
@@ -81,7 +76,7 @@ static void check_type(struct checker *checker, const struct entry *entry, const
     struct result *result = checker_report(checker, CHECK_TYPE, basis_of_facts(row->basis, FACT_TYPE),
                                            place_in_entry(entry, entry->lines.type), "%s is %s, %s prescribes %s",
                                            checker_key_name(checker, "DataType"), datatype_label(entry->type).text,
-                                           authority(row->clause), datatype_label(row->type).text);
+                                           clause_authority(row->clause), datatype_label(row->type).text);
     checker_compare(checker, result, datatype_label(row->type), datatype_label(entry->type));
 }
 
@@ -112,6 +107,12 @@ static bool runs_against_profile(const struct profile *profile, const struct ent
 
 static void check_access(struct checker *checker, const struct entry *entry, const struct profile_entry *row)
 {
+    if (row->access == ACCESS_UNKNOWN && row->must_be_readable && entry->access != ACCESS_UNKNOWN &&
+        checker_exercise(checker, CHECK_ACCESS, !access_readable(entry->access))) {
+        checker_report(checker, CHECK_ACCESS, basis_of_facts(row->basis, FACT_ACCESS),
+                       place_in_entry(entry, entry->lines.access), "%s is wo, %s prescribes that the entry can be read",
+                       checker_key_name(checker, "AccessType"), clause_authority(row->clause));
+    }
     /* A compact array has no say in the access of its sub-index 0. */
     if (row->access == ACCESS_UNKNOWN || entry->access == ACCESS_UNKNOWN || (entry->implied && entry->sub == 0) ||
         !checker_exercise(checker, CHECK_ACCESS, entry->access != row->access)) {
@@ -123,9 +124,9 @@ static void check_access(struct checker *checker, const struct entry *entry, con
     struct result *result = &checker->folded;
     if (access_readable(entry->access) != access_readable(row->access) ||
         access_writable(entry->access) != access_writable(row->access)) {
-        result =
-            checker_report(checker, CHECK_ACCESS, basis_of_facts(row->basis, FACT_ACCESS), place,
-                           "%s is %s, %s prescribes %s", key, given, authority(row->clause), access_name(row->access));
+        result = checker_report(checker, CHECK_ACCESS, basis_of_facts(row->basis, FACT_ACCESS), place,
+                                "%s is %s, %s prescribes %s", key, given, clause_authority(row->clause),
+                                access_name(row->access));
     } else if (runs_against_profile(checker->profile, entry)) {
         result = checker_report(checker, CHECK_ACCESS, basis_of_facts(row->basis, FACT_ACCESS), place,
                                 "%s is %s, but the profile maps the entry into %s", key, given,
@@ -148,11 +149,11 @@ static void check_mappability(struct checker *checker, const struct entry *entry
     }
     const struct place place = place_in_entry(entry, entry->lines.mappable);
     const struct label words[] = {{"not mappable"}, {"mappable"}};
-    struct result *result = entry->mappable
-                                ? checker_report(checker, CHECK_PDO_MAPPING, basis_of_facts(row->basis, FACT_MAPPING),
-                                                 place, "the entry is mappable, the profile bars it from PDOs")
-                                : checker_report(checker, CHECK_PDO_MAPPING, basis_of_facts(row->basis, FACT_MAPPING),
-                                                 place, "the entry is not mappable, the profile maps it by default");
+    struct result *result =
+        entry->mappable ? checker_report(checker, CHECK_PDO_MAPPING, basis_of_facts(row->basis, FACT_MAPPING), place,
+                                         "the entry is mappable, %s bars it from PDOs", clause_authority(row->clause))
+                        : checker_report(checker, CHECK_PDO_MAPPING, basis_of_facts(row->basis, FACT_MAPPING), place,
+                                         "the entry is not mappable, the profile maps it by default");
     checker_compare(checker, result, words[!entry->mappable], words[entry->mappable]);
 }
 
@@ -162,11 +163,11 @@ static void check_unknown_sub(struct checker *checker, const struct entry *entry
     const struct place place = place_in_entry(entry, 0);
     if (zero->range.count > 0 && entry->sub > zero->range.intervals[zero->range.count - 1].high) {
         checker_report(checker, CHECK_SUB_INDICES, basis_of_facts(zero->basis, FACT_RANGE), place,
-                       "the sub-index is out of bounds, the profile ends this object at %02Xh",
+                       "the sub-index is out of bounds, %s ends this object at %02Xh", clause_authority(row->clause),
                        (unsigned)zero->range.intervals[zero->range.count - 1].high);
     } else {
         checker_report(checker, CHECK_SUB_INDICES, advice_on(row->basis, FACT_PRESENCE), place,
-                       "%s defines no such sub-index for this object", authority(row->clause));
+                       "%s defines no such sub-index for this object", clause_authority(row->clause));
     }
 }
 
@@ -182,7 +183,7 @@ static void check_entry(struct checker *checker, const struct entry *entry, cons
         }
     } else if (row->category == CATEGORY_FORBIDDEN) {
         checker_report(checker, CHECK_SUB_INDICES, basis_of_facts(row->basis, FACT_PRESENCE), place_in_entry(entry, 0),
-                       "the sub-index is described, the profile says that it must not exist");
+                       "the sub-index is described, %s says that it must not exist", clause_authority(row->clause));
     } else {
         check_type(checker, entry, row);
         check_access(checker, entry, row);
@@ -196,7 +197,10 @@ static void check_entry(struct checker *checker, const struct entry *entry, cons
 static void check_required_entries(struct checker *checker, const struct object *object,
                                    const struct profile_object *row)
 {
-    for (size_t i = 0; i < row->entry_count; i++) {
+    /* CompactPDO implies a mapping record without saying what is in it. */
+    const bool is_implied = index_is_pdo_mapping(object->index) && clause_is_cia301(row->clause) &&
+                            object->entry_count > 0 && object->entries[0]->implied;
+    for (size_t i = 0; i < row->entry_count && !is_implied; i++) {
         const struct profile_entry *entry = &row->entries[i];
         if (entry->category == CATEGORY_MANDATORY &&
             checker_exercise(checker, CHECK_PRESENCE,
@@ -212,6 +216,9 @@ static void check_required_entries(struct checker *checker, const struct object 
 /* False if the object is of so different a kind that its entries cannot be compared. */
 static bool check_code(struct checker *checker, const struct object *object, const struct profile_object *row)
 {
+    if (object->code == OBJECT_DOMAIN && row->entries[0].type == TYPE_DOMAIN) {
+        return true;
+    }
     const bool comparable = object_code_has_subs(object->code) == object_code_has_subs(row->code);
     /* Of a guessed code, only whether there are sub-objects is certain. */
     if ((object->code_line == 0 && comparable) ||
@@ -225,7 +232,7 @@ static bool check_code(struct checker *checker, const struct object *object, con
     struct result *result =
         checker_report(checker, CHECK_OBJECT_CODE, basis, place_in_object(object, object->code_line),
                        "%s is %s, %s prescribes %s", checker_key_name(checker, "ObjectType"),
-                       object_code_name(object->code), authority(row->clause), object_code_name(row->code));
+                       object_code_name(object->code), clause_authority(row->clause), object_code_name(row->code));
     checker_compare(checker, result, label_format("%s", object_code_name(row->code)),
                     label_format("%s", object_code_name(object->code)));
     return comparable;
@@ -280,7 +287,7 @@ void check_profile(struct checker *checker)
                                "the profile %s has no such object; a manufacturer's own go in 2000h "
                                "to 5FFFh",
                                profile->name);
-            result->clause = "CiA 301";
+            result->clause = "CiA 301, 7.4.1";
         }
         if (row != NULL) {
             check_object(checker, object, row);

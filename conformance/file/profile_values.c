@@ -2,15 +2,26 @@
 #include "conformance/file/groups.h"
 
 #include "canopen/pdo.h"
+#include "conformance/rules/value_breach.h"
 
-#include <inttypes.h>
-
-static bool is_in_range(const struct checker *checker, const struct range *range, const struct value *value)
+static struct judged_value judged(const struct checker *checker, const struct profile_entry *row,
+                                  const struct value *value, const char *key)
 {
-    const uint8_t low = checker_lowest_node(checker);
-    const uint8_t high = checker_highest_node(checker);
-    return range_contains(range, low, value_integer(value, low)) &&
-           range_contains(range, high, value_integer(value, high));
+    return (struct judged_value){checker->profile, row, checker->node, *value, checker_key_name(checker, key)};
+}
+
+static struct breach breach_of_range(struct checker *checker, const struct profile_entry *row,
+                                     const struct value *value, const char *key)
+{
+    const struct judged_value subject = judged(checker, row, value, key);
+    return range_breach(&checker->run->arena, &subject);
+}
+
+static void check_range(struct checker *checker, const struct entry *entry, const struct profile_entry *row,
+                        const struct value *value, const char *key)
+{
+    checker_report_breach(checker, CHECK_RANGE, place_in_entry(entry, value->line),
+                          breach_of_range(checker, row, value, key));
 }
 
 static bool is_equal(const struct checker *checker, const struct value *a, const struct value *b)
@@ -34,17 +45,6 @@ static struct value with_unused_bit(struct checker *checker, const struct entry 
     return value;
 }
 
-static void report_out_of_range(struct checker *checker, const struct entry *entry, const struct profile_entry *row,
-                                const struct value *value, const char *key)
-{
-    const struct label range = profile_range_label(row, 0);
-    struct result *result =
-        checker_report(checker, CHECK_RANGE, basis_of_facts(row->basis, FACT_RANGE), place_in_entry(entry, value->line),
-                       "%s is %s, the profile allows %s", checker_key_name(checker, key),
-                       label_in_entry(entry, value).text, range.text);
-    checker_compare(checker, result, range, label_in_entry(entry, value));
-}
-
 static void check_limits(struct checker *checker, const struct entry *entry, const struct profile_entry *row)
 {
     const struct range *range = &row->range;
@@ -58,7 +58,7 @@ static void check_limits(struct checker *checker, const struct entry *entry, con
         const int64_t limit = value_integer(limits[i], nodes[i]);
         if (limits[i]->kind == VALUE_INTEGER &&
             checker_exercise(checker, CHECK_RANGE, limit < lowest || limit > highest)) {
-            report_out_of_range(checker, entry, row, limits[i], keys[i]);
+            check_range(checker, entry, row, limits[i], keys[i]);
         }
     }
     const bool lacks_low = entry->low.kind == VALUE_ABSENT && lowest > integer_minimum(row->type);
@@ -82,13 +82,23 @@ static const char *node_hint(const struct checker *checker, const struct value *
     return might_be_fixed ? "; if the device has a fixed node-ID, name it with --node" : "";
 }
 
+/* Their default is "0 or profile-specific", which a device without a profile can only meet with 0. */
+static bool starts_at_zero(const struct checker *checker, const struct profile_entry *row)
+{
+    return (row->index == OD_SYNC_OVERFLOW || (row->index == OD_ERROR_BEHAVIOUR && row->sub == 1)) &&
+           clause_is_cia301(row->clause) && checker_profile_number(checker) == 0;
+}
+
 /* False if the default was found wrong. */
 static bool check_default(struct checker *checker, const struct entry *entry, const struct profile_entry *row,
                           const struct value *given)
 {
     const struct entry *origin =
         row->initial_from != 0 ? dictionary_entry(checker->dictionary, row->initial_from, 0) : NULL;
-    const struct value *wanted = origin != NULL ? &origin->initial : &row->initial;
+    const struct value zero = value_of_integer(0);
+    const struct value *wanted = origin != NULL                 ? &origin->initial
+                                 : starts_at_zero(checker, row) ? &zero
+                                                                : &row->initial;
     const struct place place = place_in_entry(entry, given->line);
     const char *key = checker_key_name(checker, "DefaultValue");
     if (wanted->kind != VALUE_INTEGER || given->kind == VALUE_INVALID ||
@@ -103,16 +113,21 @@ static bool check_default(struct checker *checker, const struct entry *entry, co
     struct result *result = NULL;
     if (given->kind != VALUE_INTEGER) {
         result = checker_report(checker, CHECK_DEFAULT, advice_on(row->basis, FACT_DEFAULT), place,
-                                "there is no %s, the profile prescribes %s", key, expected.text);
-    } else if (row->access == ACCESS_CONST && row->range.count > 0 && is_in_range(checker, &row->range, given)) {
+                                "there is no %s, %s prescribes %s", key, clause_authority(row->clause), expected.text);
+    } else if (profile_entry_is_misprint(row, given->integer)) {
+        result = checker_report(checker, CHECK_DEFAULT, BASIS_ADVICE, place,
+                                "%s is %s, which follows a misprint in the profile; the right value is %s", key,
+                                observed.text, expected.text);
+    } else if (row->access == ACCESS_CONST && row->range.count > 0 &&
+               breach_of_range(checker, row, given, key).message == NULL) {
         /* A constant can take its other allowed value in no other way. */
         result = checker_report(checker, CHECK_DEFAULT, advice_on(row->basis, FACT_DEFAULT), place,
                                 "%s is %s, which the profile allows, though its default is %s", key, observed.text,
                                 expected.text);
     } else {
         result = checker_report(checker, CHECK_DEFAULT, basis_of_facts(row->basis, FACT_DEFAULT), place,
-                                "%s is %s, the profile prescribes %s%s", key, observed.text, expected.text,
-                                node_hint(checker, given, wanted));
+                                "%s is %s, %s prescribes %s%s", key, observed.text, clause_authority(row->clause),
+                                expected.text, node_hint(checker, given, wanted));
     }
     checker_compare(checker, result, expected, observed);
     return false;
@@ -124,40 +139,36 @@ void check_profile_values(struct checker *checker, const struct entry *entry, co
         entry->initial.kind == VALUE_INTEGER ? with_unused_bit(checker, entry, row, entry->initial) : entry->initial;
     const bool default_reported = !check_default(checker, entry, row, &initial) &&
                                   (fact_binds(row->basis, FACT_DEFAULT) || !fact_binds(row->basis, FACT_RANGE));
-    if (row->range.count == 0) {
+    /* One file stands for devices of every serial number. */
+    if (row->range.count == 0 || (entry->index == OD_IDENTITY && entry->sub == IDENTITY_SERIAL)) {
         return;
     }
+    /* CiA 301 reserves values, but does not demand that a device refuses them. */
     const bool bounds_writes = profile_entry_bounds_writes(row);
-    if (bounds_writes) {
+    if (bounds_writes && !clause_is_cia301(row->clause)) {
         check_limits(checker, entry, row);
     }
-    if (initial.kind == VALUE_INTEGER &&
-        checker_exercise(checker, CHECK_RANGE, !is_in_range(checker, &row->range, &initial)) && !default_reported) {
-        report_out_of_range(checker, entry, row, &entry->initial, "DefaultValue");
+    if (initial.kind == VALUE_INTEGER && !default_reported) {
+        check_range(checker, entry, row, &entry->initial, "DefaultValue");
     }
     if (bounds_writes && entry->configured.kind == VALUE_INTEGER) {
-        const struct value configured = with_unused_bit(checker, entry, row, entry->configured);
-        if (checker_exercise(checker, CHECK_RANGE, !is_in_range(checker, &row->range, &configured))) {
-            report_out_of_range(checker, entry, row, &entry->configured, "ParameterValue");
-        }
+        with_unused_bit(checker, entry, row, entry->configured);
+        check_range(checker, entry, row, &entry->configured, "ParameterValue");
     }
 }
 
-static void check_reserved_bits(struct checker *checker, const struct profile_word *word, const struct entry *entry)
+static void check_reserved_bits(struct checker *checker, uint16_t index)
 {
-    const struct value *value = &entry->initial;
-    const uint32_t set = (uint32_t)value->integer & word->reserved;
-    if (checker_exercise(checker, CHECK_RESERVED_BITS, set != 0)) {
-        struct result *result = checker_report(
-            checker, CHECK_RESERVED_BITS, (set & ~word->reserved_inferred) == 0 ? BASIS_INFERRED : BASIS_SHALL,
-            place_in_entry(entry, value->line), "%s 0x%" PRIX32 " sets the reserved bits 0x%" PRIX32,
-            checker_key_name(checker, "DefaultValue"), (uint32_t)value->integer, set);
-        checker_compare(checker, result, label_format("0x%" PRIX32, (uint32_t)value->integer & ~set),
-                        label_format("0x%" PRIX32, (uint32_t)value->integer));
+    const struct entry *entry = dictionary_entry(checker->dictionary, index, 0);
+    if (entry != NULL && entry->initial.kind == VALUE_INTEGER) {
+        const struct judged_value subject =
+            judged(checker, profile_entry(checker->profile, index, 0), &entry->initial, "DefaultValue");
+        checker_report_breach(checker, CHECK_RESERVED_BITS, place_in_entry(entry, entry->initial.line),
+                              reserved_bits_breach(&checker->run->arena, &subject));
     }
 }
 
-/* A warning, because no text makes it a "shall". */
+/* A warning, because no standard makes it a "shall". */
 static void check_announced(struct checker *checker, const struct profile_word *word, const struct entry *entry)
 {
     for (unsigned number = 0; number < word->width; number++) {
@@ -181,11 +192,12 @@ static void check_announced(struct checker *checker, const struct profile_word *
 
 void check_profile_words(struct checker *checker)
 {
+    check_reserved_bits(checker, OD_ERROR_REGISTER);
     for (size_t kind = 0; kind < WORD_KIND_COUNT; kind++) {
         const struct profile_word *word = &checker->profile->words[kind];
         const struct entry *entry = word->width > 0 ? dictionary_entry(checker->dictionary, word->index, 0) : NULL;
         if (entry != NULL && entry->initial.kind == VALUE_INTEGER) {
-            check_reserved_bits(checker, word, entry);
+            check_reserved_bits(checker, word->index);
             check_announced(checker, word, entry);
         }
     }

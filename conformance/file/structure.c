@@ -7,11 +7,16 @@
 
 enum type_code {
     FIRST_STANDARD_RECORD = 0x20,
-    LAST_STANDARD_RECORD = 0x23,
+    LAST_STANDARD_RECORD = 0x25,
     FIRST_MANUFACTURER_RECORD = 0x40,
     FIRST_PROFILE_TYPE = 0x60, /* then blocks of 20h basic and 20h complex types, for each of eight logical devices */
     PROFILE_TYPE_BLOCK = 0x20,
     LAST_PROFILE_TYPE = 0x25F,
+};
+
+enum {
+
+    OD_RESERVED_AREA = 0xC000,
 };
 
 static void check_data_type(struct checker *checker, const struct entry *entry)
@@ -69,7 +74,8 @@ static void check_within_limits(struct checker *checker, const struct entry *ent
 
 static void check_limits(struct checker *checker, const struct entry *entry)
 {
-    if (!value_is_known(&entry->low) && !value_is_known(&entry->high)) {
+    const int limits = value_is_known(&entry->low) + value_is_known(&entry->high);
+    if (limits + (value_is_known(&entry->initial) || value_is_known(&entry->configured)) < 2) {
         return;
     }
     if (checker_exercise(checker, CHECK_LIMITS, is_below(checker, entry->type, &entry->high, &entry->low))) {
@@ -96,7 +102,8 @@ static void check_highest_sub(struct checker *checker, const struct object *obje
     const struct place place = place_in_entry(zero, stated->line);
     const char *key = checker_key_name(checker, "DefaultValue");
     /* There sub-index 0 counts what is in use. */
-    if (object->index == OD_ERROR_HISTORY || index_is_pdo_mapping(object->index) || stated->kind == VALUE_INVALID ||
+    if (object->index == OD_ERROR_HISTORY || (object->index == OD_MODULE_LIST && stated->integer < highest) ||
+        index_is_pdo_mapping(object->index) || stated->kind == VALUE_INVALID ||
         !checker_exercise(checker, CHECK_HIGHEST_SUB, stated->kind != VALUE_INTEGER || stated->integer != highest)) {
         return;
     }
@@ -163,6 +170,42 @@ static void check_array_types(struct checker *checker, const struct object *obje
     }
 }
 
+static void check_structure_entry(struct checker *checker, const struct object *object)
+{
+    const struct entry *entry = dictionary_entry(checker->dictionary, object->index, SUB_STRUCTURE);
+    if (entry != NULL && entry->type != TYPE_UNKNOWN &&
+        (entry->type != TYPE_UNSIGNED32 ||
+         (entry->initial.kind == VALUE_INTEGER && (uint8_t)entry->initial.integer != object->code))) {
+        checker_report(checker, CHECK_STRUCTURE, BASIS_SHALL, place_in_entry(entry, 0),
+                       "sub-index FFh is no data; it must be an UNSIGNED32 with the object code %u in its low byte",
+                       object->code)
+            ->clause = "CiA 301, 7.4.7.2";
+    }
+}
+
+static void check_string(struct checker *checker, const struct entry *entry, const struct value *value, const char *key)
+{
+    for (size_t i = 0; entry->type == TYPE_VISIBLE_STRING && value->kind == VALUE_BYTES && i < value->size; i++) {
+        const uint8_t byte = value->bytes[i];
+        if (checker_exercise(checker, CHECK_STRINGS, byte != 0 && (byte < ' ' || byte > '~'))) {
+            checker_report(checker, CHECK_STRINGS, BASIS_SHALL, place_in_entry(entry, value->line),
+                           "character %zu of %s is not visible ASCII; a VISIBLE_STRING holds only 00h and 20h to 7Eh",
+                           i + 1, checker_key_name(checker, key));
+            return;
+        }
+    }
+}
+
+static void check_area(struct checker *checker, const struct object *object)
+{
+    const uint16_t index = object->index;
+    if (checker_exercise(checker, CHECK_AREAS,
+                         index >= OD_RESERVED_AREA || (index > LAST_PROFILE_TYPE && index < OD_DEVICE_TYPE))) {
+        checker_report(checker, CHECK_AREAS, BASIS_SHALL, place_in_object(object, 0),
+                       "the index lies in a reserved area; a manufacturer's own objects go in 2000h to 5FFFh");
+    }
+}
+
 static void check_sub_objects(struct checker *checker, const struct object *object)
 {
     const struct entry *zero = dictionary_entry(checker->dictionary, object->index, 0);
@@ -183,6 +226,7 @@ static void check_sub_objects(struct checker *checker, const struct object *obje
     } else {
         check_highest_sub(checker, object, zero);
     }
+    check_structure_entry(checker, object);
     if (object->code == OBJECT_ARRAY) {
         check_array_types(checker, object);
     }
@@ -207,6 +251,7 @@ void check_structure(struct checker *checker)
 {
     const struct device_info *info = &checker->dictionary->info;
     FOR_EACH_OBJECT (object, checker->dictionary) {
+        check_area(checker, object);
         if (object_code_has_subs(object->code)) {
             check_sub_objects(checker, object);
         }
@@ -216,6 +261,8 @@ void check_structure(struct checker *checker)
                 check_data_type(checker, entry);
             }
             check_limits(checker, entry);
+            check_string(checker, entry, &entry->initial, "DefaultValue");
+            check_string(checker, entry, &entry->configured, "ParameterValue");
         }
     }
     check_identity(checker, IDENTITY_VENDOR, &info->vendor_number, "VendorNumber");

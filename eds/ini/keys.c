@@ -66,7 +66,13 @@ static void note_unknown_keys(const struct ini *ini, const struct section *secti
     }
     for (size_t i = 0; i < section->key_count; i++) {
         const struct key *key = &ini->keys[section->first_key + i];
-        if (!key->understood) {
+        if (!key->understood && section->kind == SECTION_DUMMY_USAGE &&
+            strncasecmp(key->field.name, "Dummy001", strlen("Dummy001")) == 0) {
+            file_note(ini->file, EDS_RULE_KEYS, SEVERITY_WARN_ONCE, moved_to(place, key->field.line),
+                      "unknown key " QUOTED
+                      "; the format has only Dummy0001 to Dummy0007, and wider dummies need no key",
+                      key->field.name);
+        } else if (!key->understood) {
             file_note(ini->file, EDS_RULE_KEYS, SEVERITY_WARN, moved_to(place, key->field.line),
                       "unknown key " QUOTED "%s", key->field.name,
                       file_hint(ini->file, key->field.name, absent, absent_count).text);

@@ -76,7 +76,7 @@ const struct section *ini_section_from(const struct ini *ini, enum section_kind 
 struct eds_place ini_section_place(const struct section *section);
 
 /* keys.c */
-/* Sorts the section's keys into `fields`, one for each of `names`, and reports duplicates and strangers. */
+/* Sorts the section's keys into `fields`, one for each of `names`, and reports duplicates and unknown keys. */
 void ini_collect(const struct ini *ini, const struct section *section, struct eds_place place, const char *const *names,
                  size_t count, struct field *fields);
 /* Reports a field that is missing or empty. */

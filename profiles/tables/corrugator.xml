@@ -7,6 +7,7 @@
     <entry sub="01" range="$NODEID+0x40000200 $NODEID+0xC0000200"/>
     <entry sub="02" lenient="presence"/>
   </record>
+  <!-- The last entry of 1600h and of 1A00h is spare: it may hold only a manufacturer's object, or a dummy in the RPDO. -->
   <record index="1600" name="RPDO 1 mapping parameter" clause="5.5" category="mandatory">
     <entry sub="00" name="Highest sub-index supported" category="mandatory" type="UNSIGNED8" access="rw" mapping="no"
            range="0 2..3" example="2" fixed-in-operational="true"/>
@@ -14,7 +15,8 @@
            range="0x60200010" default="0x60200010"/>
     <entry sub="02" name="Application object 2" category="mandatory" type="UNSIGNED32" access="const" mapping="no"
            range="0x60020010" default="0x60020010"/>
-    <entry sub="03" name="Application object 3" type="UNSIGNED32" access="const" mapping="no"/>
+    <entry sub="03" name="Application object 3" type="UNSIGNED32" access="const" mapping="no"
+           range="0..0x001B0040 0x20000000..0x5FFFFFFF"/>
   </record>
   <record index="1800" clause="5.2">
     <entry sub="01" range="$NODEID+0x40000180 $NODEID+0xC0000180" access="rw"/>
@@ -29,7 +31,8 @@
            range="0x60000010" default="0x60000010"/>
     <entry sub="03" name="Application object 3" category="mandatory" type="UNSIGNED32" access="const" mapping="no"
            range="0x60060010" default="0x60060010"/>
-    <entry sub="04" name="Application object 4" type="UNSIGNED32" access="const" mapping="no"/>
+    <entry sub="04" name="Application object 4" type="UNSIGNED32" access="const" mapping="no"
+           range="0 0x20000000..0x5FFFFFFF"/>
   </record>
   <record index="1A01" name="TPDO 2 mapping parameter" clause="5.4" category="mandatory">
     <entry sub="00" name="Highest sub-index supported" category="mandatory" type="UNSIGNED8" access="const"

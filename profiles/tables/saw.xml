@@ -16,7 +16,8 @@
     <entry sub="01" range="$NODEID+0x40000180 $NODEID+0xC0000180"/>
   </record>
   <record index="1801" clause="5.3"/>
-  <!-- Sub-index 03h is called mandatory, yet the default count is 2 and Table 1 makes it a choice. -->
+  <!-- Sub-index 03h is called mandatory, yet the default count is 2 and Table 1 makes it a choice.
+       It may hold only a manufacturer's object. -->
   <record index="1A00" name="TPDO 1 mapping parameter" clause="5.2" category="mandatory">
     <entry sub="00" name="Highest sub-index supported" category="mandatory" type="UNSIGNED8" access="rw" mapping="no"
            range="0 2..3" default="2" fixed-in-operational="true"/>
@@ -25,7 +26,7 @@
     <entry sub="02" name="Application object 2" category="mandatory" type="UNSIGNED32" access="const" mapping="no"
            range="0x60000020" default="0x60000020"/>
     <entry sub="03" name="Application object 3" type="UNSIGNED32" access="const" mapping="no" category="mandatory"
-           lenient="presence" example="0x20000010"/>
+           lenient="presence" range="0 0x20000000..0x5FFFFFFF" example="0x20000010"/>
   </record>
   <record index="1A01" name="TPDO 2 mapping parameter" clause="5.3" category="mandatory">
     <entry sub="00" name="Highest sub-index supported" category="mandatory" type="UNSIGNED8" access="const"

@@ -78,7 +78,9 @@ uint32_t device_check_range(const struct device *device, const struct entry *ent
     if (rule == NULL || value->kind != VALUE_INTEGER) {
         return 0;
     }
-    return check_profile_range(&rule->range, device->node, value->integer);
+    const uint32_t refusal = check_profile_range(&rule->range, device->node, value->integer);
+    /* What CiA 301 leaves out of a range is reserved, not too high or too low. */
+    return refusal != 0 && clause_is_cia301(rule->clause) ? ABORT_VALUE : refusal;
 }
 
 static void run_storage_command(struct device *device, const struct entry *entry)

@@ -137,7 +137,7 @@ static void word_names_the_set_bits(void)
     }
     EXPECT_STRING(shell("cia420 word saw control 0").out, "control word 0x0000: no bit is set\n");
     EXPECT_STRING(shell("cia420 word saw configuration 2 --all | grep -c ' = 0'").out, "31\n");
-    EXPECT_CONTAINS(shell("cia420 word puller status 0x80").out, "bit  7  reserved (inferred)");
+    EXPECT_CONTAINS(shell("cia420 word coextruder-simple status 0x80").out, "bit  7  reserved (inferred)");
     EXPECT_CONTAINS(shell("cia420 word puller control 4").out, "shown raw.\n  bit  2  unknown\n");
 }
 

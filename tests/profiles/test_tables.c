@@ -74,7 +74,7 @@ static const char *const saw[] = {
     "1800:06 O UNSIGNED8 rw no | any | 0 | 1",
     "1A00:00 M UNSIGNED8 rw no | 0 or 2 to 3 | 2 | 1",
     "1A00:02 M UNSIGNED32 const no | 0x60000020 | 0x60000020 | 1",
-    "1A00:03 M UNSIGNED32 const no | any | none | 1",
+    "1A00:03 M UNSIGNED32 const no | 0x00000000 or 0x20000000 to 0x5FFFFFFF | none | 1",
     "1A01:00 M UNSIGNED8 const no | 2 | 2 | 1",
     "1A01:01 M UNSIGNED32 const no | 0x60010020 | 0x60010020 | 1",
     "1A01:02 M UNSIGNED32 const no | 0x60070020 | 0x60070020 | 1",
@@ -110,12 +110,12 @@ static const char *const corrugator_3[] = {
     "1400:01 M UNSIGNED32 const no | $NODEID+0x40000200 or $NODEID+0xC0000200 | $NODEID+0x40000200 | 1",
     "1600:00 M UNSIGNED8 rw no | 0 or 2 to 3 | none | 1",
     "1600:02 M UNSIGNED32 const no | 0x60020010 | 0x60020010 | 1",
-    "1600:03 O UNSIGNED32 const no | any | none | 1",
+    "1600:03 O UNSIGNED32 const no | 0x00000000 to 0x001B0040 or 0x20000000 to 0x5FFFFFFF | none | 1",
     "1800:01 M UNSIGNED32 rw no | $NODEID+0x40000180 or $NODEID+0xC0000180 | $NODEID+0x40000180 | 1",
     "1A00:00 M UNSIGNED8 rw no | 0 or 3 to 4 | none | 1",
     "1A00:02 M UNSIGNED32 const no | 0x60000010 | 0x60000010 | 1",
     "1A00:03 M UNSIGNED32 const no | 0x60060010 | 0x60060010 | 1",
-    "1A00:04 O UNSIGNED32 const no | any | none | 1",
+    "1A00:04 O UNSIGNED32 const no | 0x00000000 or 0x20000000 to 0x5FFFFFFF | none | 1",
     "1A01:00 M UNSIGNED8 const no | 2 | 2 | 1",
     "1A01:01 M UNSIGNED32 const no | 0x60040010 | 0x60040010 | 1",
     "1A01:02 M UNSIGNED32 const no | 0x60080020 | 0x60080020 | 1",
@@ -240,7 +240,7 @@ static void only_four_puller_objects_bind(void)
     struct label binding = {""};
     for (size_t i = 0; i < puller->object_count; i++) {
         const struct profile_object *object = &puller->objects[i];
-        for (size_t j = 0; j < object->entry_count && strcmp(object->clause, "CiA 301") != 0; j++) {
+        for (size_t j = 0; j < object->entry_count && !clause_is_cia301(object->clause); j++) {
             if (object->entries[j].basis.inferred != FACT_ALL) {
                 label_append(&binding, "%04X ", object->index);
             }
@@ -268,7 +268,7 @@ static void words_have_their_bits(void)
         {"coextruder-simple", WORD_CONFIGURATION, 0xFFFFFF00, "ta? ts? mt? mp? o? f1? f2? f3?"},
         {"coextruder-simple", WORD_CONTROL, 0xE03C, "d? d? - - - - e? f1? f1? f2? f2? f3? f3?"},
         {"coextruder-advanced", WORD_STATUS, 0xC084, "dr? ds? - f? a? i? d? - f1? f1? f2? f2? f3? f3?"},
-        {"puller", WORD_STATUS, 0x80, "dr ds  f a i d - f1? f1? f2? f2? f3? f3? rd "},
+        {"puller", WORD_STATUS, 0, "dr ds  f a i d - f1? f1? f2? f2? f3? f3? rd "},
         {"puller", WORD_CONTROL, 0, ""},
     };
     for (size_t i = 0; i < COUNT_OF(words); i++) {

@@ -40,7 +40,8 @@ static bool lower_limit(struct dictionary *dictionary, struct entry *entry, cons
 {
     (void)dictionary;
     entry->low = value_of_integer(row->range.intervals[0].low - 1);
-    return profile_entry_bounds_writes(row) && entry->low.integer >= integer_minimum(row->type);
+    return profile_entry_bounds_writes(row) && !clause_is_cia301(row->clause) &&
+           entry->low.integer >= integer_minimum(row->type);
 }
 
 static bool raise_limit(struct dictionary *dictionary, struct entry *entry, const struct profile_entry *row)
@@ -48,7 +49,8 @@ static bool raise_limit(struct dictionary *dictionary, struct entry *entry, cons
     (void)dictionary;
     entry->high = value_of_integer(row->range.count > 0 ? row->range.intervals[row->range.count - 1].high + 1 : 0);
     entry->high.plus_node = row->range.plus_node;
-    return profile_entry_bounds_writes(row) && entry->high.integer <= integer_maximum(row->type);
+    return profile_entry_bounds_writes(row) && !clause_is_cia301(row->clause) &&
+           entry->high.integer <= integer_maximum(row->type);
 }
 
 static bool remove_entry(struct dictionary *dictionary, struct entry *entry, const struct profile_entry *row)
@@ -97,7 +99,7 @@ static void add_entries(struct dictionary *dictionary, const struct profile_obje
 
 static bool is_own(const struct profile *profile, const struct profile_object *row)
 {
-    return (strcmp(row->clause, "CiA 301") == 0) == (strcmp(profile->name, "cia301") == 0);
+    return clause_is_cia301(row->clause) == (strcmp(profile->name, "cia301") == 0);
 }
 
 /* The template with every optional entry that the device part has. */
@@ -105,7 +107,7 @@ static struct dictionary *complete_device(const struct profile *profile)
 {
     struct dictionary *dictionary = profile_template(profile);
     for (size_t i = 0; i < profile->object_count; i++) {
-        if (strcmp(profile->objects[i].clause, "CiA 301") != 0) {
+        if (!clause_is_cia301(profile->objects[i].clause)) {
             add_entries(dictionary, &profile->objects[i]);
         }
     }
@@ -135,8 +137,10 @@ static size_t mutate_entry(const struct profile *profile, const struct dictionar
     for (size_t i = 0; i < COUNT_OF(mutations); i++) {
         struct dictionary *copy = dictionary_copy(device);
         if (mutations[i].apply(copy, dictionary_entry(copy, entry->index, entry->sub), row)) {
+            /* A range rests on the type too, which says how the value is read. */
+            const bool is_guess = mutations[i].fact == FACT_RANGE && fact_is_inferred(row->basis, FACT_TYPE);
             expect_reported(profile, copy, mutations[i].check, place_of_entry(entry->index, entry->sub),
-                            fact_binds(row->basis, mutations[i].fact));
+                            fact_binds(row->basis, mutations[i].fact) && !is_guess);
             count++;
         }
         dictionary_free(copy);

@@ -5,7 +5,7 @@
 
 #define FIFTY "The quick brown fox jumps over the lazy dog again."
 #define FORTY "Pack my box with five dozen liquor jugs."
-#define COMPACT "drop 1016|copy 1017 1016|1016 ObjectType=0x8|1016 DataType=0x7|1016 CompactSubObj=2"
+#define COMPACT "drop 1016|copy 100C 1016|1016 ObjectType=0x8|1016 DataType=0x7|1016 CompactSubObj=2"
 #define FIXED_RPDO "1600sub0 AccessType=ro|1600sub1 AccessType=ro|" ONLY_SUB_1("1600")
 #define FIXED_TPDO "1A00sub0 AccessType=ro|1A00sub1 AccessType=ro|" ONLY_SUB_1("1A00")
 #define NO_PDOS "drop 1400|drop 1600|drop 1800|drop 1A00|drop 2000|drop 2100"
@@ -72,15 +72,21 @@ static const struct edit_case rules[] = {
     {"cia301", "1017 HighLimit=499", "fail dictionary.limits 1017:00"},
     {"cia301", "1017 LowLimit=501|1017 HighLimit=500", "fail dictionary.limits 1017:00"},
 
-    {"cia301", "drop 1001", "fail profile.presence 1001"},                                          /* E9 */
-    {"cia301", "1017 DataType=0x7", "fail profile.data-type 1017:00"},                              /* E30 */
-    {"cia301", "1000 AccessType=rw", "fail profile.access 1000:00"},                                /* E30 */
-    {"cia301", "drop 1029|copy 1019 1029", "fail profile.object-code 1029"},                        /* E33 */
-    {"cia301", "drop 1018:01", "fail profile.presence 1018:01"},                                    /* E39 */
-    {"cia301", "copy 1018:04 1018:05|1018sub0 DefaultValue=5", "warn profile.sub-indices 1018:05"}, /* E38 */
-    {"cia301", "DeviceInfo ProductNumber=2", "fail dictionary.identity 1018:02"},                   /* E130 */
+    {"cia301", "drop 1001", "fail profile.presence 1001"},                   /* E9 */
+    {"cia301", "1017 DataType=0x7", "fail profile.data-type 1017:00"},       /* E30 */
+    {"cia301", "1000 AccessType=rw", "fail profile.access 1000:00"},         /* E30 */
+    {"cia301", "drop 1029|copy 1019 1029", "fail profile.object-code 1029"}, /* E33 */
+    {"cia301", "drop 1018:01", "fail profile.presence 1018:01"},             /* E39 */
+    {"cia301", "copy 1018:04 1018:05|1018sub0 DefaultValue=5",
+     "fail profile.range 1018:00, fail profile.sub-indices 1018:05"},             /* E38 */
+    {"cia301", "DeviceInfo ProductNumber=2", "fail dictionary.identity 1018:02"}, /* E130 */
     {"cia301", "drop 1017", ""},
-    {"cia301", "drop 1017|drop 100C", "warn dictionary.error-control 1017"},
+    {"cia301", "drop 1017|drop 100C|drop 100D", "fail dictionary.error-control 1017"},
+    {"cia301", "copy 1017 C000", "fail dictionary.areas C000"},
+    {"cia301", "1008 DefaultValue=a\tb", "fail dictionary.strings 1008:00"},
+    {"cia301", "1005 DefaultValue=0x81", "fail dictionary.default-cob-ids 1005:00"},
+    {"cia301", "1016sub1 ParameterValue=0x00050064|1016sub2 ParameterValue=0x000500C8",
+     "fail dictionary.heartbeat-consumers 1016:02"},
     {"cia301", "1800sub1 DefaultValue=$NODEID+0x700", "fail dictionary.cob-ids 1800:01"},
     {"cia301", "1800sub1 DefaultValue=0x1181", "fail dictionary.cob-ids 1800:01"},
     {"cia301", "1800sub1 DefaultValue=0x80000000", ""},
@@ -98,9 +104,9 @@ static const struct edit_case rules[] = {
      "2000 DataType=0x1B|1A00sub0 DefaultValue=2|1A00sub1 DefaultValue=0x20000040|1A00sub2 DefaultValue=0x20000040",
      "fail dictionary.mapping-length 1A00:00"},                                               /* E64 */
     {"cia301", "1A00sub1 DefaultValue=0x20000020", "fail dictionary.mapping-length 1A00:01"}, /* E65 */
-    {"cia301", "2000 DataType=0x9", "fail dictionary.mapped-objects 1A00:01"},                /* E66 */
+    {"cia301", "2000 DataType=0x9", ""}, /* E66, which no clause backs */
     {"cia301", "DummyUsage Dummy0006=1|1600sub1 DefaultValue=0x00060010", ""},
-    {"cia301", "1600sub1 DefaultValue=0x00160018", "warn dictionary.mapped-objects 1600:01"},
+    {"cia301", "1600sub1 DefaultValue=0x00160018", ""},
     {"cia301", "1600sub1 DefaultValue=0x00060010", "fail dictionary.mapped-objects 1600:01"},
     {"cia301", "DummyUsage Dummy0006=1|1A00sub1 DefaultValue=0x00060010",
      "fail dictionary.mapped-objects 1A00:01"},                                                              /* E74 */

@@ -47,6 +47,7 @@ static void traps_of_all_parts(void)
 static void traps_of_the_saw(void)
 {
     static const struct edit_case cases[] = {
+        {"saw", "1A00sub3 DefaultValue=0x60300010", "fail profile.range 1A00:03"},
         {"saw", "drop 1A00:03", "warn profile.presence 1A00:03"},
         {"saw", "1800sub1 DefaultValue=$NODEID+0xC0000180", "warn profile.default 1800:01"},
         {"saw", "1800sub1 ParameterValue=$NODEID+0xC0000180", ""},
@@ -58,6 +59,7 @@ static void traps_of_the_saw(void)
 static void traps_of_the_corrugators(void)
 {
     static const struct edit_case cases[] = {
+        {"corrugator", "copy 1600:02 1600:03|1600sub0 DefaultValue=3", "fail profile.range 1600:03"},
         {"corrugator", "drop 1400:02", "warn profile.presence 1400:02"},
         {"corrugator", "1400sub1 DefaultValue=$NODEID+0xC0000200", "warn profile.default 1400:01"},
         {"corrugator", "6003 DefaultValue=10000", "fail profile.default 6003:00"},
@@ -86,6 +88,9 @@ static void traps_of_the_coextruders(void)
          "fail profile.presence 6047, fail dictionary.mapped-objects 1A01:04"},
         {"coextruder-simple", "600Csub1 DataType=0x7", "warn profile.data-type 600C:01"},
         {"coextruder-simple", "6010 DefaultValue=0x100", "warn profile.reserved-bits 6010:00"},
+        {"coextruder-advanced", "1600sub3 DefaultValue=0x60070010", "warn profile.default 1600:03"},
+        {"coextruder-advanced", "1600sub3 DefaultValue=0x60070018",
+         "fail profile.default 1600:03, fail dictionary.mapping-length 1600:03"},
         {"coextruder-advanced", "6007 LowLimit=0", "fail profile.range 6007:00"},
         {"coextruder-advanced", "drop 6007", "fail profile.presence 6007, fail dictionary.mapped-objects 1600:03"},
     };
@@ -101,6 +106,16 @@ static void inferred_facts_of_the_puller_only_warn(void)
         {"puller", "drop 6007", "fail profile.presence 6007"},
     };
     expect_cases(cases, COUNT_OF(cases));
+}
+
+static void a_misprint_is_named_and_does_not_mislead_recognition(void)
+{
+    struct run *run = judged(edited("coextruder-advanced", "1600sub3 DefaultValue=0x60070010"), NULL);
+    EXPECT_STRING(run->profile, "coextruder-advanced");
+    EXPECT_CONTAINS(run->results.items[0]->message, "follows a misprint in the profile; the right value is 0x60070020");
+    EXPECT_INT(profile_misprinted_length(table("coextruder-advanced"), 0x1600), 6);
+    EXPECT_INT(profile_misprinted_length(table("coextruder-simple"), 0x1600), 0);
+    run_free(run);
 }
 
 static void the_limits_of_a_cob_id_may_span_every_node(void)
@@ -139,6 +154,7 @@ const struct test_case test_cases[] = {
     TEST(traps_of_the_corrugators),
     TEST(traps_of_the_coextruders),
     TEST(inferred_facts_of_the_puller_only_warn),
+    TEST(a_misprint_is_named_and_does_not_mislead_recognition),
     TEST(the_limits_of_a_cob_id_may_span_every_node),
     TEST(a_saw_with_another_device_type_is_cia301_and_says_what_it_looks_like),
     TEST(asking_for_the_wrong_part_is_pointed_out),
