@@ -2,6 +2,7 @@
 
 #include "canopen/bus/controller.h"
 
+#include <errno.h>
 #include <limits.h>
 #include <linux/ethtool.h>
 #include <linux/sockios.h>
@@ -105,6 +106,18 @@ static void explain_absence(int socket, const char *name, struct error *error)
                   "there is no interface %s (%s): is the adapter plugged in and its driver loaded? "
                   "Check with 'ip link show type can' and 'sudo dmesg'",
                   name, others.text);
+    }
+}
+
+void link_explain_no_socket(const char *name, int cause, struct error *error)
+{
+    if (cause == EAFNOSUPPORT || cause == EPROTONOSUPPORT) {
+        error_set(error,
+                  "cannot open %s: this kernel has no CAN support loaded; try 'sudo modprobe can-raw' (on the host, if "
+                  "this is a container), or do without hardware with '--bus sim:saw'",
+                  name);
+    } else {
+        error_set(error, "cannot open a CAN socket for %s: %s", name, strerror(cause));
     }
 }
 

@@ -10,7 +10,7 @@ enum adapter {
     ADAPTER_VIRTUAL,
 };
 
-/* Each takes any open socket for the interface ioctls. */
+/* `socket` is any open one, for the interface ioctls. */
 
 bool link_is_can(int socket, const char *name);
 enum adapter link_adapter(int socket, const char *name);
@@ -18,6 +18,7 @@ enum adapter link_adapter(int socket, const char *name);
 bool link_flush(int socket, const char *name, struct error *advice);
 bool link_is_up(int socket, const char *name);
 struct link_status link_query(int socket, const char *name);
+void link_explain_no_socket(const char *name, int cause, struct error *error);
 /* Why a link that is missing, down or bus-off carries nothing, and the command that mends it. */
 void link_explain_outage(int socket, const char *name, struct error *error);
 void link_explain_listen_only(const char *name, struct error *error);

@@ -54,6 +54,12 @@ static bool explain_refusal(const struct link_setup *setup, uint32_t bit_rate, b
                      listen_only ? " and listen-only" : "", strerror(cause));
 }
 
+static uint32_t report_interruption(const struct link_setup *setup)
+{
+    error_set(setup->error, "the search for the bit rate of %s was interrupted", setup->name);
+    return 0;
+}
+
 /* 0, with the reason in the error, if none is found. */
 static uint32_t try_standard_rates(const struct link_setup *setup, const sigset_t *signals)
 {
@@ -66,8 +72,7 @@ static uint32_t try_standard_rates(const struct link_setup *setup, const sigset_
             return standard_rates[i];
         }
         if (result == PROBE_INTERRUPTED) {
-            error_set(setup->error, "the search for the bit rate of %s was interrupted", setup->name);
-            return 0;
+            return report_interruption(setup);
         }
         tried += cause == 0;
     }
@@ -93,10 +98,11 @@ static uint32_t find_bit_rate(const struct link_setup *setup, const sigset_t *si
 {
     /* Another program may be using a link that already has the right rate. */
     const bool works = setup->backup->was_up && setup->found.status.state < LINK_BUS_OFF;
-    if (works && bit_rate_probe(setup->name, signals) == PROBE_HEARD) {
-        return setup->found.status.bit_rate;
+    const enum probe_result result = works ? bit_rate_probe(setup->name, signals) : PROBE_SILENT;
+    if (result == PROBE_INTERRUPTED) {
+        return report_interruption(setup);
     }
-    return try_standard_rates(setup, signals);
+    return result == PROBE_HEARD ? setup->found.status.bit_rate : try_standard_rates(setup, signals);
 }
 
 /* vcan, or an adapter that slcand has set up: a rate is only taken as the rate, and the mode is not ours to set. */

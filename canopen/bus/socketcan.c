@@ -326,23 +326,11 @@ static struct socket_bus *create(int socket, const char *interface)
     return bus;
 }
 
-static void explain_no_socket(const char *interface, int cause, struct error *error)
-{
-    if (cause == EAFNOSUPPORT || cause == EPROTONOSUPPORT) {
-        error_set(error,
-                  "cannot open %s: this kernel has no CAN support loaded; try 'sudo modprobe can-raw' (on the host, if "
-                  "this is a container), or do without hardware with '--bus sim:saw'",
-                  interface);
-    } else {
-        error_set(error, "cannot open a CAN socket for %s: %s", interface, strerror(cause));
-    }
-}
-
 struct bus *socketcan_open_as(const char *interface, const struct link_request *request, struct error *error)
 {
     const int descriptor = socket(PF_CAN, SOCK_RAW | SOCK_CLOEXEC, CAN_RAW);
     if (descriptor < 0) {
-        explain_no_socket(interface, errno, error);
+        link_explain_no_socket(interface, errno, error);
         return NULL;
     }
     struct link_backup backup;

@@ -120,6 +120,14 @@ static void a_bus_is_left_after_its_duration(void)
     AWAIT("Recorded [0-9]{3} frames to short.log\n\\[exit 0]");
 }
 
+static void a_listen_only_bus_identifies_no_node(void)
+{
+    tmux_start(100, 24, "cia420 monitor --bus sim:line --listen-only");
+    AWAIT("saw 10");
+    tmux_press("i y");
+    AWAIT("was not identified: sim:line sends nothing because it is listen-only");
+}
+
 const struct test_case test_cases[] = {
     TEST(steps_frame_by_frame),
     TEST(jumps_from_event_to_event),
@@ -131,5 +139,6 @@ const struct test_case test_cases[] = {
     TEST(notes_that_are_forgotten_are_counted),
     TEST(replays_a_trace_without_times),
     TEST(a_bus_is_left_after_its_duration),
+    TEST(a_listen_only_bus_identifies_no_node),
     {0},
 };
