@@ -75,7 +75,9 @@ int command_execute(const struct command *command, int argc, char **argv)
     } else if (!invocation_spares_files(&invocation, &error)) {
         status = complain("%s", error.message);
     } else {
+        invocation_guard_inputs(&invocation);
         status = command->run(settings, &invocation);
+        invocation_guard_inputs(NULL);
     }
     arena_free(&parsed.arena);
     return status;

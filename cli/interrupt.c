@@ -5,7 +5,7 @@
 #include <signal.h>
 
 static const int requests[] = {SIGINT, SIGTERM, SIGHUP};
-static const int mishaps[] = {SIGQUIT, SIGTSTP, SIGPIPE, SIGXFSZ};
+static const int mishaps[] = {SIGQUIT, SIGTSTP, SIGPIPE};
 
 static volatile sig_atomic_t requested;
 

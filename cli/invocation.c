@@ -1,10 +1,15 @@
 #include "cli/invocation.h"
 
 #include "reports/destination.h"
+#include "support/file.h"
 
 #include <fnmatch.h>
 #include <string.h>
 #include <unistd.h>
+
+/* Files such as a table that another one extends are known as inputs only when they are read. */
+static const struct invocation *guarded;
+static bool has_refused_input;
 
 static bool exists(const char *path)
 {
@@ -33,6 +38,7 @@ static bool spares_other_files(const struct invocation *invocation, const struct
     const char *path = output->value;
     /* With "--html *.eds" the shell makes the first EDS the option's value. */
     bool is_input = exists(path) && fnmatch("*.@(eds|dcf|xdd|xdc)", path, FNM_EXTMATCH | FNM_CASEFOLD) == 0;
+    is_input = is_input || destination_replaces(path, "/dev/stdin");
     for (size_t i = 0; i < invocation->operands->count; i++) {
         is_input = is_input || destination_replaces(path, invocation->operands->items[i]);
     }
@@ -46,6 +52,29 @@ static bool spares_other_files(const struct invocation *invocation, const struct
         }
     }
     return true;
+}
+
+static bool is_no_output(const char *input, struct error *error)
+{
+    for (size_t i = 0; guarded != NULL && i < guarded->given_count; i++) {
+        const struct given_option *given = &guarded->given[i];
+        if (given->spec->kind == OPTION_OUTPUT && exists(input) && destination_replaces(given->value, input)) {
+            has_refused_input = true;
+            return error_set(error, "--%s %s would overwrite an input file", given->spec->name, given->value);
+        }
+    }
+    return true;
+}
+
+void invocation_guard_inputs(const struct invocation *invocation)
+{
+    guarded = invocation;
+    file_set_guard(is_no_output);
+}
+
+bool invocation_has_refused_input(void)
+{
+    return has_refused_input;
 }
 
 bool invocation_spares_files(const struct invocation *invocation, struct error *error)

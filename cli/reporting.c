@@ -97,6 +97,9 @@ static void reporting_free(struct reporting *reporting)
     for (size_t i = 0; i < reporting->report.chapters.count; i++) {
         run_free(reporting->report.chapters.items[i].run);
     }
+    for (size_t i = 0; i < FORMAT_COUNT; i++) {
+        destination_release(&reporting->outputs[i].destination);
+    }
     free(reporting->report.chapters.items);
     waivers_free(reporting->waivers);
     arena_free(&reporting->arena);
@@ -268,10 +271,10 @@ static void add_checksums(const struct reporting *reporting)
 }
 
 /* Writes the reports that go to regular files, or the others. */
-static bool write_outputs(const struct reporting *reporting, bool to_files)
+static bool write_outputs(struct reporting *reporting, bool to_files)
 {
     bool all_written = true;
-    for (const struct output *output = reporting->outputs; output < reporting->outputs + FORMAT_COUNT; output++) {
+    for (struct output *output = reporting->outputs; output < reporting->outputs + FORMAT_COUNT; output++) {
         struct text content = {0};
         struct error error;
         if (output->path == NULL || output->destination.is_file != to_files) {
@@ -297,7 +300,7 @@ int reporting_close(struct reporting *reporting)
         apply_waivers(reporting);
     }
     /* The files come first: a pager that quits early ends the process, and must not cost them. */
-    const bool files_written = write_outputs(reporting, true);
+    const bool files_written = !invocation_has_refused_input() && write_outputs(reporting, true);
     const bool all_written = write_outputs(reporting, false) && files_written;
     struct text console = {0};
     const struct console_style style = {wants_colour(reporting->console), reporting->settings->verbose};

@@ -1,18 +1,16 @@
 #include "conformance/waivers.h"
 
-#include "support/file.h"
+#include "support/text_file.h"
 
 #include <fnmatch.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
-#define BLANKS " \t\r"
-#define BYTE_ORDER_MARK "\xEF\xBB\xBF"
 #define HEX_DIGITS "0123456789abcdefABCDEF"
 #define NODE_PREFIX "node="
 
 enum {
-    MOST_BYTES = 1 << 20,
     INDEX_DIGITS = 4,
     SUB_DIGITS = 2,
 };
@@ -35,21 +33,11 @@ struct waivers {
 };
 
 static const struct check unused_check = {"waiver.unused", "Every waiver matches a finding", "--waive",
-                                          .judges_run = true};
+                                          .judges_run = true, .basis = BASIS_ADVICE};
 
 const struct check *waiver_check_at(size_t position)
 {
     return position == 0 ? &unused_check : NULL;
-}
-
-/* Cuts the next word off `*rest`; "" at the end of the line. */
-static char *take_word(char **rest)
-{
-    char *word = *rest + strspn(*rest, BLANKS);
-    char *end = word + strcspn(word, BLANKS);
-    *rest = end + strspn(end, BLANKS);
-    *end = '\0';
-    return word;
 }
 
 static bool parse_object(struct waiver *waiver)
@@ -84,65 +72,36 @@ static bool parse_node(const char *digits, uint8_t *node)
     return *end == '\0' && number >= 1 && number <= NODE_ID_MAX;
 }
 
-static bool parse_line(struct waivers *waivers, char *rest, const char *path, uint32_t line, struct error *error)
+static bool parse_line(void *context, struct text_line *line, struct error *error)
 {
-    struct waiver waiver = {.check = take_word(&rest), .path = path, .line = line};
-    if (waiver.check[0] == '\0' || waiver.check[0] == '#') {
-        return true;
-    }
-    waiver.object = take_word(&rest);
-    if (strcmp(waiver.check, "format") == 0) {
-        return strcmp(waiver.object, "1") == 0 ||
-               error_set(error, "%s:%u: waiver format '%.40s' is unknown; this version reads format 1", path, line,
-                         waiver.object);
-    }
+    struct waivers *waivers = context;
+    line->text = arena_string(&waivers->arena, line->text);
+    struct waiver waiver = {.check = text_line_take_word(line), .path = line->path, .line = line->number};
+    waiver.object = text_line_take_word(line);
     if (!parse_object(&waiver)) {
-        return error_set(error,
-                         "%s:%u: a waiver is CHECK OBJECT REASON, and OBJECT is like 6005:00 or 6005, - for none or * "
-                         "for any, not '%.40s'",
-                         path, line, waiver.object);
+        return text_line_error(line, error,
+                               "a waiver is CHECK OBJECT REASON, and OBJECT is like 6005:00 or 6005, - for none or * "
+                               "for any, not '%.40s'",
+                               waiver.object);
     }
-    if (strncmp(rest, NODE_PREFIX, strlen(NODE_PREFIX)) == 0 &&
-        !parse_node(take_word(&rest) + strlen(NODE_PREFIX), &waiver.place.node)) {
-        return error_set(error, "%s:%u: node= takes a number from 1 to %d", path, line, NODE_ID_MAX);
+    if (strncasecmp(line->text, NODE_PREFIX, strlen(NODE_PREFIX)) == 0 &&
+        !parse_node(text_line_take_word(line) + strlen(NODE_PREFIX), &waiver.place.node)) {
+        return text_line_error(line, error, "node= takes a number from 1 to %d", NODE_ID_MAX);
     }
-    size_t length = strlen(rest);
-    while (length > 0 && strchr(BLANKS, rest[length - 1]) != NULL) {
-        rest[--length] = '\0';
-    }
-    waiver.reason = rest;
+    waiver.reason = line->text;
     *RUN_APPEND(waivers->list) = waiver;
-    return length > 0 || error_set(error, "%s:%u: a waiver needs a reason after the object", path, line);
-}
-
-static bool parse(struct waivers *waivers, const char *path, const struct text *content, struct error *error)
-{
-    char *rest = arena_string(&waivers->arena, text_string(content));
-    if (strlen(rest) != content->length) {
-        return error_set(error, "%s: holds a NUL byte; save the waivers as UTF-8 text", path);
-    }
-    if (strncmp(rest, BYTE_ORDER_MARK, strlen(BYTE_ORDER_MARK)) == 0) {
-        rest += strlen(BYTE_ORDER_MARK);
-    }
-    for (uint32_t line = 1; rest != NULL; line++) {
-        if (!parse_line(waivers, strsep(&rest, "\n"), path, line, error)) {
-            return false;
-        }
-    }
-    return true;
+    return waiver.reason[0] != '\0' || text_line_error(line, error, "a waiver needs a reason after the object");
 }
 
 struct waivers *waivers_read(const char *const *paths, size_t count, struct error *error)
 {
+    static const struct line_format format = {"waiver", 1, parse_line};
     struct waivers *waivers = allocate(1, sizeof *waivers);
-    for (size_t i = 0; i < count && waivers != NULL; i++) {
-        struct text content = {0};
-        const char *path = arena_string(&waivers->arena, paths[i]);
-        if (!file_read(path, MOST_BYTES, &content, error) || !parse(waivers, path, &content, error)) {
+    for (size_t i = 0; i < count; i++) {
+        if (!text_file_parse(arena_string(&waivers->arena, paths[i]), &format, waivers, error)) {
             waivers_free(waivers);
-            waivers = NULL;
+            return NULL;
         }
-        text_free(&content);
     }
     return waivers;
 }
@@ -211,16 +170,16 @@ static void report_unused(const struct waiver *waiver, check_lister *const *suit
 {
     const struct place nowhere = {0};
     if (waiver->refused != NULL) {
-        run_report(
-            run, &unused_check, VERDICT_WARN, nowhere,
+        run_breach(
+            run, &unused_check, BASIS_ADVICE, nowhere,
             "the waiver at %s:%u has no effect: a failure of %s leaves other checks undone, and cannot be waived",
             waiver->path, waiver->line, waiver->refused->id);
     } else if (!pattern_matches_a_check(waiver->check, suites, NULL)) {
-        run_report(run, &unused_check, VERDICT_WARN, nowhere,
+        run_breach(run, &unused_check, BASIS_ADVICE, nowhere,
                    "the waiver at %s:%u matches nothing: this command has no check '%s'%s", waiver->path, waiver->line,
                    waiver->check, pattern_hint(waiver->check, suites).text);
     } else if (pattern_matches_a_check(waiver->check, suites, selection)) {
-        run_report(run, &unused_check, VERDICT_WARN, nowhere,
+        run_breach(run, &unused_check, BASIS_ADVICE, nowhere,
                    "the waiver at %s:%u (%s %s) matches nothing; remove it if the deviation is mended", waiver->path,
                    waiver->line, waiver->check, waiver->object);
     }

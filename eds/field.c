@@ -1,8 +1,8 @@
 #include "eds/field.h"
 
 #include "canopen/frame.h"
-#include "eds/encoding.h"
 #include "eds/number.h"
+#include "support/encoding.h"
 
 #include <ctype.h>
 #include <string.h>

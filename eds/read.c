@@ -43,7 +43,7 @@ static void read_content(struct eds_file *file, const char *bytes, size_t size)
         file_refuse(file, 0, "larger than the limit of %d KiB", EDS_MAX_BYTES / 1024);
         return;
     }
-    if (!encoding_decode(file, bytes, size)) {
+    if (!decode_content(file, bytes, size)) {
         return;
     }
     mend_line_ends(&file->content);

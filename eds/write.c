@@ -2,8 +2,8 @@
 
 #include "canopen/frame.h"
 #include "canopen/pdo.h"
-#include "eds/encoding.h"
 #include "eds/file.h"
+#include "support/encoding.h"
 
 #include <inttypes.h>
 #include <math.h>

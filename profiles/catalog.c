@@ -2,8 +2,8 @@
 
 #include "profiles/table.h"
 #include "support/embedded.h"
-#include "support/file.h"
 #include "support/suggest.h"
+#include "support/text_file.h"
 
 #include <ctype.h>
 #include <stdlib.h>
@@ -75,7 +75,7 @@ static xmlDoc *parse_source(const char *name_or_path, struct error *error)
     }
     struct text content = {0};
     xmlDoc *document = NULL;
-    if (file_read(name_or_path, TABLE_SIZE_LIMIT, &content, error)) {
+    if (text_file_read(name_or_path, TABLE_SIZE_LIMIT, &content, error)) {
         document = table_parse(name_or_path, text_string(&content), content.length, true, error);
     }
     text_free(&content);
@@ -196,7 +196,7 @@ bool catalog_knows(const char *name_or_path)
     }
     struct text content = {0};
     struct error error;
-    file_read(name_or_path, TABLE_SIZE_LIMIT, &content, &error); /* whoever reads the file next reports a failure */
+    text_file_read(name_or_path, TABLE_SIZE_LIMIT, &content, &error); /* the next reader reports a failure */
     const char *tag = strstr(text_string(&content), "<profile");
     const bool is_table = tag != NULL && isspace((unsigned char)tag[strlen("<profile")]);
     text_free(&content);

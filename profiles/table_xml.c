@@ -62,8 +62,9 @@ xmlDoc *table_parse(const char *path, const char *xml, size_t size, bool validat
 {
     struct table table = {.path = path, .error = error};
     xmlParserCtxt *parser = xmlNewParserCtxt();
-    xmlDoc *document = xmlCtxtReadMemory(parser, xml, (int)size, NULL, NULL,
-                                         XML_PARSE_NONET | XML_PARSE_NOERROR | XML_PARSE_NOWARNING);
+    xmlDoc *document =
+        xmlCtxtReadMemory(parser, xml, (int)size, NULL, "UTF-8",
+                          XML_PARSE_NONET | XML_PARSE_IGNORE_ENC | XML_PARSE_NOERROR | XML_PARSE_NOWARNING);
     if (document == NULL) {
         error_set(error, "%s:1: not a profile table: it is no XML", path);
         keep_error(&table, xmlCtxtGetLastError(parser));

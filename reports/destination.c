@@ -8,7 +8,8 @@
 #include <unistd.h>
 
 enum {
-    MOST_LINKS = 40, /* as many as Linux follows */
+    MOST_LINKS = 40,             /* as many as Linux follows */
+    RESERVED_BYTES = 256 * 1024, /* about a report of a live run */
 };
 
 static bool refuse(const struct destination *destination, int cause, struct error *error)
@@ -89,9 +90,25 @@ static bool prepare_file(struct destination *destination, struct error *error)
     if (file < 0) {
         return refuse(destination, errno, error);
     }
-    close(file);
     unlink(temporary);
+    const int cause = posix_fallocate(file, 0, RESERVED_BYTES);
+    destination->reserve = cause == 0 ? fdopen(file, "w") : NULL;
+    if (destination->reserve == NULL) {
+        close(file);
+    }
+    if (cause == ENOSPC || cause == EDQUOT || cause == EFBIG) {
+        return error_set(error, "%s: cannot write the report: %s; it needs room for %d KiB", destination->path,
+                         strerror(cause), RESERVED_BYTES / 1024);
+    }
     return true;
+}
+
+void destination_release(struct destination *destination)
+{
+    if (destination->reserve != NULL) {
+        fclose(destination->reserve);
+        destination->reserve = NULL;
+    }
 }
 
 bool destination_prepare(struct destination *destination, const char *path, struct error *error)
@@ -178,8 +195,9 @@ static int write_in_place(const struct destination *destination, const struct te
     return cause;
 }
 
-bool destination_write(const struct destination *destination, const struct text *content, struct error *error)
+bool destination_write(struct destination *destination, const struct text *content, struct error *error)
 {
+    destination_release(destination);
     const int cause = destination->is_file ? replace_file(destination, content) : write_in_place(destination, content);
     return cause == 0 || refuse(destination, cause, error);
 }

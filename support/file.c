@@ -4,8 +4,18 @@
 #include <stdio.h>
 #include <string.h>
 
+static bool (*read_guard)(const char *path, struct error *error);
+
+void file_set_guard(bool (*guard)(const char *path, struct error *error))
+{
+    read_guard = guard;
+}
+
 bool file_read(const char *path, size_t limit, struct text *content, struct error *error)
 {
+    if (read_guard != NULL && !read_guard(path, error)) {
+        return false;
+    }
     FILE *file = fopen(path, "rbe");
     if (file == NULL) {
         return error_set(error, "%s: cannot open: %s", path, strerror(errno));

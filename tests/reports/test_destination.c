@@ -34,8 +34,10 @@ static void a_failed_write_leaves_the_old_report(void)
     shell("mkdir full && printf old >full/report");
     REQUIRE(getrlimit(RLIMIT_FSIZE, &usual) == 0);
     signal(SIGXFSZ, SIG_IGN);
+    struct destination destination;
+    REQUIRE(destination_prepare(&destination, "full/report", &error));
     setrlimit(RLIMIT_FSIZE, &(struct rlimit){5, usual.rlim_max});
-    const bool written = write_report("full/report", &error);
+    const bool written = destination_write(&destination, &(struct text){"the new report", 14}, &error);
     setrlimit(RLIMIT_FSIZE, &usual);
     EXPECT(!written);
     EXPECT_STRING(error.message, "full/report: cannot write the report: File too large");
@@ -57,6 +59,7 @@ static void a_bad_path_is_refused_and_a_good_one_left_untouched(void)
     }
     EXPECT(destination_prepare(&destination, "folder/report", &error));
     EXPECT_STRING(shell("ls -A folder").out, "");
+    destination_release(&destination);
     EXPECT(destination_replaces("folder/report", "./folder/../folder/report"));
     EXPECT(!destination_replaces("folder/report", "report"));
 }

@@ -54,6 +54,46 @@ static void a_dead_node_cannot_be_waived(void)
     EXPECT_CONTAINS(outcome.out, "waivers.txt:1 has no effect: a failure of node.alive");
 }
 
+static void a_report_overwrites_no_input_however_it_is_named(void)
+{
+    static const char *const commands[] = {
+        "analyze - --html base.xml <base.xml",
+        "test --bus sim:base.xml --junit base.xml",
+        "test --bus sim:mine.xml --record base.xml",
+        "check $SOURCE_DIR/examples/saw.eds --profile mine.xml --json base.xml",
+        "analyze $SOURCE_DIR/examples/line.log --device 10=mine.xml --html link.xml",
+    };
+    static const char base[] = "<profile format='1' name='base' title='Base' source='A test' extends='saw'/>";
+    write_file("base.xml", base);
+    write_file("mine.xml", "<profile format='1' name='mine' title='Mine' source='A test' extends='base.xml'/>");
+    shell("ln -s base.xml link.xml");
+    for (size_t i = 0; i < COUNT_OF(commands); i++) {
+        const struct outcome outcome = shell("cia420 %s", commands[i]);
+        EXPECT_THAT(outcome.status == 2, "%s", commands[i]);
+        EXPECT_CONTAINS(outcome.err, "would overwrite an input file");
+        EXPECT_STRING(read_file("base.xml"), base);
+    }
+}
+
+static void a_lack_of_room_is_found_before_the_run(void)
+{
+    const struct outcome outcome =
+        shell("mkdir out; ulimit -f 8; cia420 test --bus sim:saw --html out/r.html --record out/log");
+    EXPECT_INT(outcome.status, 2);
+    EXPECT_CONTAINS(outcome.err, "out/r.html: cannot write the report: File too large");
+    EXPECT_STRING(shell("ls -A out").out, "");
+}
+
+static void a_table_is_read_however_it_was_saved(void)
+{
+    write_file("plain", "<?xml version='1.0' encoding='UTF-16'?>\r"
+                        "<profile\u00A0format='1' name='mine' title='Mine' source='A test' extends='saw'/>\x1A");
+    EXPECT_CONTAINS(
+        shell("iconv -t UTF-16 plain >t.xml; echo '(1.0) can0 18A#010000000000' | cia420 decode - --device 10=t.xml")
+            .out,
+        "ready");
+}
+
 static void a_recording_overwrites_no_input(void)
 {
     static const char *const commands[] = {"test --bus sim:saw --eds sheet", "sdo read 1000 --bus sim:saw --eds sheet",
@@ -157,6 +197,9 @@ const struct test_case test_cases[] = {
     TEST(a_waiver_hides_no_other_object_of_its_finding),
     TEST(a_dead_node_cannot_be_waived),
     TEST(a_recording_overwrites_no_input),
+    TEST(a_report_overwrites_no_input_however_it_is_named),
+    TEST(a_lack_of_room_is_found_before_the_run),
+    TEST(a_table_is_read_however_it_was_saved),
     TEST(a_reader_that_has_quit_costs_no_file),
     TEST(a_doomed_invocation_is_refused_before_any_work),
     TEST(a_report_on_standard_output_moves_the_console_aside),

@@ -74,9 +74,42 @@ static void a_malformed_file_is_refused_with_its_line(void)
         EXPECT(waivers_read(paths, 1, &error) == NULL);
         EXPECT_CONTAINS(error.message, cases[i][1]);
     }
-    write_bytes("w.txt", "s\0d\0", 4);
+    write_bytes("w.txt", "sdo.limits\0 * why", 17);
     EXPECT(waivers_read(paths, 1, &error) == NULL);
     EXPECT_CONTAINS(error.message, "UTF-8");
+}
+
+static void a_file_is_read_however_it_was_saved(void)
+{
+    static const char *const savings[] = {
+        "tr '\\n' '\\r' <plain",
+        "sed 's/$/\\r/' plain | iconv -t UTF-16",
+        "iconv -t UTF-16BE plain",
+        "iconv -t Windows-1252 plain",
+        "sed 's/format 1/Format 1/; s/node=/Node=/' plain",
+        "sed 's/ /\\xC2\\xA0/g' plain",
+        "cat plain; printf '\\32'",
+        "sed 's/^/\\xEF\\xBB\\xBF/' plain",
+        "head -n 3 plain | head -c -1; printf '\\32\\xEF\\xBB\\xBFformat 1\\n'; tail -n 1 plain",
+        "head -n 3 plain | iconv -t UTF-16; tail -n 1 plain | iconv -t UTF-16",
+    };
+    write_file("plain", "# Known\nformat 1\nsdo.limits 6005 zu gro\u00DF\nsdo.size * node=10 as agreed\n");
+    for (size_t i = 0; i < COUNT_OF(savings); i++) {
+        struct error error = {""};
+        struct report report = {0};
+        struct run *run = add_run(&report, RUN_LIVE, "node 10");
+        const struct result *first = add_result(run, "sdo.limits", VERDICT_FAIL, place_of_object(0x6005));
+        const struct result *second = add_result(run, "sdo.size", VERDICT_FAIL, (struct place){.node = 10});
+        shell("{ %s; } >w.txt", savings[i]);
+        struct waivers *waivers = waivers_read(paths, 1, &error);
+        if (EXPECT_THAT(waivers != NULL, "%s: %s", savings[i], error.message)) {
+            waivers_apply(waivers, run);
+            EXPECT_STRING(first->waiver, "zu gro\u00DF");
+            EXPECT_STRING(second->waiver, "as agreed");
+        }
+        report_free(&report);
+        waivers_free(waivers);
+    }
 }
 
 static void a_waiver_that_matches_nothing_warns_unless_its_check_was_left_out(void)
@@ -99,6 +132,7 @@ static void a_waiver_that_matches_nothing_warns_unless_its_check_was_left_out(vo
 const struct test_case test_cases[] = {
     TEST(a_waiver_covers_its_check_and_place_only),
     TEST(a_malformed_file_is_refused_with_its_line),
+    TEST(a_file_is_read_however_it_was_saved),
     TEST(a_waiver_that_matches_nothing_warns_unless_its_check_was_left_out),
     {0},
 };
