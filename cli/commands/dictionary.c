@@ -1,4 +1,5 @@
 #include "cli/command.h"
+#include "cli/description_remarks.h"
 #include "cli/dictionary_listing.h"
 #include "cli/node_reader.h"
 #include "eds/eds.h"
@@ -60,18 +61,7 @@ static int show_file(const struct dictionary_settings *settings, const char *pat
         return complain("%s", error.message);
     }
     const int status = show(settings, eds_dictionary(file), path);
-    if (eds_facts(file)->encoding_is_guessed) {
-        complain("%s is not UTF-8 and was read as %s; if names look wrong, convert it with iconv", path,
-                 eds_facts(file)->encoding);
-    }
-    uint64_t faults = 0;
-    for (size_t i = 0; eds_finding_at(file, i) != NULL; i++) {
-        faults += eds_finding_at(file, i)->is_mandatory ? 1 + eds_finding_at(file, i)->folded_count : 0;
-    }
-    if (faults > 0) {
-        complain("%s has %ju fault%s of format and was read as far as it could be; 'cia420 check' lists them", path,
-                 (uintmax_t)faults, plural(faults));
-    }
+    remark_on_reading(file);
     eds_free(file);
     return status;
 }
