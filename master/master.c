@@ -10,7 +10,7 @@ static int64_t beat_after(int64_t due, int64_t period, int64_t now)
 
 struct frame master_step_sync(struct master *master, int64_t now)
 {
-    struct sync_producer *sync = &master->sync;
+    struct sync_schedule *sync = &master->sync;
     sync->counter = (uint8_t)(sync->overflow > 0 ? sync->counter % sync->overflow + 1 : 0);
     struct frame frame = frame_make(sync->id, &sync->counter, sync->overflow > 0);
     station_send(&master->station, &frame);
@@ -42,7 +42,7 @@ static void send_all_rpdos(struct master *master, int64_t now)
 
 static int64_t advance_cycle(struct master *master, int64_t now)
 {
-    const struct sync_producer *sync = &master->sync;
+    const struct sync_schedule *sync = &master->sync;
     if (sync->period == 0) {
         return NEVER;
     }
@@ -122,7 +122,7 @@ void master_free(struct master *master)
 
 void master_set_sync(struct master *master, int64_t period, uint32_t id, uint8_t overflow, bool held)
 {
-    master->sync = (struct sync_producer){.period = period, .id = id, .overflow = overflow, .held = held};
+    master->sync = (struct sync_schedule){.period = period, .id = id, .overflow = overflow, .held = held};
     master->rpdos_due = 0;
 }
 

@@ -10,7 +10,7 @@
 #include "canopen/nmt.h"
 #include "master/process_image.h"
 
-struct sync_producer {
+struct sync_schedule {
     int64_t period; /* of SYNC and of the RPDOs, which go out half a period after it; 0 for neither */
     uint32_t id;
     uint8_t overflow; /* of the counter; 0 for none */
@@ -30,7 +30,7 @@ struct master_node {
 
 struct master {
     struct station station;
-    struct sync_producer sync;
+    struct sync_schedule sync;
     int64_t rpdos_due;
     uint8_t own_node;
     int64_t heartbeat_period;

@@ -64,7 +64,7 @@ static void keep_open(struct bus *bus)
 struct bus *master_bus_init(struct master_bus *host, struct master *master, struct bus *inner)
 {
     static const struct bus_operations operations = {send_frame, receive_frame, inner_now, inner_status, keep_open};
-    *host = (struct master_bus){.bus = {.operations = &operations}, .inner = inner, .master = master};
+    *host = (struct master_bus){.bus = {.operations = &operations, .inner = inner}, .inner = inner, .master = master};
     memcpy(host->bus.name, inner->name, sizeof host->bus.name);
     master->station.output = (struct frame_sink){send_for_master, host};
     return &host->bus;

@@ -37,6 +37,9 @@ static const char *mode_of(const struct check *check)
     if ((check->needs & NEEDS_STORE) != 0) {
         return "--allow-store";
     }
+    if ((check->needs & NEEDS_RUN) != 0) {
+        return "--allow-run";
+    }
     if ((check->needs & NEEDS_MOTION) != 0) {
         return "--allow-motion";
     }

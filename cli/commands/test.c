@@ -1,13 +1,10 @@
-#include "canopen/objects.h"
 #include "cli/connection.h"
-#include "cli/entry_target.h"
 #include "cli/interrupt.h"
+#include "cli/permission_options.h"
 #include "cli/reporting.h"
 #include "conformance/file/file_suite.h"
 #include "conformance/live/live_suite.h"
 #include "simulator/simulation.h"
-
-#include <string.h>
 
 #define SETTING(field) offsetof(struct test_settings, field)
 #define MOST_CYCLES 1000000000
@@ -18,7 +15,7 @@ struct test_settings {
     int64_t node;
     const char *eds;
     const char *profile;
-    struct string_list objects;
+    struct permission_settings permissions;
     struct live_settings live;
     struct report_settings reports;
 };
@@ -28,14 +25,15 @@ static const struct option_spec options[] = {
     {"eds", "FILE", "the node's EDS, DCF, XDD or XDC, which is judged first", OPTION_STRING, SETTING(eds)},
     {"profile", "P", "a profile name or table file; else it is recognised", OPTION_STRING, SETTING(profile)},
     {"read-only", NULL, "send SDO reads and nothing else", OPTION_FLAG, SETTING(live.allow.read_only)},
-    {"allow-motion", NULL, "also change set values and the control word", OPTION_FLAG, SETTING(live.allow.motion)},
     {"allow-store", NULL, "also store parameters and restore defaults", OPTION_FLAG, SETTING(live.allow.store)},
-    {"allow-object", "INDEX", "also write this manufacturer object, or 2100-21FF", OPTION_LIST, SETTING(objects)},
-    {"force", NULL, "go on although another master is active", OPTION_FLAG, SETTING(live.allow.shared_bus)},
+    {0},
+};
+
+static const struct option_spec tuning_options[] = {
     {"probe-all", NULL, "look for undeclared objects at every index", OPTION_FLAG, SETTING(live.probe_all)},
     {"cycles", "N", "SYNC cycles to time (default 250)", OPTION_INTEGER, SETTING(live.cycles), 1, MOST_CYCLES},
-    {"sync-period", "TIME", "the period of our SYNC (default 20ms)", OPTION_DURATION, SETTING(live.sync_period),
-     MILLISECOND, 10 * SECOND},
+    {"sync-period", "TIME", "the period of our SYNC (default: the table's, 20ms)", OPTION_DURATION,
+     SETTING(live.sync_period), MILLISECOND, 10 * SECOND},
     {"bus-load", "PERCENT", "add that much filler traffic", OPTION_INTEGER, SETTING(live.bus_load), 0, 90},
     {"sdo-timeout", "TIME", "how long to wait for a reply (default 1s)", OPTION_DURATION,
      SETTING(live.tolerate.sdo_timeout), MILLISECOND, LONGEST_WAIT},
@@ -53,21 +51,10 @@ static const struct option_spec options[] = {
 };
 
 static const struct option_group groups[] = {
-    {bus_options, SETTING(bus)}, {options, 0}, {report_options, SETTING(reports)}, {0}};
+    {bus_options, SETTING(bus)},        {options, 0}, {permission_options, SETTING(permissions)}, {tuning_options, 0},
+    {report_options, SETTING(reports)}, {0}};
 
 static const struct test_settings defaults = {.live = LIVE_DEFAULTS};
-
-static bool parse_objects(const char *text, struct interval *interval)
-{
-    const char *dash = strchr(text, '-');
-    const struct label first = label_format("%.*s", (int)strcspn(text, "-"), text);
-    uint16_t bounds[2] = {0};
-    uint8_t sub = 0;
-    const bool understood = strpbrk(text, ":.sS") == NULL && target_parse_index(first.text, &bounds[0], &sub) &&
-                            target_parse_index(dash != NULL ? dash + 1 : text, &bounds[1], &sub);
-    *interval = (struct interval){bounds[0], bounds[1]};
-    return understood && index_is_manufacturer(bounds[0]) && index_is_manufacturer(bounds[1]) && bounds[0] <= bounds[1];
-}
 
 struct test_job {
     const struct test_settings *settings;
@@ -80,20 +67,14 @@ struct test_job {
 
 static bool read_permissions(struct test_job *job, struct error *error)
 {
-    const struct string_list *objects = &job->settings->objects;
     struct permissions *allow = &job->live.allow;
-    struct interval *intervals = arena_allocate(&job->arena, (objects->count + 1) * sizeof *intervals);
-    for (size_t i = 0; i < objects->count; i++) {
-        if (!parse_objects(objects->items[i], &intervals[i])) {
-            return error_set(error, "--allow-object takes an index or a range within 2000-5FFF, not '%s'",
-                             objects->items[i]);
-        }
+    if (!permissions_read(&job->settings->permissions, allow, &job->arena, error)) {
+        return false;
     }
-    allow->objects = intervals;
-    allow->object_count = objects->count;
-    if (allow->read_only && (allow->motion || allow->store || objects->count > 0 || job->live.bus_load > 0)) {
-        return error_set(error,
-                         "--read-only goes with none of --allow-motion, --allow-store, --allow-object and --bus-load");
+    allow->profile_is_named = job->settings->profile != NULL;
+    if (allow->read_only && (allow->motion || allow->store || allow->object_count > 0 || job->live.bus_load > 0)) {
+        return error_set(error, "--read-only goes with none of --allow-motion, --allow-run, --allow-store, "
+                                "--allow-object and --bus-load");
     }
     return job->settings->bus.name != NULL || error_set(error, "name the bus with --bus, such as can0 or sim:saw");
 }
@@ -128,8 +109,11 @@ static void test_node(struct test_job *job)
                               ? arena_format(&job->arena, "node %d on %s", (int)settings->node, settings->bus.name)
                               : settings->bus.name;
     struct error error;
+    const bool may_open =
+        read_descriptions(job, &error) &&
+        permissions_confirm(&settings->permissions, &job->live.allow, subject, job->live.profile, &error);
     struct connection *connection =
-        read_descriptions(job, &error) ? connection_open(&settings->bus, job->catalog, PACE_VIRTUAL, &error) : NULL;
+        may_open ? connection_open(&settings->bus, job->catalog, PACE_VIRTUAL, &error) : NULL;
     if (connection == NULL) {
         reporting_no_verdict(job->reporting, subject, error.message);
         return;

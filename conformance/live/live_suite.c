@@ -1,6 +1,7 @@
 /* Runs the checks one by one: their order, their permissions, and the end of the run. */
 #include "conformance/live/live_suite.h"
 
+#include "conformance/live/bench/machine.h"
 #include "conformance/live/checks/checks.h"
 #include "conformance/live/describe.h"
 #include "conformance/live/runner.h"
@@ -57,6 +58,9 @@ static const char *missing_permission(const struct permissions *allow, unsigned 
 {
     if (allow->read_only && needs != NEEDS_NOTHING) {
         return "--read-only allows only reads";
+    }
+    if ((needs & NEEDS_RUN) != 0 && !allow->run) {
+        return "it runs the machine, which needs --allow-run";
     }
     if ((needs & NEEDS_MOTION) != 0 && !allow->motion) {
         return "it changes set values, which needs --allow-motion";
@@ -131,7 +135,8 @@ static void put_node_back(struct bench *bench)
     }
     bench->attempt = (struct attempt){.check = check};
     bench->tap.next_load_frame = NEVER;
-    bench->cleaning_up = true;
+    bench->cleaning_up = bench->restoring = true;
+    bench_stop_machine(bench);
     if (bench->halt != HALT_NODE_DIED && bench->halt != HALT_BUS_FAILED) {
         bench_recover(bench);
     }
@@ -150,7 +155,9 @@ bool live_suite_run(struct run *run, struct bus *bus, const struct live_settings
 {
     struct bench *bench = allocate(1, sizeof *bench);
     struct runner runner = {bench, "the first reads"};
-    bench->settings = settings;
+    struct live_settings own_settings = *settings;
+    own_settings.allow.motion = permissions_allow_motion(&settings->allow);
+    bench->settings = &own_settings;
     bench->run = run;
     bench->catalog = catalog;
     bench->node = settings->node;
@@ -171,6 +178,7 @@ bool live_suite_run(struct run *run, struct bus *bus, const struct live_settings
         put_node_back(bench);
     }
     run->duration = bus_now(bus) - run->time_origin;
+    tap_detach(bench);
     dictionary_scan_free(&bench->scan);
     arena_free(&bench->arena);
     free(bench);

@@ -1,5 +1,6 @@
 #include "conformance/live/runner.h"
 
+#include "conformance/live/bench/machine.h"
 #include "conformance/live/bench/sync_run.h"
 #include "conformance/live/checks/checks.h"
 
@@ -86,8 +87,20 @@ enum ending {
     ENDING_FINAL,
     ENDING_TO_CONFIRM,
     ENDING_VOID,      /* the node had an outage or the run was halted, so the findings are gone */
+    ENDING_REFUSED,   /* the guard ended the check, which has been skipped */
     ENDING_UNSTARTED, /* they are gone because the node never was Operational */
 };
+
+/* A frame that the guard refuses ends the check, but not the run. */
+static const char *take_refusal(struct bench *bench)
+{
+    if (bench->halt != HALT_REFUSED) {
+        return NULL;
+    }
+    bench_end_cycle(bench);
+    bench->halt = HALT_NONE;
+    return arena_string(&bench->arena, bench->halt_reason.message);
+}
 
 static enum ending make_attempt(struct runner *runner, const struct live_check *row, bool is_retry,
                                 const char **disturbed_by)
@@ -103,6 +116,7 @@ static enum ending make_attempt(struct runner *runner, const struct live_check *
     bench->attempt.judges_start = row->judges_start;
     bench->tap.longest_stall = 0;
     row->run(bench);
+    const char *refusal = take_refusal(bench);
     const bool shares_sync_run = !had_sync_run && bench->sync_run != NULL; /* which judges its own disturbances */
     *disturbed_by = shares_sync_run ? NULL : disturbance(bench, row, &before);
     const bool met_silence = bench->sdo.timeouts != timeouts; /* which one lost frame can cause */
@@ -115,12 +129,16 @@ static enum ending make_attempt(struct runner *runner, const struct live_check *
     }
     bench->attempt = attempt;
     const bool had_outage = read_counters(bench).outages != before.outages;
-    if (bench_halted(bench) || had_outage) {
+    if (bench_halted(bench) || had_outage || refusal != NULL) {
         attempt_discard(bench);
         bench->run->series.count = before.series;
         bench->sync_run = shares_sync_run ? NULL : bench->sync_run;
-        if (!bench_halted(bench)) {
+        if (!bench_halted(bench) && had_outage) {
             report_outage(runner, &before, bench->recoveries != recoveries);
+        }
+        if (!bench_halted(bench) && !had_outage) {
+            skip_check(bench, &row->check, refusal);
+            return ENDING_REFUSED;
         }
         return ENDING_VOID;
     }
@@ -189,6 +207,9 @@ void run_check(struct runner *runner, const struct live_check *row)
         if (ending == ENDING_VOID && (bench_halted(bench) || attempts > 1)) {
             skip_check(bench, &row->check,
                        bench_halted(bench) ? bench->halt_reason.message : "the node did not stay up");
+            return;
+        }
+        if (ending == ENDING_REFUSED) {
             return;
         }
         if (ending == ENDING_UNSTARTED) {

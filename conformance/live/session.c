@@ -90,6 +90,10 @@ static void explain_silence(struct bench *bench)
 /* The node may be Stopped, or still booting. */
 static void make_contact(struct bench *bench)
 {
+    struct error error;
+    if (bench->node != 0) { /* until its profile is known */
+        guard_adopt(bench->guard, bench->node, catalog_find(bench->catalog, "cia301", &error), bench->eds);
+    }
     bench->sdo = sdo_client_make(&bench->tap.bus, bench->node, bench->settings->tolerate.sdo_timeout);
     if (!bench_answers(bench)) {
         if (!bench->settings->allow.read_only) {
@@ -160,6 +164,11 @@ static void settle_profile(struct bench *bench)
                           by_node.lookalike == NULL;
     bench->claimed = chosen.profile;
     bench->profile = is_other ? catalog_find(bench->catalog, "cia301", &error) : chosen.profile;
+    guard_adopt(bench->guard, bench->node, bench->profile, bench->eds);
+    if (bench->settings->sync_period == 0) {
+        bench->settings->sync_period =
+            bench->profile->sync_period != 0 ? bench->profile->sync_period : USUAL_SYNC_PERIOD;
+    }
 }
 
 bool session_open(struct bench *bench)

@@ -138,12 +138,13 @@ static void judge_delivery(void *context, const struct recipient *recipient)
         return;
     }
     hearing->is_known = true;
-    if ((hearing->frame->flags & FRAME_REMOTE) != 0) {
+    const bool is_remote = (hearing->frame->flags & FRAME_REMOTE) != 0;
+    if (recipient->channel == NULL && is_remote) {
         refuse(hearing, (struct refusal){"a node may take a remote frame on that identifier for data"});
-    } else if (recipient->channel != NULL) {
-        judge_request(hearing, recipient);
-    } else {
+    } else if (recipient->channel == NULL) {
         judge_rpdo(hearing, recipient);
+    } else if (!is_remote) {
+        judge_request(hearing, recipient);
     }
 }
 
@@ -170,17 +171,18 @@ static void judge_nmt_for(struct hearing *hearing, const struct known_node *node
 /* A node-ID counts as free once it was asked and has never been heard. */
 static bool is_free(const struct known_bus *bus, uint8_t id)
 {
-    return id > NODE_ID_MAX || (bus->stations[id] != NULL && !bus->heard.nodes[id].heard);
+    return bus->stations[id] != NULL && !bus->heard.nodes[id].heard;
 }
 
 static void judge_nmt(struct hearing *hearing)
 {
     const struct frame *frame = hearing->frame;
-    const bool is_for_all = frame->length < 2 || frame->data[1] == NMT_ALL_NODES;
+    const unsigned addressee = frame->data[1] & ID_NODE_MASK; /* a faulty node ignores the top bit */
+    const bool is_for_all = frame->length < 2 || addressee == NMT_ALL_NODES;
     hearing->judgement.commands = true;
     for (unsigned id = 1; id <= NODE_ID_MAX; id++) {
         const struct known_node *node = known_bus_adopted(hearing->bus, (uint8_t)id);
-        if (!is_for_all && frame->data[1] != id) {
+        if (!is_for_all && addressee != id) {
             continue;
         }
         if (node != NULL) {
@@ -223,7 +225,7 @@ static void judge_service(struct hearing *hearing)
         if (hearing->bus->heard.nodes[frame->id & ID_NODE_MASK].heard) {
             refuse(hearing, (struct refusal){"another node has that node-ID"});
         }
-    } else if (frame->id != ID_FILLER && frame->id != ID_TIME && !is_sync(hearing->bus, frame)) {
+    } else if (frame->id != ID_BUS_LOAD && frame->id != ID_TIME && !is_sync(hearing->bus, frame)) {
         return;
     }
     hearing->is_known = true;

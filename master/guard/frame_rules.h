@@ -4,10 +4,6 @@
 #include "master/guard/known_bus.h"
 #include "master/guard/permissions.h"
 
-enum {
-    ID_FILLER = 0x6E0, /* for bus load; CiA 301 restricts it, so that no device takes it for a PDO */
-};
-
 struct judgement {
     struct refusal refusal;
     bool commands; /* it is a write or an NMT command, and no stop */

@@ -19,7 +19,6 @@ struct guard {
     struct permissions allow;
     struct known_bus known;
     struct refusal last_refusal;
-    uint64_t unconfirmed;
     struct frame *backlog; /* what came while a frame waited to be sent */
     size_t backlog_first;
     size_t backlog_count;
@@ -41,12 +40,7 @@ static enum bus_result receive_from_real(struct guard *guard, struct frame *fram
     const uint64_t dropped = guard->real->dropped;
     const enum bus_result result = bus_receive(guard->real, frame, deadline);
     guard->bus.dropped += guard->real->dropped - dropped;
-    if (result == BUS_DOWN || guard->real->dropped != dropped) {
-        guard->unconfirmed = 0;
-    }
-    if (result == BUS_OK && (frame->flags & FRAME_OWN) != 0) {
-        guard->unconfirmed -= guard->unconfirmed > 0;
-    } else if (result == BUS_OK) {
+    if (result == BUS_OK && (frame->flags & FRAME_OWN) == 0) {
         known_bus_note_heard(&guard->known, frame, bus_now(guard->real));
     }
     return pass_on(guard, result);
@@ -63,27 +57,33 @@ static enum bus_result receive_frame(struct bus *bus, struct frame *frame, int64
     return BUS_OK;
 }
 
+static bool has_unconfirmed(struct guard *guard)
+{
+    return bus_transmit_status(guard->real).unconfirmed > 0;
+}
+
 /* A frame that stays queued would act whenever the cable is back, long after we have given up. */
 static enum bus_result await_echoes(struct guard *guard)
 {
     const int64_t deadline = bus_now(guard->real) + ECHO_PATIENCE;
-    while (guard->unconfirmed > 0) {
+    while (has_unconfirmed(guard)) {
         struct frame frame;
-        const enum bus_result result = receive_from_real(guard, &frame, deadline);
+        const int64_t now = bus_now(guard->real); /* the queue can also drain without an echo */
+        const enum bus_result result = receive_from_real(guard, &frame, earlier(deadline, now + MILLISECOND));
         if (result == BUS_DOWN || result == BUS_FAILED) {
             return result;
-        }
-        if (result == BUS_TIMEOUT || (result == BUS_OK && frame.time > deadline)) {
-            error_set(&guard->bus.error,
-                      "no node acknowledges our frames on %s, so nothing more is written or commanded; check the "
-                      "power, the wiring and the bit rate",
-                      guard->bus.name);
-            return BUS_FAILED;
         }
         if (result == BUS_OK && guard->backlog_count < BACKLOG_LENGTH) {
             guard->backlog[(guard->backlog_first + guard->backlog_count++) % BACKLOG_LENGTH] = frame;
         } else if (result == BUS_OK) {
             guard->bus.dropped++;
+        }
+        if (now >= deadline && has_unconfirmed(guard)) {
+            error_set(&guard->bus.error,
+                      "no node acknowledges our frames on %s, so nothing more is written or commanded; check the "
+                      "power, the wiring and the bit rate",
+                      guard->bus.name);
+            return BUS_FAILED;
         }
     }
     return BUS_OK;
@@ -133,7 +133,7 @@ static enum bus_result send_frame(struct bus *bus, const struct frame *frame)
     struct guard *guard = (struct guard *)bus;
     struct judgement judgement = judge_frame(&guard->known, &guard->allow, frame, bus_now(guard->real));
     guard->last_refusal = ALLOWED;
-    if (judgement.refusal.reason == NULL && judgement.commands && guard->unconfirmed > 0) {
+    if (judgement.refusal.reason == NULL && judgement.commands && has_unconfirmed(guard)) {
         const enum bus_result result = await_echoes(guard);
         if (result != BUS_OK) {
             return result;
@@ -150,7 +150,6 @@ static enum bus_result send_frame(struct bus *bus, const struct frame *frame)
     }
     const enum bus_result result = bus_send(guard->real, frame);
     if (result == BUS_OK) {
-        guard->unconfirmed++;
         known_bus_note_sent(&guard->known, frame, bus_now(guard->real));
     }
     return pass_on(guard, result);
@@ -177,6 +176,7 @@ struct guard *guard_open(struct bus *real, const struct permissions *allow)
         .send = send_frame, .receive = receive_frame, .now = real_now, .status = real_status, .close = keep_open};
     struct guard *guard = allocate(1, sizeof *guard);
     guard->bus.operations = &operations;
+    guard->bus.inner = real;
     guard->bus.kind = real->kind;
     guard->bus.dropped = real->dropped;
     memcpy(guard->bus.name, real->name, sizeof guard->bus.name);
@@ -238,9 +238,9 @@ struct refusal guard_judge_value(struct guard *guard, uint8_t node, uint16_t ind
     return judge_planned_write(&guard->known, &guard->allow, known, &write, bus_now(guard->real));
 }
 
-struct refusal guard_judge_object(struct guard *guard, uint8_t node, uint16_t index)
+struct refusal guard_judge_entry(struct guard *guard, uint8_t node, uint16_t index, uint8_t sub, bool changes)
 {
-    return judge_object(&(struct situation){&guard->allow, guard_node(guard, node)}, index);
+    return judge_entry(&(struct situation){&guard->allow, guard_node(guard, node)}, index, sub, changes);
 }
 
 const struct known_node *guard_node(struct guard *guard, uint8_t node)

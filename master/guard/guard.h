@@ -34,8 +34,8 @@ void guard_set_notice(struct guard *guard, void (*tell)(void *context, const cha
 /* Whether it would be sent now, and if not why. Nothing is sent. */
 struct refusal guard_judge_frame(struct guard *guard, const struct frame *frame);
 struct refusal guard_judge_value(struct guard *guard, uint8_t node, uint16_t index, uint8_t sub, int64_t value);
-/* What holds for the object whatever the value. */
-struct refusal guard_judge_object(struct guard *guard, uint8_t node, uint16_t index);
+/* What the mode says of the entry, whatever the value and the state of the machine. */
+struct refusal guard_judge_entry(struct guard *guard, uint8_t node, uint16_t index, uint8_t sub, bool changes);
 
 /* What is known of the node; never NULL. */
 const struct known_node *guard_node(struct guard *guard, uint8_t node);

@@ -5,6 +5,7 @@
 
 enum {
     DEFAULT_RUN_SPEED = 1000, /* 10 % */
+    ID_BUS_LOAD = 0x6E0,      /* may carry anything: CiA 301 restricts it, so that no device takes it for a PDO */
 };
 
 /* Who chooses what is sent. */

@@ -12,7 +12,8 @@ struct stopping {
     struct guard *guard;
     const struct known_node *node;
     struct sdo_client *client;
-    uint8_t state; /* in its latest heartbeat */
+    const struct master *master; /* or NULL */
+    uint8_t state;               /* in its latest heartbeat */
 };
 
 static void pause_for(struct stopping *stopping, int64_t duration)
@@ -59,7 +60,9 @@ static void send_sync(struct stopping *stopping)
     const uint32_t id = (uint32_t)known_number(node, known_find(node, OD_SYNC_COB_ID, 0)) & COB_ID_MASK;
     const bool has_counter = known_number(node, known_find(node, OD_SYNC_OVERFLOW, 0)) > 1;
     const struct frame sync = frame_make(can_id_is_restricted(id) ? ID_SYNC : id, &(uint8_t){1}, has_counter);
-    if (!guard_sees_other_master(stopping->guard, node->id)) {
+    const struct master *master = stopping->master;
+    const bool is_produced = master != NULL && master->sync.period > 0 && !master->sync.held;
+    if (!is_produced && !guard_sees_other_master(stopping->guard, node->id)) {
         bus_send(stopping->client->bus, &sync);
     }
 }
@@ -121,7 +124,7 @@ static bool try_to_stop(struct stopping *stopping)
 
 enum stop_result machine_stop(struct guard *guard, uint8_t node, struct sdo_client *client, struct master *master)
 {
-    struct stopping stopping = {guard, guard_node(guard, node), client, NMT_STATE_UNKNOWN};
+    struct stopping stopping = {guard, guard_node(guard, node), client, master, NMT_STATE_UNKNOWN};
     struct bus *clock = guard_bus(guard);
     if (!stopping.node->is_commanded) {
         return STOP_NOT_NEEDED;

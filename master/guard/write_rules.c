@@ -2,6 +2,7 @@
 
 #include "canopen/frame.h"
 
+static const struct refusal barred_by_eds = {"the EDS marks the entry as not to be written"};
 static const struct refusal needs_naming = {
     "a position, pressure or temperature changes by one step only, unless --allow-object names it", "--allow-object"};
 
@@ -158,9 +159,9 @@ static struct refusal judge_change(const struct situation *situation, const stru
     if (row != NULL && row->role == ROLE_SET_SPEED && write_is_within(node, write, 0, 0)) {
         return ALLOWED;
     }
-    const struct refusal refusal = judge_step(situation, write, row);
     const bool is_steered = node->is_commanded && situation->allow->sender == SENDER_USER && !is_parameter;
-    return refusal.reason != NULL || is_steered ? refusal : judge_standstill(situation);
+    const struct refusal refusal = is_steered ? ALLOWED : judge_standstill(situation);
+    return refusal.reason != NULL ? refusal : judge_step(situation, write, row);
 }
 
 /* A parameter, such as a speed maximum, commands nothing by itself, but it changes what the set values mean. */
@@ -220,12 +221,20 @@ bool write_is_stop(const struct known_node *node, const struct write *write)
     return row != NULL && row->role == ROLE_SET_SPEED && write_is_within(node, write, 0, 0);
 }
 
-/* What our reset dropped may be put back all the same. */
-static bool is_barred_by_eds(const struct known_node *node, const struct write *write)
+static bool is_barred_by_eds(const struct known_node *node, uint16_t index, uint8_t sub)
 {
-    const struct entry *described = dictionary_entry(node->described, write->index, write->sub);
-    return described != NULL && (described->flags & ENTRY_REFUSE_WRITE) != 0 && !is_storage(write->index) &&
-           (write_changes_nothing(node, write) || !is_near_own(node, write, 0));
+    const struct entry *described = dictionary_entry(node->described, index, sub);
+    return described != NULL && (described->flags & ENTRY_REFUSE_WRITE) != 0 && !is_storage(index);
+}
+
+struct refusal judge_entry(const struct situation *situation, uint16_t index, uint8_t sub, bool changes)
+{
+    const struct refusal refusal = judge_object(situation, index);
+    if (refusal.reason != NULL || is_barred_by_eds(situation->node, index, sub)) {
+        return refusal.reason != NULL ? refusal : barred_by_eds;
+    }
+    return changes && !index_is_communication(index) && !permissions_allow_motion(situation->allow) ? NEEDS_MOTION_FLAG
+                                                                                                    : ALLOWED;
 }
 
 static struct refusal judge_communication(const struct situation *situation, const struct write *write)
@@ -254,8 +263,9 @@ struct refusal judge_write(const struct situation *situation, const struct write
     if (situation->allow->sender == SENDER_NAMED_VALUE) {
         return judge_named_value(situation, write);
     }
-    if (is_barred_by_eds(node, write)) {
-        return (struct refusal){"the EDS marks the entry as not to be written"};
+    const bool puts_back = !write_changes_nothing(node, write) && is_near_own(node, write, 0);
+    if (is_barred_by_eds(node, write->index, write->sub) && !puts_back) {
+        return barred_by_eds;
     }
     if (index_is_communication(write->index)) {
         return judge_communication(situation, write);

@@ -1,7 +1,8 @@
-/* Every SDO write of a check passes through here, so this file is where the safety rules for writes hold. */
+/* Reading and writing entries. The guard decides what is sent; here a check can ask beforehand. */
 #include "conformance/live/bench/control.h"
 #include "conformance/live/bench/items.h"
 
+#define LOOK_INTERVAL (200 * MILLISECOND)
 #define STORAGE_TIMEOUT (5 * SECOND)
 
 enum {
@@ -18,50 +19,38 @@ uint16_t bench_control_index(const struct bench *bench)
     return bench_has_object(bench, OD_CONTROL_WORD) && (first == NULL || !first->exists) ? OD_CONTROL_WORD : 0;
 }
 
-static bool is_named_by_user(const struct permissions *allow, uint16_t index)
-{
-    for (size_t i = 0; i < allow->object_count; i++) {
-        if (index >= allow->objects[i].low && index <= allow->objects[i].high) {
-            return true;
-        }
-    }
-    return false;
-}
-
 const char *bench_write_obstacle(const struct bench *bench, uint16_t index, uint8_t sub, enum write_kind kind)
 {
-    const struct permissions *allow = &bench->settings->allow;
     const struct item *item = bench_item(bench, index, sub);
-    if (allow->read_only) {
-        return "--read-only allows no write";
+    if (index == bench_control_index(bench) && (item == NULL || item_number(item) != 0)) {
+        return "the control word is not at its default";
     }
-    if (index == OD_STORE || index == OD_RESTORE) {
-        return allow->store ? NULL : "it needs --allow-store";
+    return guard_judge_entry(bench->guard, bench->node, index, sub, kind == WRITE_CHANGE).reason;
+}
+
+void bench_look_at_machine(struct bench *bench)
+{
+    const struct known_node *known = guard_node(bench->guard, bench->node);
+    const struct known_value *control = known_find(known, known_control_index(known), 0);
+    if (!known_seen_since(known, bus_now(bench->tap.real) - LOOK_INTERVAL) ||
+        (control != NULL && !control->is_current)) {
+        guard_read_state(bench->guard, bench->node, &bench->sdo);
     }
-    if (item != NULL && item->described != NULL && (item->described->flags & ENTRY_REFUSE_WRITE) != 0 &&
-        kind != WRITE_BACK) {
-        return "the EDS marks the entry as not to be written";
+}
+
+const char *bench_value_obstacle(struct bench *bench, const struct item *item, int64_t value)
+{
+    if (!index_is_communication(item->index)) {
+        bench_look_at_machine(bench);
     }
-    if (index_is_communication(index)) {
-        return index_is_communication_parameter(index) ? NULL : "the object may hold a command";
-    }
-    if (index_is_manufacturer(index) && !is_named_by_user(allow, index)) {
-        return "manufacturer objects are written only if --allow-object names them";
-    }
-    if (index == bench_control_index(bench) && kind == WRITE_SAME) {
-        return item != NULL && item_number(item) == 0 ? NULL : "the control word is not at its default";
-    }
-    const bool puts_parameter_back = kind == WRITE_BACK && item != NULL && item->row != NULL && item->row->is_parameter;
-    return allow->motion || kind == WRITE_SAME || puts_parameter_back ? NULL : "it needs --allow-motion";
+    return guard_judge_value(bench->guard, bench->node, item->index, item->sub, value).reason;
 }
 
 bool bench_begin_write(struct bench *bench, uint16_t index, uint8_t sub, enum write_kind kind)
 {
-    const char *obstacle = bench_write_obstacle(bench, index, sub, kind);
     struct item *item = bench_item(bench, index, sub);
-    if (obstacle != NULL) {
-        bench_halt(bench, HALT_UNSAFE, "the check %s was stopped before it wrote to %04X:%02X: %s",
-                   bench->attempt.check->id, index, sub, obstacle);
+    if (kind != WRITE_SAME && !index_is_communication(index)) {
+        bench_look_at_machine(bench);
     }
     if (item != NULL && kind == WRITE_CHANGE) {
         item->touched = true;
@@ -107,21 +96,9 @@ bool bench_read(struct bench *bench, const struct item *item, int64_t *value)
     return read;
 }
 
-/* A swapped stop and start would start a drive, so only bits that a text places may ever be set. */
-static bool is_unsafe_command(const struct bench *bench, const struct item *item, const uint8_t *bytes)
-{
-    const struct profile_word *word = &bench->profile->words[WORD_CONTROL];
-    const uint64_t unsafe = word_uncertain_bits(word) | word->reserved;
-    return item->index == bench_control_index(bench) && ((uint64_t)item_decode(item, bytes) & unsafe) != 0;
-}
-
 struct sdo_outcome bench_download(struct bench *bench, const struct item *item, const uint8_t *bytes, size_t size,
                                   enum write_kind kind)
 {
-    if (is_unsafe_command(bench, item, bytes)) {
-        bench_halt(bench, HALT_UNSAFE, "the check %s was stopped before it set an inferred bit of the control word",
-                   bench->attempt.check->id);
-    }
     const enum nmt_command commanded = bench->commanded;
     struct sdo_outcome outcome = {SDO_SILENT};
     for (unsigned tries = 0; is_worth_a_try(bench, tries, outcome, commanded); tries++) {

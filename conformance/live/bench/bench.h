@@ -8,6 +8,8 @@
 #include "conformance/live/bench/setup.h"
 #include "conformance/run.h"
 #include "master/dictionary_scan.h"
+#include "master/guard/guard.h"
+#include "master/master_bus.h"
 #include "master/node_scan.h"
 #include "profiles/catalog.h"
 
@@ -28,7 +30,8 @@ enum halt {
     HALT_NODE_DIED,
     HALT_BUS_FAILED,
     HALT_OTHER_MASTER,
-    HALT_UNSAFE, /* a check asked for something that the user has not allowed */
+    HALT_REFUSED, /* by the guard; it ends only the check, which then skips */
+    HALT_NOT_STOPPED,
 };
 
 struct logged_frame {
@@ -39,7 +42,7 @@ struct logged_frame {
 /* The real bus as the checks see it: every frame is remembered, and the clock stands still while this host stalls. */
 struct bus_tap {
     struct bus bus;
-    struct bus *real;
+    struct bus *real; /* below the tap: the master runs on it, and the guard is in it */
     struct logged_frame history[HISTORY_LENGTH];
     uint64_t frame_count;
     int64_t last_awake;
@@ -113,7 +116,10 @@ struct reset_result {
 
 struct bench {
     struct bus_tap tap; /* first, so that its operations can find the bench */
-    const struct live_settings *settings;
+    struct guard *guard;
+    struct master *master; /* silent, unless a check sets it going; bench_restore() silences it again */
+    struct master_bus host;
+    struct live_settings *settings;
     struct run *run;
     struct catalog *catalog;
     struct arena arena;
@@ -135,7 +141,8 @@ struct bench {
     struct evidence final_frames; /* the frames around the first request that a dead node left unanswered */
     bool listening;               /* for another master, before anything is sent */
     bool cleaning_up;             /* interruptions and other masters no longer halt */
-    bool in_control;              /* the node has been sent more than reads */
+    bool restoring;  /* a write that the guard refuses no longer halts, and its entry is named at the end */
+    bool in_control; /* the node has been sent more than reads */
     bool has_node_scan;
     enum nmt_command commanded; /* last */
     const char *start_obstacle;
@@ -176,7 +183,9 @@ static inline bool bench_halted(const struct bench *bench)
 
 /* bus_tap.c: frames and time. */
 
+/* Puts the guard, the master and the tap on `real`, which the bench never sees again. */
 void tap_attach(struct bench *bench, struct bus *real);
+void tap_detach(struct bench *bench);
 void tap_start_load(struct bench *bench);
 PRINTF_LIKE(3, 4) void bench_halt(struct bench *bench, enum halt why, const char *format, ...);
 /* The time without this host's stalls, so that no deadline passes while the device could not be heard. */

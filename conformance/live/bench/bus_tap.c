@@ -6,7 +6,6 @@
 #define SHORTEST_STALL (2 * MILLISECOND) /* any less is the ordinary lateness of a timer */
 
 enum {
-    LOAD_FRAME_ID = 0x6E0, /* restricted by CiA 301, so that no device takes it for a PDO */
     FIRST_SPARE_ID = 0x690,
     LAST_SPARE_ID = 0x6DF,
     MOST_LOAD_FRAMES_AT_ONCE = 4,
@@ -106,7 +105,7 @@ static enum bus_result halt_on_failure(struct bench *bench, enum bus_result resu
 static void send_load_frames(struct bench *bench, int64_t now)
 {
     struct bus_tap *tap = &bench->tap;
-    const struct frame load_frame = frame_make(LOAD_FRAME_ID, NULL, FRAME_CLASSIC_SIZE);
+    const struct frame load_frame = frame_make(ID_BUS_LOAD, NULL, FRAME_CLASSIC_SIZE);
     tap->next_load_frame = later(tap->next_load_frame, now - MOST_LOAD_FRAMES_AT_ONCE * tap->load_frame_gap);
     for (; tap->next_load_frame <= now && !bench_halted(bench); tap->next_load_frame += tap->load_frame_gap) {
         halt_on_failure(bench, bus_send(tap->real, &load_frame));
@@ -118,7 +117,8 @@ static enum bus_result receive_frame(struct bus *bus, struct frame *frame, int64
 {
     struct bench *bench = (struct bench *)bus;
     struct bus_tap *tap = &bench->tap;
-    const int64_t tick = earlier(LONGEST_TICK, bench->settings->sync_period / 4);
+    const int64_t period = bench->settings->sync_period;
+    const int64_t tick = period > 0 ? earlier(LONGEST_TICK, period / 4) : LONGEST_TICK;
     while (may_go_on(bench)) {
         send_load_frames(bench, count_stall(tap, 0));
         const int64_t now = count_stall(tap, 0);
@@ -126,7 +126,7 @@ static enum bus_result receive_frame(struct bus *bus, struct frame *frame, int64
         const int64_t wait = later(0, earlier(earlier(left, tick), tap->next_load_frame - now));
         const enum bus_result result = halt_on_failure(bench, bus_receive(tap->real, frame, now + wait));
         count_stall(tap, wait);
-        if (result == BUS_OK && !(frame->id == LOAD_FRAME_ID && frame->flags == FRAME_OWN)) {
+        if (result == BUS_OK && !(frame->id == ID_BUS_LOAD && frame->flags == FRAME_OWN)) {
             observe(bench, frame);
             tap->history[tap->frame_count++ % HISTORY_LENGTH] = (struct logged_frame){*frame, tap->stalled};
             return BUS_OK;
@@ -142,11 +142,22 @@ static enum bus_result send_frame(struct bus *bus, const struct frame *frame)
 {
     struct bench *bench = (struct bench *)bus;
     while (may_go_on(bench)) {
-        if (halt_on_failure(bench, bus_send(bench->tap.real, frame)) == BUS_OK) {
-            return BUS_OK;
+        const enum bus_result result = bus_send(bench->tap.real, frame);
+        const char *refusal = guard_last_refusal(bench->guard).reason;
+        if (refusal != NULL && !bench->restoring && may_go_on(bench)) {
+            bench_halt(bench, HALT_REFUSED, "the safety rules stopped the frame %s: %s", frame_text(frame).text,
+                       refusal);
+        }
+        if (refusal != NULL || halt_on_failure(bench, result) == BUS_OK) {
+            return result;
         }
     }
     return BUS_FAILED;
+}
+
+static void send_for_master(void *bench, const struct frame *frame)
+{
+    bench_send(bench, *frame);
 }
 
 static int64_t running_time(struct bus *bus)
@@ -158,17 +169,26 @@ void tap_attach(struct bench *bench, struct bus *real)
 {
     static const struct bus_operations operations = {.send = send_frame, .receive = receive_frame, .now = running_time};
     bench->tap.bus.operations = &operations;
-    bench->tap.real = real;
+    bench->guard = guard_open(real, &bench->settings->allow);
+    bench->master = master_create();
+    bench->tap.real = bench->tap.bus.inner = master_bus_init(&bench->host, bench->master, guard_bus(bench->guard));
+    bench->master->station.output = (struct frame_sink){send_for_master, bench}; /* so that a halt silences it */
     bench->tap.last_awake = bus_now(real);
     bench->tap.next_load_frame = NEVER;
     bench->tap.expects_boot_up = true;
+}
+
+void tap_detach(struct bench *bench)
+{
+    master_free(bench->master);
+    guard_close(bench->guard);
 }
 
 void tap_start_load(struct bench *bench)
 {
     struct bus_tap *tap = &bench->tap;
     if (bench->settings->bus_load > 0) {
-        const struct frame load_frame = frame_make(LOAD_FRAME_ID, NULL, FRAME_CLASSIC_SIZE);
+        const struct frame load_frame = frame_make(ID_BUS_LOAD, NULL, FRAME_CLASSIC_SIZE);
         const uint32_t bit_rate = bus_status(tap->real).bit_rate;
         const int64_t bits_per_second = (bit_rate != 0 ? bit_rate : ASSUMED_BIT_RATE) * bench->settings->bus_load / 100;
         tap->load_frame_gap = frame_bits(&load_frame) * SECOND / bits_per_second;

@@ -2,6 +2,7 @@
 
 #include "conformance/live/bench/findings.h"
 #include "conformance/live/bench/items.h"
+#include "conformance/live/bench/machine.h"
 
 /* A device may keep only the latest command, so two never follow each other at once. */
 #define COMMAND_GAP (10 * MILLISECOND)
@@ -128,6 +129,7 @@ void bench_confirm_life(struct bench *bench)
     }
     const struct attempt before = bench->attempt;
     bench->final_frames = bench_latest_frames(bench);
+    bench_stop_machine(bench);
     const bool may_command = !bench->settings->allow.read_only;
     if (may_command) {
         bench_command(bench, NMT_ENTER_PRE_OPERATIONAL);

@@ -4,9 +4,6 @@
 #include "conformance/live/bench/bench.h"
 #include "conformance/rules/value_breach.h"
 
-/* CiA 420's index for it, guarded also where the device is tested as another profile. */
-#define OD_CONTROL_WORD 0x6020
-
 #define FOR_EACH_ITEM(name, bench) \
     for (struct item * (name) = (bench)->items; (name) < (bench)->items + (bench)->item_count; (name)++)
 
@@ -73,9 +70,13 @@ enum write_kind {
 };
 
 uint16_t bench_control_index(const struct bench *bench);
-/* The safety rules: why the entry may not be written, or NULL. */
+/* Why the mode allows no such write to the entry, or NULL. */
 const char *bench_write_obstacle(const struct bench *bench, uint16_t index, uint8_t sub, enum write_kind kind);
-/* Every write begins with this. It halts the run rather than let a check break the safety rules. */
+/* Why the guard would refuse this very value now, or NULL. It may read the node. */
+const char *bench_value_obstacle(struct bench *bench, const struct item *item, int64_t value);
+/* Reads the status word and the speeds unless that was just done, since the guard must see the machine stand. */
+void bench_look_at_machine(struct bench *bench);
+/* Every write begins with this, so that the entry is put back afterwards. */
 bool bench_begin_write(struct bench *bench, uint16_t index, uint8_t sub, enum write_kind kind);
 /* Every transfer ends with this. After silence it finds out whether the node is still there. */
 struct sdo_outcome bench_end_transfer(struct bench *bench, struct sdo_outcome outcome);

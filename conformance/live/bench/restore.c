@@ -1,5 +1,6 @@
 #include "conformance/live/bench/control.h"
 #include "conformance/live/bench/items.h"
+#include "conformance/live/bench/machine.h"
 
 #include <string.h>
 
@@ -53,8 +54,7 @@ static bool put_back(struct bench *bench, struct item *item, bool opened)
     }
     const bool is_command = item->index == bench_control_index(bench) && item_number(item) != 0;
     const bool needs_opening = index_is_pdo_mapping(item->index) && item->sub > 0;
-    if (is_command || (needs_opening && !opened) ||
-        bench_write_obstacle(bench, item->index, item->sub, WRITE_BACK) != NULL) {
+    if (is_command || (needs_opening && !opened)) {
         return false;
     }
     bench_download(bench, item, item->bytes, item->size, WRITE_BACK);
@@ -117,10 +117,12 @@ static bool error_lingers(struct bench *bench)
 
 void bench_restore(struct bench *bench)
 {
-    struct item *control = bench_item(bench, bench_control_index(bench), 0);
-    if (control != NULL && control->touched && bench->commanded != NMT_STOP) { /* the machine stops first */
-        put_back(bench, control, false);
+    const bool was_restoring = bench->restoring;
+    if (!bench_halted(bench) && !bench_stop_machine(bench)) {
+        bench_halt(bench, HALT_NOT_STOPPED, "node %u did not show that its machine stopped", bench->node);
     }
+    bench_end_cycle(bench);
+    bench->restoring = true;
     if (bench->commanded != NMT_ENTER_PRE_OPERATIONAL || bench->error_triggered) {
         bench_command(bench, NMT_ENTER_PRE_OPERATIONAL);
     }
@@ -142,6 +144,8 @@ void bench_restore(struct bench *bench)
         bench_give_grace(bench);
         bench->tap.expects_sync = false;
     }
+    master_set_heartbeat(bench->master, bench->master->own_node, 0);
+    bench->restoring = was_restoring;
 }
 
 static bool is_set_value(const struct bench *bench, const struct item *item)

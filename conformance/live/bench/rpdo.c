@@ -4,8 +4,9 @@
 #include "conformance/live/bench/items.h"
 
 /* The whole frame is a write, so each entry in it must be one that may be written. */
-static const char *find_obstacle(const struct bench *bench, const struct pdo *pdo)
+static const char *find_obstacle(struct bench *bench, const struct pdo *pdo)
 {
+    guard_read_rpdo(bench->guard, bench->node, pdo->index, &bench->sdo);
     for (const struct mapped *mapped = pdo->mapped; mapped < pdo->mapped + pdo->count; mapped++) {
         const struct item *item = bench_item(bench, mapped->index, mapped->sub);
         const bool is_control = mapped->index == bench_control_index(bench);
@@ -24,13 +25,20 @@ static const char *find_obstacle(const struct bench *bench, const struct pdo *pd
     return NULL;
 }
 
+static bool may_send(struct bench *bench, struct changed_value change)
+{
+    const char *obstacle = bench_value_obstacle(bench, change.item, change.value);
+    return obstacle == NULL || bench_skip(bench, "no RPDO is sent: %s", obstacle);
+}
+
 static bool choose_changes(struct rpdo_probe *probe)
 {
     probe->count = 0;
     for (const struct mapped *mapped = probe->pdo.mapped; mapped < probe->pdo.mapped + probe->pdo.count; mapped++) {
         struct changed_value change = {bench_item(probe->bench, mapped->index, mapped->sub)};
         if (change.item != NULL && mapped->index != bench_control_index(probe->bench) &&
-            mapped->bits == 8 * change.item->size && item_other_value(probe->bench, change.item, &change.value)) {
+            mapped->bits == 8 * change.item->size && item_other_value(probe->bench, change.item, &change.value) &&
+            may_send(probe->bench, change)) {
             probe->changes[probe->count++] = change;
         }
     }
@@ -82,6 +90,10 @@ void rpdo_send(struct rpdo_probe *probe, int extra)
             item->touched = true;
         }
         offset += mapped->bits;
+    }
+    if (bench->commanded != NMT_STOP && guard_judge_frame(bench->guard, &frame).reason != NULL) {
+        guard_read_rpdo(bench->guard, bench->node, probe->pdo.index, &bench->sdo);
+        bench_look_at_machine(bench);
     }
     /* The node may keep the frame for a SYNC that only its next master sends. */
     bench->needs_reset = true;

@@ -2,17 +2,7 @@
 #pragma once
 
 #include "eds/eds.h"
-#include "profiles/profile.h"
-
-/* What the user allows. docs/testing.md has the rules. */
-struct permissions {
-    bool read_only;
-    bool motion;
-    bool store;
-    bool shared_bus;                /* go on although another master is active */
-    const struct interval *objects; /* the manufacturer objects that may be written */
-    size_t object_count;
-};
+#include "master/guard/permissions.h"
 
 /* Limits that no text fixes. */
 struct tolerances {
@@ -33,19 +23,21 @@ struct live_settings {
     struct tolerances tolerate;
     bool probe_all;
     int64_t cycles;
-    int64_t sync_period;
-    int64_t bus_load; /* percent */
+    int64_t sync_period; /* 0: that of the profile table, else USUAL_SYNC_PERIOD */
+    int64_t bus_load;    /* percent */
     /* Both may be NULL. */
     bool (*interrupted)(void);
     void (*progress)(void *context, size_t done, size_t total, const char *activity);
     void *context;
 };
 
-#define LIVE_DEFAULTS                                   \
-    {                                                   \
-        .tolerate = {.sdo_timeout = SECOND,             \
-                     .boot_timeout = 5 * SECOND,        \
-                     .grace = 100 * MILLISECOND,        \
-                     .period_percent = 20},             \
-        .cycles = 250, .sync_period = 20 * MILLISECOND, \
+#define USUAL_SYNC_PERIOD (20 * MILLISECOND)
+
+#define LIVE_DEFAULTS                            \
+    {                                            \
+        .tolerate = {.sdo_timeout = SECOND,      \
+                     .boot_timeout = 5 * SECOND, \
+                     .grace = 100 * MILLISECOND, \
+                     .period_percent = 20},      \
+        .cycles = 250,                           \
     }

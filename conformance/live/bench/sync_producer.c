@@ -155,15 +155,17 @@ static void send_sync(struct sync_producer *producer)
 {
     struct bench *bench = producer->bench;
     producer->cycle_from = bench->tap.frame_count;
-    producer->counter = (uint8_t)(producer->overflow > 0 ? producer->counter % producer->overflow + 1 : 0);
-    producer->sync = (struct logged_frame){frame_make(producer->sync_id, &producer->counter, producer->overflow > 0),
-                                           bench->tap.stalled};
-    bench_send(bench, producer->sync.frame);
-    producer->sync.frame.time = bench->tap.last_awake;
-    /* After a delay the next SYNC is not hurried to catch up. */
-    const int64_t period = bench->settings->sync_period;
-    const bool on_time = bench->tap.last_awake < producer->due + period / 8;
-    producer->due = (on_time ? producer->due : bench->tap.last_awake) + period;
+    struct sync_schedule *schedule = &bench->master->sync;
+    *schedule = (struct sync_schedule){.period = bench->settings->sync_period,
+                                       .id = producer->sync_id,
+                                       .overflow = producer->overflow,
+                                       .held = true,
+                                       .counter = producer->counter,
+                                       .due = producer->due};
+    const int64_t stalled = bench->tap.stalled;
+    producer->sync = (struct logged_frame){master_step_sync(bench->master, bus_now(bench->tap.real)), stalled};
+    producer->counter = schedule->counter;
+    producer->due = schedule->due;
 }
 
 void sync_producer_cycle(struct sync_producer *producer)

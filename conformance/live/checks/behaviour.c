@@ -1,6 +1,7 @@
 /* Set values and their ranges, and what the profile says that one entry does to another. */
 #include "conformance/live/checks/checks.h"
 
+#include "conformance/live/bench/machine.h"
 #include "conformance/live/bench/rpdo.h"
 #include "profiles/allowed.h"
 
@@ -10,7 +11,7 @@
 #define SETTLING_TIME SECOND
 
 enum {
-    LONG_PRODUCT = 1000000, /* 100 m, so that a saw does not cut while its counter is watched */
+    LONG_PRODUCT = 1000000, /* 100 m, which makes a cut less likely while the counter is watched */
 };
 
 bool is_changeable_value(const struct bench *bench, const struct item *item)
@@ -21,6 +22,19 @@ bool is_changeable_value(const struct bench *bench, const struct item *item)
            bench_write_obstacle(bench, item->index, item->sub, WRITE_CHANGE) == NULL;
 }
 
+/* A pass names the objects that it does not cover. */
+static bool may_probe(struct bench *bench, const struct item *item, int64_t value)
+{
+    const char *obstacle = bench_value_obstacle(bench, item, value);
+    const char *so_far =
+        bench->attempt.pass_message != NULL ? bench->attempt.pass_message : bench->attempt.check->title;
+    const struct label object = label_format("%04Xh is not probed", item->index);
+    if (obstacle != NULL && strstr(so_far, object.text) == NULL) {
+        bench_remark(bench, "%s; %s: %s", so_far, object.text, obstacle);
+    }
+    return obstacle == NULL || bench_skip(bench, "%s: %s", object.text, obstacle);
+}
+
 /* Only an entry with a stated unit or range is known to take its neighbouring value; others may be bit sets. */
 static void check_write(struct bench *bench)
 {
@@ -28,7 +42,8 @@ static void check_write(struct bench *bench)
     FOR_EACH_PROBED_ITEM (item, bench) {
         int64_t other = 0;
         const bool is_quantity = item->row == NULL || item->row->unit != NULL || item->row->signal != NULL;
-        if (!is_changeable_value(bench, item) || !is_quantity || !item_other_value(bench, item, &other)) {
+        if (!is_changeable_value(bench, item) || !is_quantity || !item_other_value(bench, item, &other) ||
+            !may_probe(bench, item, other)) {
             continue;
         }
         bench->attempt.evidence_from = bench_cursor(bench);
@@ -45,14 +60,15 @@ static void try_bound(struct bench *bench, const struct item *item, struct citat
 {
     const bool at_type_limit = bound == (outwards < 0 ? integer_minimum(item->type) : integer_maximum(item->type));
     const int64_t beyond = at_type_limit ? bound : bound + outwards;
-    if (item_allows(bench, item, bound)) {
+    if (item_allows(bench, item, bound) && may_probe(bench, item, bound)) {
         bench_expect_success(bench, citation, item_place(item), bench_write(bench, item, bound),
                              label_format("the %s allowed value, %s,", outwards < 0 ? "lowest" : "highest",
                                           item_number_label(item, bound).text));
         bench_write(bench, item, item_number(item));
     }
     if (at_type_limit ||
-        (item->row != NULL && item->row->special.kind == VALUE_INTEGER && beyond == item->row->special.integer)) {
+        (item->row != NULL && item->row->special.kind == VALUE_INTEGER && beyond == item->row->special.integer) ||
+        !may_probe(bench, item, integer_from_bits(item->type, (uint64_t)beyond))) {
         return;
     }
     bench->attempt.evidence_from = bench_cursor(bench);
@@ -112,15 +128,14 @@ static void check_limits(struct bench *bench)
     }
 }
 
-/* Sends SYNC and reads the entry until it is, or is no longer, `value`. Gives what it read last. */
-static int64_t await_value(struct sync_producer *producer, const struct item *item, int64_t value, bool equal)
+/* Reads the entry once a cycle until it is, or is no longer, `value`. Gives what it read last. */
+static int64_t await_value(struct bench *bench, const struct item *item, int64_t value, bool equal)
 {
-    const int64_t deadline = bench_now(producer->bench) + SETTLING_TIME;
+    const int64_t deadline = bench_now(bench) + SETTLING_TIME;
     int64_t read = 0;
     do {
-        sync_producer_cycle(producer);
-    } while (bench_read(producer->bench, item, &read) && (read == value) != equal &&
-             bench_now(producer->bench) < deadline);
+        bench_pause(bench, bench->settings->sync_period);
+    } while (bench_read(bench, item, &read) && (read == value) != equal && bench_now(bench) < deadline);
     return read;
 }
 
@@ -131,7 +146,7 @@ static void test_echo(struct bench *bench, const struct item *echo, struct chang
     const bool by_rpdo = rpdo_prepare(&probe, bench, PDO_TYPE_EVERY_SYNC) && probe.changes[0].item == change.item;
     sync_producer_init(&probe.producer, bench);
     if (!is_changeable_value(bench, change.item) || !item_allows(bench, change.item, change.value) ||
-        !bench_start(bench)) {
+        !may_probe(bench, change.item, change.value) || !bench_start(bench)) {
         return;
     }
     bench_settle(bench);
@@ -142,11 +157,13 @@ static void test_echo(struct bench *bench, const struct item *echo, struct chang
     } else {
         bench_write(bench, change.item, change.value);
     }
-    if (await_value(&probe.producer, change.item, change.value, true) != change.value) {
+    master_set_sync(bench->master, bench->settings->sync_period, probe.producer.sync_id, probe.producer.overflow,
+                    false);
+    if (await_value(bench, change.item, change.value, true) != change.value) {
         bench_skip(bench, "the set value cannot be changed");
         return;
     }
-    const struct judged_value judged = item_judged(bench, echo, await_value(&probe.producer, echo, change.value, true));
+    const struct judged_value judged = item_judged(bench, echo, await_value(bench, echo, change.value, true));
     bench_judge(bench, item_place(echo), echo_breach(&bench->arena, &judged, change.value));
 }
 
@@ -182,39 +199,38 @@ static void check_zero_while_off(struct bench *bench)
 
 static void lengthen_product(struct bench *bench)
 {
-    FOR_EACH_PROBED_ITEM (item, bench) {
-        if (item->row != NULL && item->row->signal != NULL && strcmp(item->row->signal, "set_length") == 0 &&
-            is_changeable_value(bench, item) && item_allows(bench, item, LONG_PRODUCT)) {
-            bench_write(bench, item, LONG_PRODUCT);
-        }
+    const struct profile_entry *row = profile_entry_by_role(bench->profile, ROLE_SET_LENGTH);
+    const struct item *item = row != NULL ? bench_item(bench, row->index, row->sub) : NULL;
+    if (item != NULL && is_changeable_value(bench, item) && item_allows(bench, item, LONG_PRODUCT)) {
+        bench_command_value(bench, item, LONG_PRODUCT);
     }
 }
 
 static void check_counter_reset(struct bench *bench)
 {
     const struct profile_word *bits = &bench->profile->words[WORD_CONTROL];
-    bench_skip(bench, "the profile table has no counter that a control bit resets");
+    bench_not_applicable(bench, "the profile table has no counter that a control bit resets");
     FOR_EACH_PROBED_ITEM (item, bench) {
         const struct enabling_bit bit = profile_enabling_bit(bench->profile, item->row);
-        struct sync_producer producer;
         const struct item *control =
             bit.word == bits && item_is_number(item) ? bench_item(bench, bits->index, 0) : NULL;
-        if (control == NULL || bits->bits[bit.number].inferred || !bench_start(bench)) {
+        if (control == NULL || bits->bits[bit.number].inferred || bench_play_master(bench) == NULL) {
             continue;
         }
-        sync_producer_init(&producer, bench);
         lengthen_product(bench);
-        bench->needs_reset = true;
-        const bool counts = bench_write(bench, control, INT64_C(1) << bit.number).status == SDO_DONE &&
-                            await_value(&producer, item, 0, false) != 0;
+        if (!bench_command_value(bench, control, INT64_C(1) << bit.number)) {
+            return;
+        }
+        const bool counts = await_value(bench, item, 0, false) != 0;
         bench->attempt.evidence_from = bench_cursor(bench);
-        bench_write(bench, control, 0);
+        bench_command_value(bench, control, 0);
         if (!counts) {
             bench_skip(bench, "the counter did not move with its program on; it needs a moving product");
-            continue;
+        } else if (await_value(bench, control, 0, true) == 0) {
+            const struct judged_value judged = item_judged(bench, item, await_value(bench, item, 0, true));
+            bench_judge(bench, item_place(item), zero_unless_breach(&bench->arena, &judged, 0));
         }
-        const struct judged_value judged = item_judged(bench, item, await_value(&producer, item, 0, true));
-        bench_judge(bench, item_place(item), zero_unless_breach(&bench->arena, &judged, 0));
+        bench_restore(bench);
     }
 }
 
@@ -227,7 +243,8 @@ const struct live_check behaviour_checks[] = {
     {{"behaviour.limits", "Each limit in the EDS is accepted, and one past it is refused", "the EDS", NEEDS_CHANGE},
      check_limits},
     {{"behaviour.echo", "The speed set value comes back", PROFILE_TABLE, NEEDS_CHANGE}, check_echo, TIMED},
-    {{"behaviour.counter-reset", "Switching the saw program off resets its counter", PROFILE_TABLE, NEEDS_CHANGE},
+    {{"behaviour.counter-reset", "Switching the saw program off resets its counter", PROFILE_TABLE,
+      NEEDS_CHANGE | NEEDS_RUN},
      check_counter_reset,
      TIMED},
     {{0}},

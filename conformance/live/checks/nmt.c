@@ -278,8 +278,8 @@ static void check_reset_application(struct bench *bench)
         int64_t held = 0;
         const bool has_default = item->row != NULL ? item->row->initial.kind == VALUE_INTEGER : item->described != NULL;
         if (count < MOST_ALTERED && is_changeable_value(bench, item) && has_default && !saves_by_itself(bench) &&
-            item_other_value(bench, item, &other) && bench_write(bench, item, other).status == SDO_DONE &&
-            bench_read(bench, item, &held) && held == other) {
+            item_other_value(bench, item, &other) && bench_value_obstacle(bench, item, other) == NULL &&
+            bench_write(bench, item, other).status == SDO_DONE && bench_read(bench, item, &held) && held == other) {
             altered[count++] = (struct changed_value){item, other};
         }
     }
