@@ -1,9 +1,11 @@
 #include "cli/command.h"
 #include "cli/description_remarks.h"
+#include "cli/dictionary_dbc.h"
 #include "cli/dictionary_listing.h"
 #include "cli/node_reader.h"
 #include "eds/eds.h"
 #include "profiles/draft.h"
+#include "profiles/recognise.h"
 #include "simulator/builtin.h"
 #include "support/suggest.h"
 
@@ -22,7 +24,8 @@ static const struct option_spec options[] = {
      offsetof(struct dictionary_settings, profile)},
     {"node", "N", "the node to read, or what $NODEID stands for", OPTION_INTEGER,
      offsetof(struct dictionary_settings, node), 1, NODE_ID_MAX},
-    {"format", "F", "table (the default), csv or eds", OPTION_STRING, offsetof(struct dictionary_settings, format)},
+    {"format", "F", "table (the default), csv, eds or dbc", OPTION_STRING,
+     offsetof(struct dictionary_settings, format)},
     {"probe-all", NULL, "with --bus: read every index, not only the likely ones", OPTION_FLAG,
      offsetof(struct dictionary_settings, probe_all)},
     {0},
@@ -36,8 +39,39 @@ static const struct option_group groups[] = {
 };
 static const struct dictionary_settings defaults = {.format = "table"};
 
+static bool wants_dbc(const struct dictionary_settings *settings)
+{
+    return strcmp(settings->format, "dbc") == 0;
+}
+
+static int show_dbc(const struct dictionary_settings *settings, const struct dictionary *dictionary)
+{
+    const uint8_t node = settings->node != 0 ? (uint8_t)settings->node : dictionary->info.node;
+    if (node == 0) {
+        return complain("a DBC file holds fixed CAN-IDs; name the node-ID with --node");
+    }
+    struct error error;
+    struct catalog *catalog = catalog_create();
+    const struct recognition recognition = profile_recognise(catalog, dictionary);
+    const struct profile *profile =
+        settings->profile != NULL ? catalog_find(catalog, settings->profile, &error) : recognition.profile;
+    int status = EXIT_PASSED;
+    if (profile == NULL) {
+        status = complain("%s", settings->profile != NULL ? error.message : recognition.reason);
+    } else if (!write_dbc(dictionary, profile, node, stdout)) {
+        status = complain("the dictionary has no valid PDO with mapped objects, so no DBC was written");
+    } else if (settings->profile == NULL) {
+        complain("the names are those of the profile %s (%s)", profile->name, recognition.reason);
+    }
+    catalog_free(catalog);
+    return status;
+}
+
 static int show(const struct dictionary_settings *settings, const struct dictionary *dictionary, const char *name)
 {
+    if (wants_dbc(settings)) {
+        return show_dbc(settings, dictionary);
+    }
     if (strcmp(settings->format, "eds") == 0) {
         const char *slash = strrchr(name, '/');
         const char *base = slash != NULL ? slash + 1 : name;
@@ -115,7 +149,7 @@ static int show_node(const struct dictionary_settings *settings, const struct in
 
 static bool format_is_known(const char *format, struct suggestion *suggestion)
 {
-    static const char *const formats[] = {"table", "csv", "eds"};
+    static const char *const formats[] = {"table", "csv", "eds", "dbc"};
     for (size_t i = 0; i < COUNT_OF(formats); i++) {
         if (strcmp(format, formats[i]) == 0) {
             return true;
@@ -131,7 +165,7 @@ static int run_dictionary(const void *data, const struct invocation *invocation)
     const struct string_list *paths = invocation->operands;
     struct suggestion suggestion = {.typed = settings->format};
     if (!format_is_known(settings->format, &suggestion)) {
-        return complain_of_usage(invocation, "--format takes table, csv or eds, not '%s'%s", settings->format,
+        return complain_of_usage(invocation, "--format takes table, csv, eds or dbc, not '%s'%s", settings->format,
                                  suggestion_hint(&suggestion).text);
     }
     if (settings->probe_all && settings->reader.bus.name == NULL) {
@@ -140,7 +174,8 @@ static int run_dictionary(const void *data, const struct invocation *invocation)
     if (settings->reader.bus.name != NULL && paths->count == 0) {
         return show_node(settings, invocation);
     }
-    if (settings->reader.bus.name != NULL || paths->count + (settings->profile != NULL) != 1) {
+    const bool profile_is_source = settings->profile != NULL && !(wants_dbc(settings) && paths->count == 1);
+    if (settings->reader.bus.name != NULL || paths->count + profile_is_source != 1) {
         return complain_of_usage(invocation, "name exactly one of FILE, --profile P and --bus BUS");
     }
     return paths->count == 1 ? show_file(settings, paths->items[0]) : show_profile(settings);
@@ -150,10 +185,11 @@ const struct command dictionary_command = {
     .name = "dictionary",
     .job = JOB_LOOK_UP,
     .summary = "list an object dictionary, or write it as an EDS",
-    .usage = "FILE | --profile P | --bus BUS --node N [--format table|csv|eds]",
+    .usage = "FILE | --profile P | --bus BUS --node N [--format table|csv|eds|dbc]",
     .description = "Lists every entry of an EDS, DCF, XDD or XDC file, of a conforming device of a\n"
                    "profile, or of a live node. With --format eds it writes an EDS: a start for a\n"
-                   "new device, a tidy copy of a file, or a draft for a device that came without.",
+                   "new device, a tidy copy of a file, or a draft for a device that came without.\n"
+                   "With --format dbc it writes the PDOs of one node for other CAN tools.",
     .example = "cia420 dictionary --profile saw --format eds > my-saw.eds",
     .groups = groups,
     .settings_size = sizeof(struct dictionary_settings),
