@@ -1,7 +1,7 @@
 #include "cli/connection.h"
 
+#include "analyzer/trace/trace_writer.h"
 #include "canopen/bus/paced_bus.h"
-#include "canopen/bus/recorder.h"
 #include "canopen/bus/socketcan.h"
 #include "cli/command.h"
 #include "simulator/simulation.h"
@@ -16,7 +16,8 @@ const struct option_spec bus_options[] = {
      offsetof(struct bus_settings, name)},
     {"bitrate", "BIT/S", "set the interface up at this bit rate; auto listens for it", OPTION_INTEGER_OR_AUTO,
      offsetof(struct bus_settings, bit_rate), 10000, 1000000},
-    {"record", "FILE", "write every frame to a candump log", OPTION_OUTPUT, offsetof(struct bus_settings, record)},
+    {"record", "FILE", "record every frame: .log, .asc, .blf, .trc, .pcapng, .gz", OPTION_OUTPUT,
+     offsetof(struct bus_settings, record)},
     {"fault", "NAME", "inject a fault into a sim: bus ('cia420 list faults')", OPTION_LIST,
      offsetof(struct bus_settings, faults)},
     {0},
@@ -24,7 +25,7 @@ const struct option_spec bus_options[] = {
 
 struct connection {
     struct bus *bus;
-    struct recorder *recorder;
+    struct trace_writer *recorder;
 };
 
 const char *bus_simulation_name(const struct bus_settings *settings)
@@ -71,25 +72,28 @@ static struct bus *open_bus(const struct bus_settings *settings, struct catalog 
 
 static void record(void *recorder, const struct frame *frame)
 {
-    recorder_write(recorder, frame);
+    trace_writer_write(recorder, frame);
 }
 
 struct connection *connection_open(const struct bus_settings *settings, struct catalog *catalog, enum pace pace,
                                    struct error *error)
 {
     struct bus *bus = open_bus(settings, catalog, pace, error);
-    struct recorder *recorder = NULL;
+    struct trace_writer *recorder = NULL;
     if (bus == NULL) {
         return NULL;
     }
     bus->listen_only |= settings->listen_only;
     if (settings->record != NULL) {
-        struct recorder_options options = recorder_options_for(bus);
+        struct writer_options options = writer_options_for(bus);
         options.buffered = bus_simulation_name(settings) != NULL && pace == PACE_VIRTUAL;
-        recorder = recorder_open(settings->record, &options, error);
+        recorder = trace_writer_open(settings->record, &options, error);
         if (recorder == NULL) {
             bus_close(bus);
             return NULL;
+        }
+        if (trace_writer_facts(recorder)->old_path != NULL) {
+            complain("the earlier %s is kept as %s", settings->record, trace_writer_facts(recorder)->old_path);
         }
         bus->tap = (struct frame_sink){record, recorder};
     }
@@ -125,7 +129,7 @@ bool connection_close(struct connection *connection, struct error *error)
         complain("%s", advice.message);
     }
     bus_close(connection->bus);
-    const bool whole = recorder_close(connection->recorder, error);
+    const bool whole = trace_writer_close(connection->recorder, error);
     free(connection);
     return whole;
 }

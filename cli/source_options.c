@@ -4,15 +4,46 @@
 
 #define LONGEST_DURATION (SECOND * 3600 * 24 * 365)
 
+/* clang-format off */
+#define RECORDING_OPTIONS \
+    {"channel", "NAME", "read only this channel of a recording (can0, 1)", OPTION_STRING, \
+     offsetof(struct source_settings, channel)}, \
+    {"from", "TIME", "only from this time: 12.5, +12.5, 03:10, 2026-03-05T03:10", OPTION_STRING, \
+     offsetof(struct source_settings, from)}, \
+    {"to", "TIME", "only up to this time", OPTION_STRING, offsetof(struct source_settings, to)}
+/* clang-format on */
+
+const struct option_spec recording_options[] = {RECORDING_OPTIONS, {0}};
+
 const struct option_spec source_options[] = {
-    {"channel", "NAME", "read only this channel of a recording (can0, 1)", OPTION_STRING,
-     offsetof(struct source_settings, channel)},
+    RECORDING_OPTIONS,
     {"duration", "SECONDS", "stop after this long on a bus or a pipe (30, 500ms, 2min)", OPTION_SECONDS,
      offsetof(struct source_settings, duration), MILLISECOND, LONGEST_DURATION},
     {"listen-only", NULL, "neither acknowledge frames nor signal errors on the bus", OPTION_FLAG,
      offsetof(struct source_settings, bus.listen_only)},
     {0},
 };
+
+static bool parse_bound(const char *option, const char *value, struct time_bound *bound, struct error *error)
+{
+    *bound = (struct time_bound){BOUND_NONE};
+    return value == NULL || time_bound_parse(value, bound) ||
+           error_set(error,
+                     "--%s takes seconds (12.5, +12.5), a time of day (03:12, 03:12:07.5) or a date and time "
+                     "(2026-03-05T03:12), not '%s'",
+                     option, value);
+}
+
+bool source_window(const struct source_settings *settings, struct time_window *window, struct error *error)
+{
+    return parse_bound("from", settings->from, &window->from, error) &&
+           parse_bound("to", settings->to, &window->to, error);
+}
+
+static void count_from_start(struct time_bound *bound)
+{
+    bound->kind = bound->kind == BOUND_SECONDS ? BOUND_FROM_START : bound->kind;
+}
 
 static bool check_settings(const struct source_settings *settings, const struct string_list *operands,
                            struct error *error)
@@ -53,8 +84,12 @@ struct source *source_open(const struct source_settings *settings, const struct 
     struct source_request request = {settings->channel, plan->one_channel, settings->duration,
                                      (uint32_t)later(settings->bus.bit_rate, 0), interrupt_requested};
     *connection = NULL;
-    if (!check_settings(settings, operands, error)) {
+    if (!check_settings(settings, operands, error) || !source_window(settings, &request.window, error)) {
         return NULL;
+    }
+    if (plan->relative_times) {
+        count_from_start(&request.window.from);
+        count_from_start(&request.window.to);
     }
     struct source *source = NULL;
     if (settings->bus.name == NULL) {

@@ -17,8 +17,7 @@ struct receiver *receiver_create(struct source *source, struct decoder *decoder,
     receiver->facts = source_facts(source);
     receiver->model = line_model_create(decoder, catalog);
     receiver->replay = replay;
-    receiver->recording.options =
-        bus != NULL ? recorder_options_for(bus) : (struct recorder_options){.channel = "can0"};
+    receiver->recording.options = bus != NULL ? writer_options_for(bus) : (struct writer_options){.channel = "can0"};
     receiver->link = bus != NULL ? bus_status(bus) : (struct link_status){0};
     pthread_mutex_init(&receiver->queue_mutex, NULL);
     pthread_mutex_init(&receiver->mutex, NULL);

@@ -28,6 +28,9 @@ static void take_notice(struct receiver *receiver, enum source_result notice)
     receiver->ended = notice == SOURCE_FAILED || notice == SOURCE_END;
     if (notice == SOURCE_END) {
         line_finish(receiver->model->line);
+        if (receiver->facts.frames == 0 && source_frame_number(receiver->source) > 0) {
+            receiver_notify(receiver, LEVEL_BAD, "%s", source_why_empty(receiver->source));
+        }
     } else if (is_outage || notice == SOURCE_LINK_UP) {
         error_set(&receiver->failure, "%s", is_outage ? message : "");
         line_model_note(receiver->model, is_outage ? LEVEL_BAD : LEVEL_PLAIN, message);
@@ -45,7 +48,9 @@ static enum source_result read_source(struct receiver *receiver, struct frame *f
     receiver_unlock(receiver);
     const enum source_result result = source_read(receiver->source, frame, source_now(receiver->source) + timeout);
     receiver_lock(receiver);
-    if (result != SOURCE_FRAME && result != SOURCE_IDLE) {
+    if (result == SOURCE_EARLY_FRAME) {
+        decoder_feed(receiver->model->decoder, frame);
+    } else if (result != SOURCE_FRAME && result != SOURCE_IDLE) {
         take_notice(receiver, result);
     }
     return result;

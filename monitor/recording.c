@@ -25,7 +25,13 @@ bool recording_start(struct recording *recording, const char *path, struct error
     text_clear(&recording->path);
     text_append(&recording->path, path != NULL ? path : unused_name().text);
     recording->frames = 0;
-    recording->recorder = recorder_open(text_string(&recording->path), &recording->options, error);
+    recording->recorder = trace_writer_open(text_string(&recording->path), &recording->options, error);
+    const char *old_path = recording->recorder != NULL ? trace_writer_facts(recording->recorder)->old_path : NULL;
+    if (old_path != NULL) {
+        text_append(&recording->summary, "The earlier recording is kept as ");
+        text_append_printable(&recording->summary, old_path, strlen(old_path));
+        text_append(&recording->summary, "\n");
+    }
     return recording->recorder != NULL;
 }
 
@@ -34,14 +40,14 @@ bool recording_write(struct recording *recording, const struct frame *frame, str
     if (recording->recorder == NULL) {
         return true;
     }
-    recorder_write(recording->recorder, frame);
+    trace_writer_write(recording->recorder, frame);
     recording->frames++;
-    return !recorder_failed(recording->recorder) || recording_stop(recording, error);
+    return !trace_writer_facts(recording->recorder)->failed || recording_stop(recording, error);
 }
 
 bool recording_stop(struct recording *recording, struct error *error)
 {
-    const bool whole = recorder_close(recording->recorder, error);
+    const bool whole = trace_writer_close(recording->recorder, error);
     recording->recorder = NULL;
     if (!whole) {
         recording->failed = true;

@@ -1,12 +1,12 @@
 /* Recordings that start and stop while the monitor runs. */
 #pragma once
 
-#include "canopen/bus/recorder.h"
+#include "analyzer/trace/trace_writer.h"
 
 /* Set `options` and zero the rest. */
 struct recording {
-    struct recorder_options options;
-    struct recorder *recorder; /* NULL while nothing is recorded */
+    struct writer_options options;
+    struct trace_writer *recorder; /* NULL while nothing is recorded */
     struct text path;
     uint64_t frames;
     struct text summary; /* a line for each recording that has ended */

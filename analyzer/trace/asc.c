@@ -2,13 +2,9 @@
 #include "analyzer/trace/causes.h"
 #include "analyzer/trace/events.h"
 #include "analyzer/trace/time_trend.h"
+#include "analyzer/trace/vendor_codes.h"
 
 #define HALF_DAY (SECOND * 12 * 3600)
-
-enum {
-    FD_FLAG_REMOTE = 0x10,
-    FD_FLAG_FD = 0x1000,
-};
 
 struct asc {
     bool decimal;
@@ -209,10 +205,10 @@ static void apply_fd_flags(struct span trailer, bool rate_switch, uint32_t code,
     take_word(&trailer);
     take_word(&trailer);
     const bool has_flags = span_number(take_word(&trailer), 16, &flags);
-    if (has_flags && (flags & FD_FLAG_REMOTE) != 0 && frame->length == 0) {
+    if (has_flags && (flags & VECTOR_FLAG_REMOTE) != 0 && frame->length == 0) {
         frame->flags |= FRAME_REMOTE;
         frame->length = length_of_code(code, false);
-    } else if (!has_flags || (flags & FD_FLAG_FD) != 0 || rate_switch || frame->length > FRAME_CLASSIC_SIZE) {
+    } else if (!has_flags || (flags & VECTOR_FLAG_FD) != 0 || rate_switch || frame->length > FRAME_CLASSIC_SIZE) {
         frame->flags |= FRAME_FD;
     }
 }

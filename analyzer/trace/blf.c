@@ -2,11 +2,11 @@
 #include "analyzer/trace/blf_containers.h"
 #include "analyzer/trace/events.h"
 #include "analyzer/trace/format.h"
+#include "analyzer/trace/vendor_codes.h"
 
 #include <inttypes.h>
 
 #define UNPACKED " of the unpacked data"
-#define EXTENDED_BIT UINT32_C(0x80000000)
 
 enum {
     FILE_SIGNATURE = 0x47474F4C, /* "LOGG" */
@@ -24,11 +24,6 @@ enum {
 
     DIRECTION_MASK = 0x0F,
     DIRECTION_REQUEST = 2, /* the wish to send; the frame follows when it has been sent */
-    MESSAGE_REMOTE = 0x80,
-    FD_MESSAGE_FD = 0x01,
-    FD_64_REMOTE = 0x10,
-    FD_64_FD = 0x1000,
-    ERROR_HAS_CAPTURE = 0x01,
     ERROR_HAS_CODE = 0x02,
     ERROR_CODE_MASK = 0x3F,
 };
@@ -50,7 +45,7 @@ struct body {
 static void set_message(struct frame *frame, const uint8_t *id, bool remote, bool is_fd, uint8_t length)
 {
     const uint32_t value = (uint32_t)get_le(id, 4);
-    frame_set_id(frame, value & CAN_EFF_MASK, (value & EXTENDED_BIT) != 0);
+    frame_set_id(frame, value & CAN_EFF_MASK, (value & BLF_EXTENDED_ID) != 0);
     frame->flags |= (is_fd ? FRAME_FD : 0) | (remote && !is_fd ? FRAME_REMOTE : 0);
     frame->length = length;
 }
@@ -67,7 +62,7 @@ static void set_data(struct frame *frame, struct body body, size_t start)
 static void read_message(struct body body, struct frame *frame)
 {
     const uint8_t *bytes = body.bytes;
-    set_message(frame, bytes + 4, (bytes[2] & MESSAGE_REMOTE) != 0, false, length_of_code(bytes[3], false));
+    set_message(frame, bytes + 4, (bytes[2] & BLF_MESSAGE_REMOTE) != 0, false, length_of_code(bytes[3], false));
     set_data(frame, body, 8);
 }
 
@@ -75,9 +70,9 @@ static void read_message(struct body body, struct frame *frame)
 static void read_fd_message(struct body body, struct frame *frame)
 {
     const uint8_t *bytes = body.bytes;
-    const bool is_fd = (bytes[13] & FD_MESSAGE_FD) != 0 || bytes[14] > FRAME_CLASSIC_SIZE;
+    const bool is_fd = (bytes[13] & BLF_FD_MESSAGE_FD) != 0 || bytes[14] > FRAME_CLASSIC_SIZE;
     const uint8_t length = is_fd ? (uint8_t)earlier(bytes[14], FRAME_FD_SIZE) : length_of_code(bytes[3], false);
-    set_message(frame, bytes + 4, (bytes[2] & MESSAGE_REMOTE) != 0, is_fd, length);
+    set_message(frame, bytes + 4, (bytes[2] & BLF_MESSAGE_REMOTE) != 0, is_fd, length);
     set_data(frame, body, 20);
 }
 
@@ -86,9 +81,9 @@ static void read_fd_message_64(struct body body, struct frame *frame)
 {
     const uint8_t *bytes = body.bytes;
     const uint64_t flags = get_le(bytes + 12, 4);
-    const bool is_fd = (flags & FD_64_FD) != 0 || bytes[2] > FRAME_CLASSIC_SIZE;
+    const bool is_fd = (flags & VECTOR_FLAG_FD) != 0 || bytes[2] > FRAME_CLASSIC_SIZE;
     const uint8_t length = is_fd ? (uint8_t)earlier(bytes[2], FRAME_FD_SIZE) : length_of_code(bytes[1], false);
-    set_message(frame, bytes + 4, (flags & FD_64_REMOTE) != 0, is_fd, length);
+    set_message(frame, bytes + 4, (flags & VECTOR_FLAG_REMOTE) != 0, is_fd, length);
     set_data(frame, body, 40);
 }
 
@@ -105,7 +100,7 @@ static void set_error_code(struct frame *frame, uint8_t flags, uint8_t code)
                                         {CAN_ERR_PROT_STUFF, 0},       {0, 0},
                                         {0, CAN_ERR_PROT_LOC_CRC_SEQ}, {0, CAN_ERR_PROT_LOC_ACK_DEL}};
     const size_t cause = code & ERROR_CODE_MASK;
-    if ((flags & ERROR_HAS_CAPTURE) != 0) {
+    if ((flags & BLF_ERROR_HAS_CAPTURE) != 0) {
         event_error_capture(frame, code);
     } else if ((flags & ERROR_HAS_CODE) != 0 && cause < COUNT_OF(causes)) {
         event_bus_error(frame, causes[cause][0], causes[cause][1]);
@@ -137,13 +132,13 @@ struct frame_type {
 static const struct frame_type *frame_type_of(uint32_t type)
 {
     static const struct frame_type types[] = {
-        {1, 2, 16, read_message, 2},          /* CAN_MESSAGE */
-        {86, 2, 16, read_message, 2},         /* CAN_MESSAGE2 */
-        {100, 2, 20, read_fd_message, 2},     /* CAN_FD_MESSAGE */
+        {BLF_CAN_MESSAGE, 2, 16, read_message, 2},
+        {86, 2, 16, read_message, 2}, /* CAN_MESSAGE2 */
+        {BLF_CAN_FD_MESSAGE, 2, 20, read_fd_message, 2},
         {101, 1, 40, read_fd_message_64, 34}, /* CAN_FD_MESSAGE_64 */
         {2, 2, 2, read_error},                /* CAN_ERROR */
-        {73, 2, 9, read_extended_error},      /* CAN_ERROR_EXT */
-        {104, 1, 6, read_fd_error},           /* CAN_FD_ERROR_64 */
+        {BLF_CAN_ERROR_EXT, 2, 9, read_extended_error},
+        {104, 1, 6, read_fd_error}, /* CAN_FD_ERROR_64 */
     };
     for (size_t i = 0; i < COUNT_OF(types); i++) {
         if (types[i].type == type) {

@@ -1,5 +1,6 @@
 #define ZLIB_CONST
 #include "analyzer/trace/blf_containers.h"
+#include "analyzer/trace/vendor_codes.h"
 
 #include "canopen/frame.h"
 
@@ -10,11 +11,9 @@
 
 enum {
     MOST_PADDING = 7, /* how much differs between object types and writers */
-    TYPE_CONTAINER = 10,
     CONTAINER_HEADER_SIZE = 32,
     CONTAINER_METHOD = 16,
     METHOD_STORED = 0,
-    METHOD_ZLIB = 2,
 };
 
 enum action {
@@ -91,7 +90,7 @@ static enum input_result enter_next(struct containers *containers)
     if (result != INPUT_OK) {
         return result;
     }
-    const bool is_container = header.type == TYPE_CONTAINER && header.size >= CONTAINER_HEADER_SIZE;
+    const bool is_container = header.type == BLF_CONTAINER && header.size >= CONTAINER_HEADER_SIZE;
     result = is_container ? input_need(file, CONTAINER_HEADER_SIZE) : INPUT_OK;
     if (result != INPUT_OK && result != INPUT_END) {
         return result;
@@ -105,7 +104,7 @@ static enum input_result enter_next(struct containers *containers)
     const uint64_t method = get_le(input_bytes(file) + CONTAINER_METHOD, 2);
     input_consume(file, CONTAINER_HEADER_SIZE);
     containers->remaining -= CONTAINER_HEADER_SIZE;
-    if (method == METHOD_ZLIB) {
+    if (method == BLF_METHOD_ZLIB) {
         containers->action = INFLATE;
         inflateReset(&containers->stream);
     } else if (method != METHOD_STORED) {

@@ -18,7 +18,6 @@ enum {
     FRAME_HEADER_SIZE = offsetof(struct canfd_frame, data),
     FRAME_LENGTH = offsetof(struct canfd_frame, len),
     FRAME_FLAGS = offsetof(struct canfd_frame, flags),
-    FLAG_FD = 0x04,
     KNOWN_FLAGS = 0x07,
     LENGTH_MARKS_XL = 0x80,
 };
@@ -54,7 +53,7 @@ static enum packet_result damaged(struct trace *trace, const struct packet *pack
 /* Old capturers left the flags and the two bytes after them uninitialised, so the FD flag counts only beside zeros. */
 static bool is_marked_fd(const uint8_t *bytes)
 {
-    return (bytes[FRAME_FLAGS] & FLAG_FD) != 0 && get_le(bytes + FRAME_FLAGS, 3) <= KNOWN_FLAGS;
+    return (bytes[FRAME_FLAGS] & SOCKETCAN_FLAG_FD) != 0 && get_le(bytes + FRAME_FLAGS, 3) <= KNOWN_FLAGS;
 }
 
 /* `packet` starts at a struct can_frame or canfd_frame. */

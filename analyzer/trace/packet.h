@@ -2,14 +2,7 @@
 #pragma once
 
 #include "analyzer/trace/format.h"
-
-/* The numbers are those of tcpdump.org's list of link-layer header types. */
-enum {
-    LINK_COOKED = 113,
-    LINK_SOCKETCAN = 227,
-    LINK_EXPORTED_PDU = 252,
-    LINK_COOKED_2 = 276,
-};
+#include "analyzer/trace/vendor_codes.h"
 
 enum packet_result {
     PACKET_FRAME,

@@ -3,18 +3,15 @@
  * at a second interface of another link type.
  */
 #include "analyzer/trace/packet.h"
+#include "analyzer/trace/vendor_codes.h"
 
 #include <inttypes.h>
 #include <stdio.h>
 
 enum {
-    BLOCK_SECTION = 0x0A0D0D0A,
-    BLOCK_INTERFACE = 1,
     BLOCK_OLD_PACKET = 2,
     BLOCK_SIMPLE_PACKET = 3,
     BLOCK_STATISTICS = 5,
-    BLOCK_PACKET = 6,
-    BYTE_ORDER_MAGIC = 0x1A2B3C4D,
     BLOCK_OVERHEAD = 12, /* type and size before the body, the size again after it */
     MOST_BLOCK_READ = INPUT_CAPACITY / 2,
     INTERFACE_HEADER_SIZE = 8,
@@ -24,8 +21,6 @@ enum {
     PACKET_CAPTURED_SIZE_AT = 12,
     SIMPLE_HEADER_SIZE = 4,
     OPTION_HEADER_SIZE = 4,
-    OPTION_NAME = 2,
-    OPTION_RESOLUTION = 9,
     OPTION_TIME_OFFSET = 14,
     OPTION_DROPPED_BY_INTERFACE = 5, /* of statistics, like the next */
     OPTION_DROPPED_BY_SYSTEM = 7,
@@ -102,9 +97,9 @@ static void read_options(const struct pcapng *file, struct block block, struct i
 {
     struct block_option option;
     for (size_t at = INTERFACE_HEADER_SIZE; take_option(file, block, &at, &option);) {
-        if (option.code == OPTION_NAME && option.size > 0) {
+        if (option.code == PCAPNG_OPTION_NAME && option.size > 0) {
             snprintf(interface->name, sizeof interface->name, "%.*s", (int)option.size, (const char *)option.value);
-        } else if (option.code == OPTION_RESOLUTION && option.size == 1) {
+        } else if (option.code == PCAPNG_OPTION_RESOLUTION && option.size == 1) {
             interface->ticks_per_second = ticks_per_second(option.value[0]);
         } else if (option.code == OPTION_TIME_OFFSET) {
             interface->offset_seconds = (int64_t)option_number(file, option);
@@ -172,7 +167,7 @@ static enum packet_result read_packet(struct trace *trace, struct pcapng *file, 
         record_damaged(trace, file->block_offset, "the block is too short for a packet");
         return PACKET_DAMAGED;
     }
-    const size_t number = is_simple ? 0 : field(file, block.body, block.type == BLOCK_PACKET ? 4 : 2);
+    const size_t number = is_simple ? 0 : field(file, block.body, block.type == PCAPNG_PACKET ? 4 : 2);
     if (number >= file->interface_count) {
         record_damaged(trace, file->block_offset, "the packet's interface %zu has not been described", number);
         return PACKET_DAMAGED;
@@ -213,8 +208,8 @@ static enum input_result next_block(struct trace *trace, struct pcapng *file, st
         return result;
     }
     block->type = field(file, input_bytes(input), 4);
-    if (block->type == BLOCK_SECTION) {
-        file->big_endian = get_le(input_bytes(input) + 8, 4) != BYTE_ORDER_MAGIC;
+    if (block->type == PCAPNG_SECTION) {
+        file->big_endian = get_le(input_bytes(input) + 8, 4) != PCAPNG_BYTE_ORDER_MAGIC;
         file->interface_count = 0;
     }
     const uint32_t size = field(file, input_bytes(input) + 4, 4);
@@ -247,11 +242,11 @@ static enum trace_result read_record(struct trace *trace, struct frame *frame)
         if (result != INPUT_OK) {
             return record_unfinished(trace, result, file->block_offset);
         }
-        if (block.type == BLOCK_INTERFACE) {
+        if (block.type == PCAPNG_INTERFACE) {
             add_interface(file, block);
         } else if (block.type == BLOCK_STATISTICS) {
             found = read_statistics(trace, file, block);
-        } else if (block.type == BLOCK_PACKET || block.type == BLOCK_OLD_PACKET || block.type == BLOCK_SIMPLE_PACKET) {
+        } else if (block.type == PCAPNG_PACKET || block.type == BLOCK_OLD_PACKET || block.type == BLOCK_SIMPLE_PACKET) {
             found = read_packet(trace, file, block, frame);
         }
     }
@@ -260,7 +255,7 @@ static enum trace_result read_record(struct trace *trace, struct frame *frame)
 
 static bool owns_magic(uint32_t magic)
 {
-    return magic == BLOCK_SECTION;
+    return magic == PCAPNG_SECTION;
 }
 
 const struct trace_format pcapng_format = {"pcapng", sizeof(struct pcapng), .owns_magic = owns_magic,

@@ -1,5 +1,6 @@
 #include "analyzer/trace/source.h"
 
+#include "analyzer/trace/frame_time.h"
 #include "analyzer/trace/trace.h"
 #include "support/clock.h"
 
@@ -8,6 +9,8 @@
 
 /* No wait is longer, so that a link that returns, or a signal just before the wait, is noticed soon. */
 #define LONGEST_WAIT (100 * MILLISECOND)
+/* A pipe ends this long after the window, since its frames may be a little out of order. */
+#define LATEST_DISORDER SECOND
 
 struct source {
     bool (*stop_requested)(void);
@@ -27,8 +30,14 @@ struct source {
     bool holds_frame;
     struct frame held_frame;
     /* What source_would_block() found; SOURCE_IDLE if nothing. */
-    enum source_result early_result;
-    struct frame early_frame;
+    enum source_result peeked_result;
+    struct frame peeked_frame;
+    struct time_window window;
+    struct time_span span; /* of the window, once `has_time` */
+    bool has_time;
+    int64_t first_time;
+    int64_t last_time;
+    uint64_t frame_number;
 };
 
 static bool is_stopped(const struct source *source)
@@ -174,7 +183,7 @@ static enum source_result read_timed(struct source *source, struct frame *frame,
     }
 }
 
-static enum source_result fetch(struct source *source, struct frame *frame, int64_t deadline)
+static enum source_result fetch_any(struct source *source, struct frame *frame, int64_t deadline)
 {
     if (source->holds_frame) {
         source->holds_frame = false;
@@ -190,17 +199,59 @@ static enum source_result fetch(struct source *source, struct frame *frame, int6
     return read_timed(source, frame, deadline);
 }
 
+static bool place_window(struct source *source, const struct frame *frame)
+{
+    const int64_t start_time = source_facts(source).start_time;
+    source->has_time = (frame->flags & FRAME_UNTIMED) == 0;
+    source->first_time = frame->time;
+    if (time_window_needs_date(&source->window) &&
+        (!source->has_time || frame_unix_time(start_time, frame->time) == 0)) {
+        return error_set(&source->message, "%s does not hold the time of day; give --from and --to in seconds",
+                         source->facts.name);
+    }
+    source->span = time_window_place(&source->window, start_time, frame->time);
+    if (source->bus != NULL) {
+        source->end = earlier(source->end, source->span.last);
+    }
+    return true;
+}
+
+static enum source_result fetch(struct source *source, struct frame *frame, int64_t deadline)
+{
+    for (;;) {
+        const enum source_result result = fetch_any(source, frame, deadline);
+        if (result != SOURCE_FRAME) {
+            return result;
+        }
+        if (!source->has_time && !place_window(source, frame)) {
+            return SOURCE_FAILED;
+        }
+        source->frame_number++;
+        source->last_time = frame->time;
+        if (frame->time >= source->span.first && frame->time <= source->span.last) {
+            return SOURCE_FRAME;
+        }
+        if (frame->time < source->span.first && source->facts.frames == 0) {
+            return SOURCE_EARLY_FRAME;
+        }
+        source->facts.late_frames++;
+        if (source->facts.live && frame->time - LATEST_DISORDER > source->span.last) {
+            return SOURCE_END;
+        }
+    }
+}
+
 enum source_result source_read(struct source *source, struct frame *frame, int64_t deadline)
 {
-    enum source_result result = source->early_result;
+    enum source_result result = source->peeked_result;
     if (result == SOURCE_IDLE) {
         result = fetch(source, frame, deadline);
     } else {
-        source->early_result = SOURCE_IDLE;
-        *frame = source->early_frame;
+        source->peeked_result = SOURCE_IDLE;
+        *frame = source->peeked_frame;
     }
-    if (result == SOURCE_FRAME) {
-        source->facts.frames++;
+    if (result == SOURCE_FRAME || result == SOURCE_EARLY_FRAME) {
+        source->facts.frames += result == SOURCE_FRAME;
         source->channel = source->trace != NULL ? source->trace_facts->channel : "";
     }
     return result;
@@ -208,9 +259,9 @@ enum source_result source_read(struct source *source, struct frame *frame, int64
 
 bool source_would_block(struct source *source)
 {
-    if (source->facts.live && source->early_result == SOURCE_IDLE) {
-        source->early_result = fetch(source, &source->early_frame, 0);
-        return source->early_result == SOURCE_IDLE;
+    if (source->facts.live && source->peeked_result == SOURCE_IDLE) {
+        source->peeked_result = fetch(source, &source->peeked_frame, 0);
+        return source->peeked_result == SOURCE_IDLE;
     }
     return false;
 }
@@ -222,8 +273,9 @@ static struct source *create(const struct source_request *request, struct source
     source.facts.bit_rate = source.facts.bit_rate != 0 ? source.facts.bit_rate : request->bit_rate;
     source.announces_channels = request->channel == NULL;
     source.one_channel = request->one_channel;
+    source.window = request->window;
     source.channel = "";
-    source.early_result = SOURCE_IDLE;
+    source.peeked_result = SOURCE_IDLE;
     struct source *created = allocate(1, sizeof *created);
     *created = source;
     return created;
@@ -255,6 +307,36 @@ struct source *source_of_bus(struct bus *bus, const struct source_request *reque
 const char *source_message(const struct source *source)
 {
     return source->message.message;
+}
+
+static struct label date_or_seconds(const struct source *source, int64_t time)
+{
+    const struct label date = frame_date_text(source_facts(source).start_time, time, 3);
+    return date.text[0] != '\0' ? date : frame_time_text(0, 0, time);
+}
+
+const char *source_why_empty(struct source *source)
+{
+    const char *name = source->facts.name;
+    if (source->frame_number == 0) {
+        error_set(&source->message, "%s gave no frame", name);
+    } else if (!source->has_time) {
+        error_set(&source->message, "%s has no frame between --from and --to: its frames have no times", name);
+    } else {
+        error_set(&source->message, "%s has no frame between --from and --to: the frames read go from %s to %s", name,
+                  date_or_seconds(source, source->first_time).text, date_or_seconds(source, source->last_time).text);
+    }
+    return source->message.message;
+}
+
+uint64_t source_frame_number(const struct source *source)
+{
+    return source->frame_number;
+}
+
+int64_t source_first_time(const struct source *source)
+{
+    return source->first_time;
 }
 
 struct source_facts source_facts(const struct source *source)

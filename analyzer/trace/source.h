@@ -1,6 +1,7 @@
 /* The one source of frames for whatever reads traffic: a trace file, standard input or a bus. */
 #pragma once
 
+#include "analyzer/trace/time_window.h"
 #include "canopen/bus/bus.h"
 
 /* A zeroed request reads everything. */
@@ -11,15 +12,18 @@ struct source_request {
     uint32_t bit_rate;   /* as the user gave it, or 0 */
     /* Once it is true, a bus or a pipe gives the frames that have come, and then SOURCE_END. May be NULL. */
     bool (*stop_requested)(void);
+    /* Later frames are passed over, and end a bus or a pipe. Earlier ones come as SOURCE_EARLY_FRAME. */
+    struct time_window window;
 };
 
 /* From SOURCE_DAMAGED to SOURCE_CHANNELS reading may go on, and source_message() has a line for the user. */
 enum source_result {
     SOURCE_FRAME,
-    SOURCE_IDLE,      /* the deadline passed, or a signal arrived */
-    SOURCE_DAMAGED,   /* a record of the trace was lost */
-    SOURCE_DROPPED,   /* this host lost frames just here */
-    SOURCE_LINK_DOWN, /* frames are missing from here to SOURCE_LINK_UP */
+    SOURCE_EARLY_FRAME, /* from before the window: only for the decoder, which learns from it */
+    SOURCE_IDLE,        /* the deadline passed, or a signal arrived */
+    SOURCE_DAMAGED,     /* a record of the trace was lost */
+    SOURCE_DROPPED,     /* this host lost frames just here */
+    SOURCE_LINK_DOWN,   /* frames are missing from here to SOURCE_LINK_UP */
     SOURCE_LINK_UP,
     SOURCE_CHANNELS, /* a further channel has appeared in the trace and --channel was not given */
     SOURCE_END,      /* of the trace or of the duration, or a stop was requested */
@@ -35,7 +39,8 @@ struct source_facts {
     int64_t start_time; /* Unix time of frame time 0 where a trace counts from its start and names it, else 0 */
     double progress;    /* through a file, from 0 to 1; else 0 */
     size_t channel_count;
-    uint64_t frames;
+    uint64_t frames;      /* in the window */
+    uint64_t late_frames; /* after it */
     uint64_t damaged;
     uint64_t dropped;
 };
@@ -54,6 +59,12 @@ bool source_would_block(struct source *source);
 int64_t source_now(struct source *source);
 /* Names the source and the place. Valid until the next call of source_read() or source_would_block(). */
 const char *source_message(const struct source *source);
+/* For a source that ended without a SOURCE_FRAME: a sentence that says so, with the times that it does hold. */
+const char *source_why_empty(struct source *source);
+/* The place of the last frame among all that were read, from 1. */
+uint64_t source_frame_number(const struct source *source);
+/* The time of the first frame that had one, in the window or not; 0 until then. */
+int64_t source_first_time(const struct source *source);
 /* As of now: the counts grow, and a trace's format is known after its first record. */
 struct source_facts source_facts(const struct source *source);
 /* The channel of the last frame; "" if the source names none. */

@@ -2,6 +2,7 @@
 #include "analyzer/trace/causes.h"
 #include "analyzer/trace/events.h"
 #include "analyzer/trace/format.h"
+#include "analyzer/trace/vendor_codes.h"
 
 #include <stdio.h>
 
@@ -9,15 +10,6 @@
 
 enum {
     STANDARD_DIGITS = 4,
-    TRC_DAYS_BEFORE_1970 = 25569, /* $STARTTIME counts days from 30 December 1899 */
-    STATUS_OVERRUN = 0x02 | 0x40, /* of the controller, of the driver's queue */
-    STATUS_BUS_LIGHT = 0x04,
-    STATUS_BUS_HEAVY = 0x08,
-    STATUS_BUS_OFF = 0x10,
-    STATUS_PASSIVE = 0x40000,
-    ERROR_BIT = 1,
-    ERROR_FORM = 2,
-    ERROR_STUFF = 4,
 };
 
 struct trc {
@@ -159,13 +151,14 @@ static bool take_last_bytes(struct span words, size_t count, uint8_t *bytes)
 static enum line_result set_status(const uint8_t bytes[4], struct frame *frame)
 {
     const uint32_t status = (uint32_t)bytes[1] << 16 | (uint32_t)bytes[2] << 8 | bytes[3];
-    const uint8_t problems = ((status & STATUS_OVERRUN) != 0 ? CAN_ERR_CRTL_RX_OVERFLOW : 0) |
-                             ((status & (STATUS_BUS_LIGHT | STATUS_BUS_HEAVY)) != 0 ? CONTROLLER_WARNING : 0) |
-                             ((status & STATUS_PASSIVE) != 0 ? CONTROLLER_PASSIVE : 0);
+    const uint8_t problems =
+        ((status & (TRC_STATUS_OVERRUN | TRC_STATUS_QUEUE_OVERRUN)) != 0 ? CAN_ERR_CRTL_RX_OVERFLOW : 0) |
+        ((status & (TRC_STATUS_BUS_LIGHT | TRC_STATUS_BUS_HEAVY)) != 0 ? CONTROLLER_WARNING : 0) |
+        ((status & TRC_STATUS_PASSIVE) != 0 ? CONTROLLER_PASSIVE : 0);
     if (problems != 0) {
         event_controller(frame, problems);
     }
-    if ((status & STATUS_BUS_OFF) != 0) {
+    if ((status & TRC_STATUS_BUS_OFF) != 0) {
         event_bus_off(frame);
     }
     return (frame->flags & FRAME_ERROR) != 0 ? LINE_FRAME : LINE_OTHER;
@@ -174,9 +167,9 @@ static enum line_result set_status(const uint8_t bytes[4], struct frame *frame)
 /* `bytes` are the direction (0 while sending), the place in the frame, and the receive and transmit error counts. */
 static enum line_result set_error(uint32_t kind, const uint8_t bytes[4], struct frame *frame)
 {
-    const uint8_t type = ((kind & ERROR_BIT) != 0 ? CAN_ERR_PROT_BIT : 0) |
-                         ((kind & ERROR_FORM) != 0 ? CAN_ERR_PROT_FORM : 0) |
-                         ((kind & ERROR_STUFF) != 0 ? CAN_ERR_PROT_STUFF : 0) | (bytes[0] == 0 ? CAN_ERR_PROT_TX : 0);
+    const uint8_t type =
+        ((kind & TRC_ERROR_BIT) != 0 ? CAN_ERR_PROT_BIT : 0) | ((kind & TRC_ERROR_FORM) != 0 ? CAN_ERR_PROT_FORM : 0) |
+        ((kind & TRC_ERROR_STUFF) != 0 ? CAN_ERR_PROT_STUFF : 0) | (bytes[0] == 0 ? CAN_ERR_PROT_TX : 0);
     if (kind == 0) {
         return LINE_OTHER; /* only a counter has changed */
     }

@@ -57,6 +57,7 @@ struct analyze_job {
     struct reporting *reporting;
     struct source *source;
     struct run *run;
+    struct decoder *decoder;
     struct line *line;
     struct plots *plots;
     const char *channel_notice;
@@ -113,6 +114,8 @@ static bool read_all(struct analyze_job *job)
             }
             line_feed(job->line, &frame);
             next_sample = status->clock.now >= next_sample ? plots_sample(job->plots) : next_sample;
+        } else if (result == SOURCE_EARLY_FRAME) {
+            decoder_feed(job->decoder, &frame);
         } else if (result == SOURCE_IDLE) {
             take_silence(job, deadline);
             show_progress(job);
@@ -155,6 +158,8 @@ static void judge(struct analyze_job *job)
     }
     if (!is_whole) {
         reporting_no_verdict(job->reporting, subject, source_message(job->source));
+    } else if (frames == 0 && source_frame_number(job->source) > 0) {
+        reporting_no_verdict(job->reporting, subject, source_why_empty(job->source));
     } else if (!is_canopen) {
         reporting_no_verdict(job->reporting, subject,
                              arena_format(&job->run->arena, "%s has no %s to judge", subject,
@@ -178,6 +183,7 @@ static void analyze(struct reporting *reporting, const struct analyze_settings *
     struct decoder *decoder = decoder_create(catalog);
     devices_name_nodes(devices, decoder);
     job.run = reporting_start_run(reporting, RUN_TRAFFIC, source_facts(job.source).name, operand);
+    job.decoder = decoder;
     job.line = line_create(decoder, &settings->limits);
     job.plots = plots_create(job.line);
     judge(&job);

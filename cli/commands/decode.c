@@ -1,22 +1,26 @@
 #include "cli/command.h"
-#include "cli/decoding/narrowing.h"
-#include "cli/devices.h"
+#include "cli/decoding/networks.h"
+#include "cli/decoding/notices.h"
+#include "cli/decoding/wide.h"
 #include "cli/source_options.h"
 
-#include "analyzer/decoder/describe.h"
+#include "analyzer/trace/frame_time.h"
+#include "support/calendar.h"
 
 #include <inttypes.h>
-#include <stdlib.h>
 #include <string.h>
 
 enum {
     OUTPUT_CHUNK = 64 * 1024,
-    MOST_DAMAGE_MESSAGES = 100,
+    CLOCK_DECIMALS = 6,
 };
 
 struct decode_settings {
     const char *format;
+    struct wide_options wide;
     bool changes;
+    const char *deadband;
+    bool clock;
     bool relative;
     bool strict;
     struct device_settings devices;
@@ -25,9 +29,16 @@ struct decode_settings {
 };
 
 static const struct option_spec options[] = {
-    {"format", "text|jsonl|csv", "the form of the output (text)", OPTION_STRING,
+    {"format", "text|jsonl|csv|wide", "the form of the output (text)", OPTION_STRING,
      offsetof(struct decode_settings, format)},
+    {"every", "SECONDS", "with wide: a row at this interval (1, 100ms, 1min)", OPTION_SECONDS,
+     offsetof(struct decode_settings, wide.every), MILLISECOND, DAY},
+    {"decimal-comma", NULL, "with wide: decimal commas, and semicolons between cells", OPTION_FLAG,
+     offsetof(struct decode_settings, wide.decimal_comma)},
     {"changes", NULL, "print only what changed: +fault -ready", OPTION_FLAG, offsetof(struct decode_settings, changes)},
+    {"deadband", "SIZE", "with --changes: leave out changes up to 1%, or 0.5 units", OPTION_STRING,
+     offsetof(struct decode_settings, deadband)},
+    {"clock", NULL, "print the date and time of day", OPTION_FLAG, offsetof(struct decode_settings, clock)},
     {"relative", NULL, "count time from the first frame", OPTION_FLAG, offsetof(struct decode_settings, relative)},
     {"strict", NULL, "exit with 1 if any frame was damaged or lost", OPTION_FLAG,
      offsetof(struct decode_settings, strict)},
@@ -43,34 +54,26 @@ static const struct option_group groups[] = {
     {0},
 };
 
-/* Each channel of a recording is a network of its own. */
-struct channel_decoder {
-    struct label channel;
-    struct decoder *decoder;
-    struct narrowing narrowing;
-};
-
 struct decode_job {
     const struct decode_settings *settings;
-    const struct output_format *format;
-    struct catalog *catalog;
-    struct devices *devices;
+    const struct output_format *format; /* NULL for the wide table */
+    struct wide *wide;
     struct source *source;
     struct filter filter;
+    struct deadband deadband;
     struct printer printer;
-    struct channel_decoder **networks;
-    size_t network_count;
-    size_t network_capacity;
+    struct networks networks;
+    bool prints_clock;
+    bool has_scale;
+    struct time_scale scale;
     bool several_channels;
     bool link_was_down;
-    bool has_first_time;
-    int64_t first_time;
-    uint64_t frames;
     uint64_t printed;
     bool hinted[NODE_ID_MAX + 1];
     bool identified[NODE_ID_MAX + 1];
 };
 
+/* Also before each line on standard error, which then has its place among those on standard output. */
 static void write_out(struct decode_job *job)
 {
     fwrite(text_string(&job->printer.out), 1, job->printer.out.length, stdout);
@@ -78,102 +81,78 @@ static void write_out(struct decode_job *job)
     text_clear(&job->printer.out);
 }
 
-/* A line on standard error, in its place among those on standard output. */
-#define TELL(job, ...) (write_out(job), complain(__VA_ARGS__))
-
-static struct channel_decoder *find_network(struct decode_job *job)
+static struct channel_network *find_network(struct decode_job *job)
 {
-    if (!job->several_channels && job->network_count > 0) {
-        return job->networks[0];
-    }
-    const char *channel = source_channel(job->source);
-    for (size_t i = 0; i < job->network_count; i++) {
-        if (strcmp(job->networks[i]->channel.text, channel) == 0) {
-            return job->networks[i];
-        }
-    }
-    struct channel_decoder *network = allocate(1, sizeof *network);
-    network->channel = label_format("%s", channel);
-    network->decoder = decoder_create(job->catalog);
-    devices_name_nodes(job->devices, network->decoder);
-    job->networks = array_grow(job->networks, job->network_count, &job->network_capacity, sizeof *job->networks);
-    job->networks[job->network_count++] = network;
-    return network;
-}
-
-static int64_t time_to_print(struct decode_job *job, const struct frame *frame)
-{
-    if ((frame->flags & FRAME_UNTIMED) != 0) {
-        return 0;
-    }
-    if (!job->has_first_time) {
-        job->has_first_time = true;
-        job->first_time = frame->time;
-        filter_start(&job->filter, job->settings->relative ? 0 : frame->time);
-    }
-    return job->settings->relative ? (int64_t)((uint64_t)frame->time - (uint64_t)job->first_time) : frame->time;
+    return !job->several_channels && job->networks.count > 0
+               ? job->networks.items[0]
+               : networks_find(&job->networks, source_channel(job->source));
 }
 
 static void hint_at_device(struct decode_job *job, const struct message *message)
 {
-    const struct node_facts *facts = message->facts;
     const struct pdo_layout *pdo = message->pdo;
-    const bool nameless = pdo->variable_count > 0 && pdo->variables[0].title == NULL;
-    if ((pdo->has_mapping && !nameless) || job->hinted[facts->id] || !frame_is_plain(message->frame)) {
-        return;
-    }
-    job->hinted[facts->id] = true;
-    const struct label problem = label_format("%cPDO%u of node %u is shown %s", index_is_tpdo(pdo->index) ? 'T' : 'R',
-                                              pdo->number, facts->id, pdo->has_mapping ? "without names" : "as bytes");
-    if (facts->dictionary != NULL) {
-        TELL(job, "%s, because the description given with --device does not cover it", problem.text);
-    } else if (facts->origin == ORIGIN_NAMED) {
-        TELL(job, "%s, because %s does not cover it; add its EDS with --device %u=FILE", problem.text,
-             facts->profile->name, facts->id);
-    } else {
-        TELL(job, "%s; say what the node is with --device %u=PROFILE or --device %u=FILE", problem.text, facts->id,
-             facts->id);
+    const bool has_names = pdo->has_mapping && (pdo->variable_count == 0 || pdo->variables[0].title != NULL);
+    if (!has_names && !job->hinted[message->node] && frame_is_plain(message->frame)) {
+        job->hinted[message->node] = true;
+        write_out(job);
+        tell_missing_device(message);
     }
 }
 
-/* That a node is some CiA 420 device changes nothing in its decoding, and is not worth a line. */
-static void tell_identity(struct decode_job *job, const struct node_facts *facts)
+static void print_message(struct decode_job *job, struct channel_network *network, const struct message *message)
 {
-    const bool is_machine = facts->profile != NULL && facts->profile->recognisable;
-    if (is_machine) {
-        TELL(job, "node %u is taken as %s %s (to overrule this, add --device %u=PROFILE)", facts->id,
-             facts->profile->name, facts->reason, facts->id);
-    } else if (job->identified[facts->id]) {
-        TELL(job, "node %u is not what it was taken for; name it with --device %u=PROFILE", facts->id, facts->id);
-    }
-    job->identified[facts->id] = is_machine;
-}
-
-static void take_frame(struct decode_job *job, const struct frame *frame)
-{
-    struct channel_decoder *network = find_network(job);
-    const struct message *message = decoder_feed(network->decoder, frame);
-    const bool changes = job->settings->changes;
+    const struct frame *frame = message->frame;
+    const bool is_timed = (frame->flags & FRAME_UNTIMED) == 0;
+    struct label clock;
     struct printed printed = {
         .message = message,
-        .number = ++job->frames,
-        .time = time_to_print(job, frame),
+        .number = source_frame_number(job->source),
+        .time = is_timed ? frame->time - job->scale.zero : 0,
         .channel = job->several_channels ? source_channel(job->source) : NULL,
     };
-    if (changes) {
+    if (message->pdo != NULL) {
+        hint_at_device(job, message);
+    }
+    if (!narrowing_apply(&network->narrowing, &job->filter, job->settings->changes ? &job->deadband : NULL, &printed)) {
+        return;
+    }
+    if (job->wide == NULL) {
+        if (job->prints_clock) {
+            clock = frame_date_text(is_timed ? job->scale.start_time : 0, frame->time, CLOCK_DECIMALS);
+            printed.clock = clock.text;
+        }
+        job->format->print(&job->printer, &printed);
+        job->printed++;
+    } else if (wide_take(job->wide, network->channel.text, printed.message, &job->filter)) {
+        wide_add_row(job->wide, frame);
+        job->printed++;
+    }
+}
+
+static void take_frame(struct decode_job *job, const struct frame *frame, bool is_early)
+{
+    struct channel_network *network = find_network(job);
+    const struct message *message = decoder_feed(network->decoder, frame);
+    if (!job->has_scale && (frame->flags & FRAME_UNTIMED) == 0) {
+        job->has_scale = true;
+        job->scale = (struct time_scale){source_facts(job->source).start_time,
+                                         job->settings->relative ? source_first_time(job->source) : 0};
+    }
+    if (job->settings->changes) {
         narrowing_notice(&network->narrowing, message);
     }
-    if (filter_takes(&job->filter, message, printed.time)) {
-        if (message->pdo != NULL) {
-            hint_at_device(job, message);
-        }
-        if (narrowing_apply(&network->narrowing, &job->filter, changes, &printed)) {
-            job->format->print(&job->printer, &printed);
-            job->printed++;
-        }
+    if (job->wide != NULL && !is_early) {
+        wide_advance(job->wide, frame, &job->scale);
+    }
+    const bool is_wanted = filter_takes(&job->filter, message);
+    if (is_wanted && !is_early) {
+        print_message(job, network, message);
+    } else if (is_wanted && job->wide != NULL) {
+        wide_take(job->wide, network->channel.text, message, &job->filter); /* the first row starts from these */
     }
     if (message->identified) {
-        tell_identity(job, message->facts);
+        write_out(job);
+        job->identified[message->node] = tell_identity(message->facts, job->identified[message->node]);
     }
 }
 
@@ -181,18 +160,17 @@ static void take_event(struct decode_job *job, enum source_result result)
 {
     job->several_channels |= result == SOURCE_CHANNELS;
     job->link_was_down |= result == SOURCE_LINK_DOWN;
-    const uint64_t damaged = result == SOURCE_DAMAGED ? source_facts(job->source).damaged : 0;
-    if (damaged <= MOST_DAMAGE_MESSAGES) {
-        TELL(job, "%s%s", source_message(job->source),
-             damaged == MOST_DAMAGE_MESSAGES ? " (further damaged records are only counted)" : "");
-    }
+    write_out(job);
+    tell_source_notice(job->source, result);
 }
 
 /* False if reading or writing failed. */
 static bool decode_all(struct decode_job *job)
 {
     const bool live = source_facts(job->source).live;
-    text_append(&job->printer.out, job->format->header);
+    if (job->format != NULL && job->format->header != NULL) {
+        text_format(&job->printer.out, "%s%s\n", job->format->header, job->prints_clock ? ",clock" : "");
+    }
     for (struct frame frame = {0};;) {
         if (job->printer.out.length >= OUTPUT_CHUNK || (live && source_would_block(job->source))) {
             write_out(job);
@@ -201,8 +179,8 @@ static bool decode_all(struct decode_job *job)
             }
         }
         const enum source_result result = source_read(job->source, &frame, NEVER);
-        if (result == SOURCE_FRAME) {
-            take_frame(job, &frame);
+        if (result == SOURCE_FRAME || result == SOURCE_EARLY_FRAME) {
+            take_frame(job, &frame, result == SOURCE_EARLY_FRAME);
         } else if (result == SOURCE_END || result == SOURCE_FAILED) {
             write_out(job);
             if (result == SOURCE_FAILED) {
@@ -215,79 +193,41 @@ static bool decode_all(struct decode_job *job)
     }
 }
 
-static bool same_text(const struct text *a, const struct text *b)
+static void tell_totals(const struct decode_job *job, const struct source_facts *facts, bool read_to_end)
 {
-    return strcmp(text_string(a), text_string(b)) == 0;
-}
-
-/* One line for `first` and all later nodes with the same ending, whose endings are then cleared. */
-static void tell_nodes_with_ending(struct text endings[NODE_ID_MAX + 1], unsigned first)
-{
-    struct text nodes = {0};
-    size_t count = 0;
-    for (unsigned low = first; low <= NODE_ID_MAX; low++) {
-        if (!same_text(&endings[low], &endings[first])) {
-            continue;
-        }
-        unsigned high = low;
-        while (high < NODE_ID_MAX && same_text(&endings[high + 1], &endings[first])) {
-            high++;
-        }
-        text_format(&nodes, "%s%u", count > 0 ? ", " : "", low);
-        if (high > low) {
-            text_format(&nodes, "-%u", high);
-        }
-        for (; low <= high; low++, count++) {
-            if (low != first) {
-                text_clear(&endings[low]);
-            }
-        }
+    const uint64_t frames = source_frame_number(job->source);
+    for (size_t i = 0; i < job->networks.count && facts->late_frames == 0; i++) {
+        tell_open_transfers(job->networks.items[i]->decoder, &job->filter);
     }
-    complain("node%s %s: %s at the end", plural(count), text_string(&nodes), text_string(&endings[first]));
-    text_free(&nodes);
-}
-
-/* A scan leaves the same request open at every node that is not there, so such nodes share a line. */
-static void tell_open_transfers(const struct decode_job *job, const struct decoder *decoder)
-{
-    struct text endings[NODE_ID_MAX + 1] = {0};
-    for (unsigned node = 1; node <= NODE_ID_MAX; node++) {
-        const struct transfer *transfer = decoder_open_transfer(decoder, (uint8_t)node);
-        if (transfer != NULL && (job->filter.any_node || job->filter.nodes[node])) {
-            describe_transfer(&endings[node], transfer);
-            text_append(&endings[node], transfer->unanswered ? " was still unanswered" : " was still unfinished");
-        }
+    if (facts->damaged > 0) {
+        complain("%s: %" PRIu64 " frame%s decoded, %" PRIu64 " damaged record%s left out", facts->name, frames,
+                 plural(frames), facts->damaged, plural(facts->damaged));
     }
-    for (unsigned node = 1; node <= NODE_ID_MAX; node++) {
-        if (endings[node].length > 0) {
-            tell_nodes_with_ending(endings, node);
-        }
-        text_free(&endings[node]);
+    if (facts->dropped > 0) {
+        complain("%s: %" PRIu64 " frame%s decoded, %" PRIu64 " dropped before they could be read", facts->name, frames,
+                 plural(frames), facts->dropped);
+    }
+    if (frames > 0 && job->printed == 0) {
+        complain("none of the %" PRIu64 " frames passed the filters%s", frames,
+                 job->wide != NULL ? " and has a signal for the table" : "");
+    }
+    if (facts->frames == 0 && read_to_end && (frames > 0 || facts->damaged == 0)) {
+        complain("%s", source_why_empty(job->source));
     }
 }
 
 static int conclude(const struct decode_job *job, bool read_to_end)
 {
     const struct source_facts facts = source_facts(job->source);
-    for (size_t i = 0; i < job->network_count; i++) {
-        tell_open_transfers(job, job->networks[i]->decoder);
+    struct error error;
+    if (job->wide != NULL && !wide_print(job->wide, &job->scale, stdout, &error)) {
+        return complain("%s", error.message);
     }
-    if (facts.damaged > 0) {
-        complain("%s: %" PRIu64 " frame%s decoded, %" PRIu64 " damaged record%s left out", facts.name, job->frames,
-                 plural(job->frames), facts.damaged, plural(facts.damaged));
+    tell_totals(job, &facts, read_to_end);
+    if (job->printed > 0 && job->settings->wide.every != 0 && !job->has_scale) {
+        return complain("--every needs times, and the frames of %s have none", facts.name);
     }
-    if (facts.dropped > 0) {
-        complain("%s: %" PRIu64 " frame%s decoded, %" PRIu64 " dropped before they could be read", facts.name,
-                 job->frames, plural(job->frames), facts.dropped);
-    }
-    if (job->frames == 0 && facts.damaged == 0 && read_to_end) {
-        complain("%s gave no frame", facts.name);
-    }
-    if (job->frames > 0 && job->printed == 0) {
-        complain("none of the %" PRIu64 " frames passed the filters%s", job->frames,
-                 job->filter.by_time && !job->has_first_time ? "; they have no times" : "");
-    }
-    if (!read_to_end || (job->frames == 0 && facts.damaged > 0)) {
+    if (!read_to_end || (source_frame_number(job->source) == 0 && facts.damaged > 0)) {
         return EXIT_NO_VERDICT;
     }
     const bool whole = facts.damaged == 0 && facts.dropped == 0 && !job->link_was_down;
@@ -296,55 +236,65 @@ static int conclude(const struct decode_job *job, bool read_to_end)
 
 static int decode_source(struct decode_job *job, const struct invocation *invocation)
 {
-    static const struct source_plan plan = {.pace = PACE_REAL};
     const struct decode_settings *settings = job->settings;
+    const struct source_plan plan = {.pace = PACE_REAL, .relative_times = settings->relative};
     struct error error;
     struct connection *connection = NULL;
-    job->devices = devices_load(&settings->devices, settings->source.bus.name, job->catalog, &error);
-    if (job->devices != NULL) {
-        job->source = source_open(&settings->source, invocation->operands, &plan, job->catalog, &connection, &error);
+    struct catalog *catalog = catalog_create();
+    struct devices *devices = devices_load(&settings->devices, settings->source.bus.name, catalog, &error);
+    job->networks = (struct networks){catalog, devices};
+    if (devices != NULL && (job->format != NULL || (job->wide = wide_open(&settings->wide, &error)) != NULL)) {
+        job->source = source_open(&settings->source, invocation->operands, &plan, catalog, &connection, &error);
     }
-    if (job->source == NULL) {
-        return complain("%s", error.message);
-    }
-    const int status = conclude(job, decode_all(job));
+    int status = job->source != NULL ? conclude(job, decode_all(job)) : complain("%s", error.message);
     source_close(job->source);
-    return connection_close(connection, &error) ? status : complain("%s", error.message);
+    status = connection_close(connection, &error) ? status : complain("%s", error.message);
+    wide_free(job->wide);
+    networks_free(&job->networks);
+    devices_free(devices);
+    catalog_free(catalog);
+    return status;
 }
 
-static const struct output_format *find_format(const char *name)
+static bool choose_output(struct decode_job *job, struct error *error)
 {
     static const struct output_format *const formats[] = {&text_output, &jsonl_output, &csv_output};
+    const struct decode_settings *settings = job->settings;
+    const char *name = settings->format != NULL ? settings->format : text_output.name;
+    struct time_window window;
     for (size_t i = 0; i < COUNT_OF(formats); i++) {
-        if (name == NULL || strcmp(formats[i]->name, name) == 0) {
-            return formats[i];
-        }
+        job->format = strcmp(formats[i]->name, name) == 0 ? formats[i] : job->format;
     }
-    return NULL;
+    if (job->format == NULL && strcmp(name, "wide") != 0) {
+        return error_set(error, "--format is text, jsonl, csv or wide, not '%s'", name);
+    }
+    if (job->format != NULL && (settings->wide.every != 0 || settings->wide.decimal_comma)) {
+        return error_set(error, "--every and --decimal-comma go with --format wide");
+    }
+    if (settings->deadband != NULL && !settings->changes) {
+        return error_set(error, "--deadband goes with --changes");
+    }
+    if (settings->deadband != NULL && !deadband_parse(settings->deadband, &job->deadband)) {
+        return error_set(error, "--deadband takes a percentage such as 1%% or a number such as 0.5, not '%s'",
+                         settings->deadband);
+    }
+    const bool has_window = source_window(&settings->source, &window, error);
+    job->prints_clock = settings->clock || (has_window && job->format == &text_output && !settings->relative &&
+                                            time_window_needs_date(&window));
+    return has_window;
 }
 
 static int run_decode(const void *data, const struct invocation *invocation)
 {
     const struct decode_settings *settings = data;
-    struct decode_job job = {.settings = settings, .format = find_format(settings->format)};
+    struct decode_job job = {.settings = settings};
     struct error error;
-    if (job.format == NULL) {
-        return complain_of_usage(invocation, "--format is text, jsonl or csv, not '%s'", settings->format);
-    }
-    job.catalog = catalog_create();
-    const int status = filter_parse(&job.filter, &settings->filter, &error)
+    const int status = choose_output(&job, &error) && filter_parse(&job.filter, &settings->filter, &error)
                            ? decode_source(&job, invocation)
                            : complain_of_usage(invocation, "%s", error.message);
-    for (size_t i = 0; i < job.network_count; i++) {
-        decoder_free(job.networks[i]->decoder);
-        free(job.networks[i]);
-    }
-    free(job.networks);
     text_free(&job.printer.out);
     text_free(&job.printer.scratch);
     filter_free(&job.filter);
-    devices_free(job.devices);
-    catalog_free(job.catalog);
     return status;
 }
 

@@ -96,7 +96,11 @@ static void print_row(struct printer *printer, const struct printed *printed, si
         print_content(&printer->scratch, printed);
     }
     put_cell(out, text_string(&printer->scratch));
-    append_string(out, "," DECODE_FORMAT_VERSION "\n");
+    append_string(out, "," DECODE_FORMAT_VERSION);
+    if (printed->clock != NULL) {
+        put_cell(out, printed->clock);
+    }
+    append_string(out, "\n");
 }
 
 static void print_rows(struct printer *printer, const struct printed *printed)
@@ -108,6 +112,6 @@ static void print_rows(struct printer *printer, const struct printed *printed)
 
 const struct output_format csv_output = {
     "csv",
-    "time,frame,channel,id,data,kind,node,profile,signal,object,raw,value,unit,flags,text,format\n",
+    "time,frame,channel,id,data,kind,node,profile,signal,object,raw,value,unit,flags,text,format",
     print_rows,
 };

@@ -10,10 +10,6 @@
 
 #define KIND(name) (UINT32_C(1) << MESSAGE_##name)
 
-/* Some three years: a time above it is a date, and one below it cannot be. */
-#define LEAST_DATE (INT64_C(100000000) * SECOND)
-#define GREATEST_SECONDS (NEVER / SECOND / 2)
-
 enum {
     INDEX_DIGITS = 4,
 };
@@ -25,9 +21,6 @@ const struct option_spec filter_options[] = {
      offsetof(struct filter_settings, kinds)},
     {"signal", "GLOB,...", "only these signals, by name or object (6030:00)", OPTION_LIST,
      offsetof(struct filter_settings, signals)},
-    {"from", "SECONDS", "only from this time; +SECONDS counts from the start", OPTION_STRING,
-     offsetof(struct filter_settings, from)},
-    {"to", "SECONDS", "only up to this time", OPTION_STRING, offsetof(struct filter_settings, to)},
     {0},
 };
 
@@ -85,44 +78,16 @@ static bool add_kind(struct filter *filter, const char *value, struct error *err
                      known.text);
 }
 
-/* Digit by digit, because a double cannot hold a date to the microsecond. */
-static bool parse_bound(const char *option, const char *value, struct time_bound *bound, struct error *error)
-{
-    if (value == NULL) {
-        return true;
-    }
-    const char *at = value + (value[0] == '+');
-    const bool starts_well = isdigit((unsigned char)*at) != 0;
-    int64_t seconds = 0;
-    for (; isdigit((unsigned char)*at) && seconds <= GREATEST_SECONDS; at++) {
-        seconds = seconds * 10 + (*at - '0');
-    }
-    int64_t fraction = 0;
-    at += *at == '.';
-    for (int64_t step = SECOND / 10; isdigit((unsigned char)*at); at++, step /= 10) {
-        fraction += (*at - '0') * step;
-    }
-    if (!starts_well || seconds > GREATEST_SECONDS || (*at != '\0' && strcmp(at, "s") != 0)) {
-        return error_set(error, "--%s takes seconds, such as 12.5 or +12.5, not '%s'", option, value);
-    }
-    *bound = (struct time_bound){seconds * SECOND + fraction, value[0] == '+'};
-    return true;
-}
-
 bool filter_parse(struct filter *filter, const struct filter_settings *settings, struct error *error)
 {
     *filter = (struct filter){
         .any_node = settings->nodes.count == 0,
         .kinds = settings->kinds.count == 0 ? UINT32_MAX : 0,
-        .from = {-NEVER},
-        .to = {NEVER},
-        .by_time = settings->from != NULL || settings->to != NULL,
     };
     const struct string_list nodes = split(&filter->arena, &settings->nodes);
     const struct string_list kinds = split(&filter->arena, &settings->kinds);
     filter->signals = split(&filter->arena, &settings->signals);
-    bool valid = parse_bound("from", settings->from, &filter->from, error) &&
-                 parse_bound("to", settings->to, &filter->to, error);
+    bool valid = true;
     for (size_t i = 0; valid && i < nodes.count; i++) {
         valid = add_node(filter, nodes.items[i], error);
     }
@@ -137,29 +102,13 @@ void filter_free(struct filter *filter)
     arena_free(&filter->arena);
 }
 
-static void place(struct time_bound *bound, int64_t first_time)
-{
-    const bool cannot_be_absolute = first_time >= LEAST_DATE && bound->time >= 0 && bound->time < LEAST_DATE;
-    if ((bound->from_start || cannot_be_absolute) && __builtin_add_overflow(bound->time, first_time, &bound->time)) {
-        bound->time = NEVER;
-    }
-}
-
-void filter_start(struct filter *filter, int64_t first_time)
-{
-    place(&filter->from, first_time);
-    place(&filter->to, first_time);
-}
-
-bool filter_takes(const struct filter *filter, const struct message *message, int64_t time)
+bool filter_takes(const struct filter *filter, const struct message *message)
 {
     const bool to_all = message->kind == MESSAGE_NMT && message->node == 0;
-    /* The bounds are meant as times are printed, which is without nanoseconds. */
-    return (filter->kinds >> message->kind & 1U) != 0 && (filter->any_node || filter->nodes[message->node] || to_all) &&
-           (!filter->by_time || (time >= filter->from.time && time - time % MICROSECOND <= filter->to.time));
+    return (filter->kinds >> message->kind & 1U) != 0 && (filter->any_node || filter->nodes[message->node] || to_all);
 }
 
-/* Spelling the object takes time, so it is done only for a glob that looks like one. */
+/* Formatting the object takes time, so it is done only for a glob that looks like one. */
 static bool matches_object(const char *glob, const struct variable *variable)
 {
     const bool is_index = strlen(glob) == INDEX_DIGITS && strspn(glob, "0123456789ABCDEFabcdef") == INDEX_DIGITS;

@@ -8,16 +8,9 @@ struct filter_settings {
     struct string_list nodes;
     struct string_list kinds;
     struct string_list signals;
-    const char *from;
-    const char *to;
 };
 
 extern const struct option_spec filter_options[];
-
-struct time_bound {
-    int64_t time;
-    bool from_start; /* written with a "+" */
-};
 
 struct filter {
     struct arena arena;
@@ -25,16 +18,11 @@ struct filter {
     bool any_node;
     uint32_t kinds;             /* a bit for each enum message_kind */
     struct string_list signals; /* globs; none stands for all */
-    struct time_bound from;
-    struct time_bound to;
-    bool by_time;
 };
 
 /* The filter must be freed even if this fails. */
 bool filter_parse(struct filter *filter, const struct filter_settings *settings, struct error *error);
 void filter_free(struct filter *filter);
 
-/* Places the bounds, given the time that is printed for the first frame. */
-void filter_start(struct filter *filter, int64_t first_time);
-bool filter_takes(const struct filter *filter, const struct message *message, int64_t time);
+bool filter_takes(const struct filter *filter, const struct message *message);
 bool filter_takes_signal(const struct filter *filter, const struct variable *variable);

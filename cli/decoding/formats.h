@@ -11,6 +11,7 @@ struct printed {
     const int64_t *before;         /* what those signals were, if changes are shown; else NULL */
     uint64_t number;               /* of the frame in its source, from 1 */
     int64_t time;
+    const char *clock;   /* its date and time of day with --clock, empty if it has none; else NULL */
     const char *channel; /* NULL while the source has shown only one */
 };
 
@@ -21,7 +22,7 @@ struct printer {
 
 struct output_format {
     const char *name;
-    const char *header;
+    const char *header; /* without its line end, or NULL */
     /* Appends whole lines to `out`. */
     void (*print)(struct printer *printer, const struct printed *printed);
 };

@@ -220,6 +220,9 @@ static void print_object(struct printer *printer, const struct printed *printed)
     const struct message *message = printed->message;
     struct text *out = &printer->out;
     put_frame(out, printed);
+    if (printed->clock != NULL && printed->clock[0] != '\0') {
+        put_string(out, "clock", printed->clock);
+    }
     put_string(out, "kind", message_kind_name(message->kind));
     if (message->facts != NULL) {
         put_number(out, "node", message->node);
@@ -239,4 +242,4 @@ static void print_object(struct printer *printer, const struct printed *printed)
     append_string(out, ",\"format\":" DECODE_FORMAT_VERSION "}\n");
 }
 
-const struct output_format jsonl_output = {"jsonl", "", print_object};
+const struct output_format jsonl_output = {"jsonl", NULL, print_object};

@@ -2,6 +2,11 @@
 
 #include "analyzer/decoder/variable.h"
 
+#include <math.h>
+#include <stdlib.h>
+
+#define ROUNDING 1e-9 /* so that a change of exactly the deadband is within it */
+
 void narrowing_notice(struct narrowing *narrowing, const struct message *message)
 {
     narrowing->boot_ups[message->node] += message->kind == MESSAGE_BOOT_UP;
@@ -48,16 +53,16 @@ static uint64_t content_of(const struct message *message)
     return get_le(message->frame->data, length < FRAME_CLASSIC_SIZE ? length : FRAME_CLASSIC_SIZE);
 }
 
-/* Keeps the wanted signals; with `earlier`, only those that differ from that PDO's. */
+/* Keeps the wanted signals; with `earlier`, only those in which `now` differs from it. */
 static bool keep_signals(struct narrowing *narrowing, const struct filter *filter, const uint64_t *earlier,
-                         struct printed *printed)
+                         uint64_t now, struct printed *printed)
 {
     const struct message *message = printed->message;
     size_t count = 0;
     for (size_t i = 0; i < message->signal_count; i++) {
         const struct signal *signal = &message->signals[i];
         narrowing->before[count] = earlier != NULL ? variable_extract(signal->variable, *earlier) : 0;
-        if ((earlier == NULL || narrowing->before[count] != signal->raw) &&
+        if ((earlier == NULL || narrowing->before[count] != variable_extract(signal->variable, now)) &&
             filter_takes_signal(filter, signal->variable)) {
             narrowing->signals[count++] = *signal;
         }
@@ -72,7 +77,7 @@ static bool keep_signals(struct narrowing *narrowing, const struct filter *filte
 
 static bool keep_wanted(struct narrowing *narrowing, const struct filter *filter, struct printed *printed)
 {
-    return filter->signals.count == 0 || keep_signals(narrowing, filter, NULL, printed);
+    return filter->signals.count == 0 || keep_signals(narrowing, filter, NULL, 0, printed);
 }
 
 /* Whether the bits that differ all belong to signals, so that the signals tell the whole change. */
@@ -85,12 +90,38 @@ static bool signals_cover(const struct message *message, uint64_t difference)
     return difference == 0;
 }
 
-bool narrowing_apply(struct narrowing *narrowing, const struct filter *filter, bool changes_only,
+bool deadband_parse(const char *text, struct deadband *deadband)
+{
+    char *end = NULL;
+    deadband->size = strtod(text, &end);
+    const bool has_number = end != text && isfinite(deadband->size) && deadband->size >= 0;
+    end += strspn(end, " ");
+    deadband->is_percentage = *end == '%';
+    return has_number && end[deadband->is_percentage] == '\0';
+}
+
+/* Only what a device measures has noise: a set value, a word or a code counts in every bit. */
+static uint64_t without_noise(const struct message *message, const struct deadband *deadband, uint64_t last,
+                              uint64_t now)
+{
+    for (size_t i = 0; deadband->size > 0 && message->kind == MESSAGE_TPDO && i < message->signal_count; i++) {
+        const struct variable *variable = message->signals[i].variable;
+        const double before = variable_scale(variable, variable_extract(variable, last));
+        const double change = fabs(variable_scale(variable, message->signals[i].raw) - before);
+        const double limit = deadband->is_percentage ? fabs(before) * deadband->size / 100 : deadband->size;
+        if (variable->word == NULL && !variable->hexadecimal && change <= limit * (1 + ROUNDING)) {
+            now ^= (now ^ last) & variable->mask << variable->offset;
+        }
+    }
+    return now;
+}
+
+bool narrowing_apply(struct narrowing *narrowing, const struct filter *filter, const struct deadband *changes,
                      struct printed *printed)
 {
     const struct message *message = printed->message;
     const struct frame *frame = message->frame;
-    if (!changes_only || !is_cyclic(message)) {
+    if (changes == NULL || !is_cyclic(message)) {
         return keep_wanted(narrowing, filter, printed);
     }
     if ((frame->flags & FRAME_REMOTE) != 0) {
@@ -99,15 +130,16 @@ bool narrowing_apply(struct narrowing *narrowing, const struct filter *filter, b
         return is_first && keep_wanted(narrowing, filter, printed);
     }
     const struct last_seen last = narrowing->data[frame->id];
-    const struct last_seen now = {true, message->node, frame->length, content_of(message),
-                                  generation_of(narrowing, message)};
+    struct last_seen now = {true, message->node, frame->length, content_of(message), generation_of(narrowing, message)};
     narrowing->data[frame->id] = now;
     if (!last.known || last.length != now.length || last.node != now.node || last.generation != now.generation) {
         return keep_wanted(narrowing, filter, printed);
     }
+    now.content = without_noise(message, changes, last.content, now.content);
+    narrowing->data[frame->id] = now;
     if (last.content == now.content) {
         return false;
     }
     const bool whole = filter->signals.count == 0 && !signals_cover(message, last.content ^ now.content);
-    return whole || keep_signals(narrowing, filter, &last.content, printed);
+    return whole || keep_signals(narrowing, filter, &last.content, now.content, printed);
 }

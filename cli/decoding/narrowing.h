@@ -5,12 +5,18 @@
 #include "cli/decoding/filter.h"
 #include "cli/decoding/formats.h"
 
+/* What --changes leaves out. A zeroed one leaves out only what is the same. */
+struct deadband {
+    double size;
+    bool is_percentage; /* of the value printed last; otherwise `size` is in the signal's unit */
+};
+
 /* The last frame of a cyclic kind on one identifier. */
 struct last_seen {
     bool known;
     uint8_t node;
     uint8_t length;
-    uint64_t content;
+    uint64_t content;    /* with the values printed last, where a deadband has left others out */
     uint64_t generation; /* the count of boot-ups or configurations of its node */
 };
 
@@ -27,6 +33,11 @@ struct narrowing {
 
 /* Call this for every message: after a boot-up or a new mapping, a node's frames are news again. */
 void narrowing_notice(struct narrowing *narrowing, const struct message *message);
-/* False if nothing is left to print. `printed` may point into the narrowing afterwards. */
-bool narrowing_apply(struct narrowing *narrowing, const struct filter *filter, bool changes_only,
+/*
+ * False if nothing is left to print. `printed` may point into the narrowing afterwards.
+ * `changes` is NULL without --changes.
+ */
+bool narrowing_apply(struct narrowing *narrowing, const struct filter *filter, const struct deadband *changes,
                      struct printed *printed);
+/* "1%" or "0.5" */
+bool deadband_parse(const char *text, struct deadband *deadband);

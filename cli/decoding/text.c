@@ -70,7 +70,12 @@ static size_t print_title_and_node(struct text *out, const struct message *messa
 static void print_line(struct printer *printer, const struct printed *printed)
 {
     struct text *out = &printer->out;
-    print_time_column(out, printed);
+    if (printed->clock != NULL && printed->clock[0] != '\0') {
+        append_string(out, printed->clock);
+        append_string(out, GAP);
+    } else {
+        print_time_column(out, printed);
+    }
     if (printed->channel != NULL) {
         text_append_printable(out, printed->channel, strlen(printed->channel));
         append_string(out, GAP);
@@ -83,4 +88,4 @@ static void print_line(struct printer *printer, const struct printed *printed)
     append_string(out, "\n");
 }
 
-const struct output_format text_output = {"text", "", print_line};
+const struct output_format text_output = {"text", NULL, print_line};

@@ -254,7 +254,7 @@ static void prints_at_once_from_a_pipe(void)
 static void refuses_bad_options(void)
 {
     static const char *const cases[][2] = {
-        {"--format xml", "text, jsonl or csv"},
+        {"--format xml", "text, jsonl, csv or wide"},
         {"--node 128", "from 1 to 127"},
         {"--kind hearbeat", "mean 'heartbeat'"},
         {"--from soon", "--from takes seconds"},

@@ -1,0 +1,37 @@
+/* The part of a recording that --from and --to name. docs/traces.md says how they are read. */
+#pragma once
+
+#include <stdbool.h>
+#include <stdint.h>
+
+enum bound_kind {
+    BOUND_NONE,
+    BOUND_SECONDS,     /* a frame time; one that cannot be a date in a recording with dates counts from its start */
+    BOUND_FROM_START,  /* since the first frame */
+    BOUND_TIME_OF_DAY, /* since local midnight */
+    BOUND_DATE,        /* Unix time */
+};
+
+struct time_bound {
+    enum bound_kind kind;
+    int64_t value;
+};
+
+/* A zeroed one holds every frame. */
+struct time_window {
+    struct time_bound from;
+    struct time_bound to;
+};
+
+/* Frame times; both belong to it. */
+struct time_span {
+    int64_t first;
+    int64_t last;
+};
+
+/* "12.5", "+12.5", "03:12", "03:12:07.5", "2026-03-05 03:12" or "2026-03-05T03:12". */
+bool time_bound_parse(const char *text, struct time_bound *bound);
+/* Whether it can only be placed in a recording that has a date. */
+bool time_window_needs_date(const struct time_window *window);
+/* The frame times of the window in a recording whose first frame has `first_time`. */
+struct time_span time_window_place(const struct time_window *window, int64_t start_time, int64_t first_time);
