@@ -19,6 +19,7 @@ enum object_index {
     OD_STORE = 0x1010,
     OD_RESTORE = 0x1011,
     OD_TIME_COB_ID = 0x1012,
+    OD_TIME_STAMP = 0x1013,
     OD_EMCY_COB_ID = 0x1014,
     OD_EMCY_INHIBIT = 0x1015,
     OD_HEARTBEAT_CONSUMER = 0x1016,

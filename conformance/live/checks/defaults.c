@@ -18,8 +18,9 @@ static void report_default(struct bench *bench, const struct item *item, struct 
     const struct label observed = item_label(item, item->bytes, item->size);
     const bool stored = may_be_stored(bench, item);
     struct result *result =
-        bench_breach(bench, advice_if(citation, stored), item_place(item), "the value after a reset is %s, %s %s%s",
-                     observed.text, citation.line != 0 ? "the EDS gives" : "the profile prescribes", expected.text,
+        bench_breach(bench, advice_if(citation, stored), item_place(item), "the value after a reset is %s, %s %s %s%s",
+                     observed.text, citation.line != 0 ? "the EDS" : clause_authority(citation.clause),
+                     citation.line != 0 ? "gives" : "prescribes", expected.text,
                      stored ? "; the node has 1010h and may have stored it" : "");
     bench_cite_item(bench, bench_compare(bench, result, expected, observed), item);
 }
@@ -30,6 +31,10 @@ static bool judge_profile_default(struct bench *bench, const struct item *item)
     const struct profile_entry *row = item->row;
     const struct item *origin = row != NULL && row->initial_from != 0 ? bench_item(bench, row->initial_from, 0) : NULL;
     if (row == NULL || !item_is_number(item) || (origin == NULL && row->initial.kind != VALUE_INTEGER)) {
+        return true;
+    }
+    /* A time stamp runs on from its default, and od.range names a misprint. */
+    if (item->index == OD_TIME_STAMP || profile_entry_is_misprint(row, item_number(item))) {
         return true;
     }
     const int64_t wanted = origin != NULL ? item_number(origin) : value_integer(&row->initial, bench->node);
@@ -54,7 +59,8 @@ static bool is_process_value(const struct item *item)
     if (index_is_communication(item->index)) {
         return (item->index > OD_DEVICE_TYPE && item->index <= OD_ERROR_HISTORY) ||
                ((item->index == OD_STORE || item->index == OD_RESTORE) && item->sub > 0) ||
-               (item->index == OD_IDENTITY && item->sub == IDENTITY_SERIAL) ||
+               (item->index == OD_IDENTITY && item->sub == IDENTITY_SERIAL) || item->index == OD_TIME_STAMP ||
+               (item->index > OD_VERIFY_CONFIGURATION && item->index <= OD_MODULE_LIST) ||
                (item->index >= OD_VERIFY_CONFIGURATION && item->row == NULL && entry->access != ACCESS_CONST);
     }
     return entry->access == ACCESS_RO || entry->access == ACCESS_RWR ||

@@ -118,6 +118,24 @@ static void a_misprint_is_named_and_does_not_mislead_recognition(void)
     run_free(run);
 }
 
+static void a_live_node_that_follows_the_misprint_gets_one_warning(void)
+{
+    write_file("printed.xml", "<profile format='1' name='printed' extends='coextruder-advanced'><record index='1600'>"
+                              "<entry sub='03' range='0x60070010' default='0x60070010'/></record></profile>");
+    const struct outcome outcome =
+        shell("cia420 test --bus sim:printed.xml --profile coextruder-advanced --only 'od.*'");
+    EXPECT_CONTAINS(outcome.out, "warn: 1600:03 the value is 0x60070010, which follows a misprint");
+    EXPECT_CONTAINS(outcome.out, "0 failed, 1 warning,");
+}
+
+static void a_live_time_stamp_need_not_be_at_its_default(void)
+{
+    write_file("clock.xml", "<profile format='1' name='clock' extends='saw'>"
+                            "<variable index='1013' default='1234' access='ro' template='true'/></profile>");
+    const struct outcome outcome = shell("cia420 test --bus sim:clock.xml --profile saw --only od.default");
+    EXPECT_CONTAINS(outcome.out, "0 failed, 0 warnings, 1 passed");
+}
+
 static void the_limits_of_a_cob_id_may_span_every_node(void)
 {
     write_file("all.eds", edited("saw", "1801sub1 LowLimit=0x40000281|1801sub1 HighLimit=0x400002FF"));
@@ -155,6 +173,8 @@ const struct test_case test_cases[] = {
     TEST(traps_of_the_coextruders),
     TEST(inferred_facts_of_the_puller_only_warn),
     TEST(a_misprint_is_named_and_does_not_mislead_recognition),
+    TEST(a_live_node_that_follows_the_misprint_gets_one_warning),
+    TEST(a_live_time_stamp_need_not_be_at_its_default),
     TEST(the_limits_of_a_cob_id_may_span_every_node),
     TEST(a_saw_with_another_device_type_is_cia301_and_says_what_it_looks_like),
     TEST(asking_for_the_wrong_part_is_pointed_out),
