@@ -1,6 +1,5 @@
 #include "analyzer/trace/source.h"
 
-#include "analyzer/trace/frame_time.h"
 #include "analyzer/trace/trace.h"
 #include "support/clock.h"
 
@@ -32,12 +31,7 @@ struct source {
     /* What source_would_block() found; SOURCE_IDLE if nothing. */
     enum source_result peeked_result;
     struct frame peeked_frame;
-    struct time_window window;
-    struct time_span span; /* of the window, once `has_time` */
-    bool has_time;
-    int64_t first_time;
-    int64_t last_time;
-    uint64_t frame_number;
+    struct window_progress progress;
 };
 
 static bool is_stopped(const struct source *source)
@@ -199,43 +193,30 @@ static enum source_result fetch_any(struct source *source, struct frame *frame, 
     return read_timed(source, frame, deadline);
 }
 
-static bool place_window(struct source *source, const struct frame *frame)
-{
-    const int64_t start_time = source_facts(source).start_time;
-    source->has_time = (frame->flags & FRAME_UNTIMED) == 0;
-    source->first_time = frame->time;
-    if (time_window_needs_date(&source->window) &&
-        (!source->has_time || frame_unix_time(start_time, frame->time) == 0)) {
-        return error_set(&source->message, "%s does not hold the time of day; give --from and --to in seconds",
-                         source->facts.name);
-    }
-    source->span = time_window_place(&source->window, start_time, frame->time);
-    if (source->bus != NULL) {
-        source->end = earlier(source->end, source->span.last);
-    }
-    return true;
-}
-
 static enum source_result fetch(struct source *source, struct frame *frame, int64_t deadline)
 {
+    struct window_progress *progress = &source->progress;
     for (;;) {
         const enum source_result result = fetch_any(source, frame, deadline);
         if (result != SOURCE_FRAME) {
             return result;
         }
-        if (!source->has_time && !place_window(source, frame)) {
+        if (!progress->has_time && !window_begin(progress, source_facts(source).start_time, frame)) {
+            error_set(&source->message, "%s does not hold the time of day; give --from and --to in seconds",
+                      source->facts.name);
             return SOURCE_FAILED;
         }
-        source->frame_number++;
-        source->last_time = frame->time;
-        if (frame->time >= source->span.first && frame->time <= source->span.last) {
+        source->end = source->bus != NULL ? earlier(source->end, progress->span.last) : source->end;
+        progress->frames++;
+        progress->last_time = frame->time;
+        if (frame->time >= progress->span.first && frame->time <= progress->span.last) {
             return SOURCE_FRAME;
         }
-        if (frame->time < source->span.first && source->facts.frames == 0) {
+        if (frame->time < progress->span.first && source->facts.frames == 0) {
             return SOURCE_EARLY_FRAME;
         }
         source->facts.late_frames++;
-        if (source->facts.live && frame->time - LATEST_DISORDER > source->span.last) {
+        if (source->facts.live && frame->time - LATEST_DISORDER > progress->span.last) {
             return SOURCE_END;
         }
     }
@@ -273,7 +254,7 @@ static struct source *create(const struct source_request *request, struct source
     source.facts.bit_rate = source.facts.bit_rate != 0 ? source.facts.bit_rate : request->bit_rate;
     source.announces_channels = request->channel == NULL;
     source.one_channel = request->one_channel;
-    source.window = request->window;
+    source.progress.window = request->window;
     source.channel = "";
     source.peeked_result = SOURCE_IDLE;
     struct source *created = allocate(1, sizeof *created);
@@ -309,34 +290,20 @@ const char *source_message(const struct source *source)
     return source->message.message;
 }
 
-static struct label date_or_seconds(const struct source *source, int64_t time)
-{
-    const struct label date = frame_date_text(source_facts(source).start_time, time, 3);
-    return date.text[0] != '\0' ? date : frame_time_text(0, 0, time);
-}
-
 const char *source_why_empty(struct source *source)
 {
-    const char *name = source->facts.name;
-    if (source->frame_number == 0) {
-        error_set(&source->message, "%s gave no frame", name);
-    } else if (!source->has_time) {
-        error_set(&source->message, "%s has no frame between --from and --to: its frames have no times", name);
-    } else {
-        error_set(&source->message, "%s has no frame between --from and --to: the frames read go from %s to %s", name,
-                  date_or_seconds(source, source->first_time).text, date_or_seconds(source, source->last_time).text);
-    }
+    window_explain_empty(&source->progress, source->facts.name, &source->message);
     return source->message.message;
 }
 
 uint64_t source_frame_number(const struct source *source)
 {
-    return source->frame_number;
+    return source->progress.frames;
 }
 
 int64_t source_first_time(const struct source *source)
 {
-    return source->first_time;
+    return source->progress.first_time;
 }
 
 struct source_facts source_facts(const struct source *source)

@@ -1,6 +1,7 @@
 #include "analyzer/trace/time_window.h"
 
 #include "analyzer/trace/fields.h"
+#include "analyzer/trace/frame_time.h"
 #include "support/calendar.h"
 
 /* Some three years: a time above it is a date, and one below it cannot be. */
@@ -110,4 +111,36 @@ struct time_span time_window_place(const struct time_window *window, int64_t sta
         span.last += MICROSECOND - 1 - span.last % MICROSECOND;
     }
     return span;
+}
+
+bool window_begin(struct window_progress *progress, int64_t start_time, const struct frame *frame)
+{
+    const bool is_timed = (frame->flags & FRAME_UNTIMED) == 0;
+    if (time_window_needs_date(&progress->window) && (!is_timed || frame_unix_time(start_time, frame->time) == 0)) {
+        return false;
+    }
+    progress->has_time = is_timed;
+    progress->start_time = start_time;
+    progress->first_time = frame->time;
+    progress->span = time_window_place(&progress->window, start_time, frame->time);
+    return true;
+}
+
+static struct label date_or_seconds(int64_t start_time, int64_t time)
+{
+    const struct label date = frame_date_text(start_time, time, 3);
+    return date.text[0] != '\0' ? date : frame_time_text(0, 0, time);
+}
+
+void window_explain_empty(const struct window_progress *progress, const char *name, struct error *message)
+{
+    if (progress->frames == 0) {
+        error_set(message, "%s gave no frame", name);
+    } else if (!progress->has_time) {
+        error_set(message, "%s has no frame between --from and --to: its frames have no times", name);
+    } else {
+        error_set(message, "%s has no frame between --from and --to: the frames read go from %s to %s", name,
+                  date_or_seconds(progress->start_time, progress->first_time).text,
+                  date_or_seconds(progress->start_time, progress->last_time).text);
+    }
 }

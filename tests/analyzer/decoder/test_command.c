@@ -282,6 +282,19 @@ static void prints_time_frames_past_2038(void)
                   "2040-03-02 12:00:00.001\n2163-06-06 23:59:59.999\n");
 }
 
+static void follows_identifiers_that_pdos_take_and_leave(void)
+{
+    write_file("line.log", "(1.0) can0 60A#2300140186010000\n(1.0) can0 58A#6000140100000000\n(1.0) can0 186#01\n"
+                           "(2.0) can0 60B#2304180186010000\n(2.0) can0 58B#6004180100000000\n(2.0) can0 186#01\n"
+                           "(3.0) can0 60B#2304180180010000\n(3.0) can0 58B#6004180100000000\n(3.0) can0 186#01\n"
+                           "(3.0) can0 180#01\n(3.0) can0 20A#01\n(4.0) can0 70A#00\n(4.0) can0 186#01\n"
+                           "(4.0) can0 20A#01\n");
+    EXPECT_STRING(shell("cia420 decode line.log --kind pdo,unknown | cut -c 14-").out,
+                  "186  RPDO1      node 10  01\n186  TPDO5      node 11  01\n186  RPDO1      node 10  01\n"
+                  "180  TPDO5      node 11  01\n20A  unknown    01\n186  TPDO1      node 6  01\n"
+                  "20A  RPDO1      node 10  01\n");
+}
+
 const struct test_case test_cases[] = {
     TEST(prints_a_line_per_frame),
     TEST(prints_only_changes),
@@ -304,5 +317,6 @@ const struct test_case test_cases[] = {
     TEST(prints_at_once_from_a_pipe),
     TEST(refuses_bad_options),
     TEST(prints_time_frames_past_2038),
+    TEST(follows_identifiers_that_pdos_take_and_leave),
     {0},
 };

@@ -1,5 +1,9 @@
 /* --from and --to, in each command that takes them. */
+#include "analyzer/trace/frame_time.h"
+#include "support/calendar.h"
 #include "tests/harness/harness.h"
+
+#include <stdlib.h>
 
 #define BERLIN "export TZ='CET-1CEST,M3.5.0,M10.5.0/3'; "
 
@@ -87,11 +91,22 @@ static void a_bus_and_a_pipe_end_with_the_window(void)
         "   1.000000  080  SYNC\n0\n");
 }
 
+static void a_frame_time_reads_as_the_time_of_day_where_there_is_one(void)
+{
+    setenv("TZ", "CET-1", 1);
+    tzset();
+    EXPECT_STRING(frame_time_text(0, 0, 1772676727001 * MILLISECOND).text, "03:12:07.001");
+    EXPECT_STRING(frame_time_text(1772668800 * SECOND, 0, 7927001 * MILLISECOND).text, "03:12:07.001");
+    EXPECT_STRING(frame_time_text(0, 5 * SECOND, 7932001 * MILLISECOND).text, "7927.001 s");
+    EXPECT_STRING(frame_date_text(0, 1772676727 * SECOND, 0).text, "2026-03-05 03:12:07");
+}
+
 const struct test_case test_cases[] = {
     TEST(times_of_day_pass_midnight_and_a_change_of_the_clocks),
     TEST(the_start_date_of_a_vendors_file_gives_the_time_of_day),
     TEST(a_window_that_cannot_be_read_or_is_empty_is_explained),
     TEST(earlier_frames_teach_the_decoder_and_are_not_judged),
     TEST(a_bus_and_a_pipe_end_with_the_window),
+    TEST(a_frame_time_reads_as_the_time_of_day_where_there_is_one),
     {0},
 };
