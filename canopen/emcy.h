@@ -11,11 +11,13 @@ enum {
 
 enum emcy_code {
     EMCY_NO_ERROR = 0x0000,
+    EMCY_GENERIC = 0x1000,
     EMCY_HEARTBEAT = 0x8130,
     EMCY_PDO_TOO_SHORT = 0x8210,
     EMCY_PDO_TOO_LONG = 0x8220,
     EMCY_SYNC_LENGTH = 0x8240,
     EMCY_RPDO_TIMEOUT = 0x8250,
+    EMCY_NODE_LOST = 0x8F00, /* plus the node-ID whose heartbeat or guarding is lost */
 };
 
 enum error_register_bit {

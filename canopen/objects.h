@@ -59,6 +59,7 @@ enum {
 
 #define COB_ID_INVALID UINT32_C(0x80000000)
 #define COB_ID_NO_RTR UINT32_C(0x40000000)   /* of a TPDO */
+#define COB_ID_DYNAMIC COB_ID_NO_RTR         /* the same bit of an SDO: the channel is not stored */
 #define COB_ID_PRODUCER UINT32_C(0x40000000) /* of SYNC */
 #define COB_ID_EXTENDED UINT32_C(0x20000000)
 #define COB_ID_UPPER_BITS UINT32_C(0x1FFFF800) /* that only a 29-bit identifier has */
@@ -66,6 +67,20 @@ enum {
 
 #define SIGNATURE_SAVE UINT32_C(0x65766173) /* "save" */
 #define SIGNATURE_LOAD UINT32_C(0x64616F6C) /* "load" */
+
+/* Of 1029h:01. */
+enum error_behaviour {
+    ERROR_ENTERS_PRE_OPERATIONAL = 0,
+    ERROR_KEEPS_STATE = 1,
+    ERROR_STOPS = 2,
+};
+
+/* The entries of an SDO server's or client's record. */
+enum channel_sub {
+    CHANNEL_REQUEST = 1,
+    CHANNEL_REPLY = 2,
+    CHANNEL_PEER = 3,
+};
 
 /* An entry of 1016h. */
 struct consumer {

@@ -3,7 +3,6 @@
 #include "canopen/frame.h"
 #include "canopen/pdo.h"
 #include "profiles/template.h"
-#include "simulator/device/fields.h"
 
 #include <string.h>
 

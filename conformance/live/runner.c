@@ -13,8 +13,8 @@ enum {
 };
 
 const struct live_check run_checks[] = {
-    [NODE_ALIVE] = {{"node.alive", "The node answers throughout the run, and restarts only when told to", CIA_301,
-                     .judges_run = true}},
+    [NODE_ALIVE] = {{"node.alive", "The node answers throughout the run, and restarts only when told to",
+                     "the bench: every other check needs it", .judges_run = true}},
     [NODE_RESTORED] = {{"node.restored", "The node is left Pre-operational, with its parameters as found",
                         "the safety rules", NEEDS_WRITE, .judges_run = true, .basis = BASIS_ADVICE}},
     {{0}},

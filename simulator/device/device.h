@@ -11,7 +11,6 @@
 #include "canopen/nmt.h"
 #include "canopen/pdo.h"
 #include "profiles/profile.h"
-#include "simulator/device/fields.h"
 
 #define INHIBIT_TIME_UNIT (100 * MICROSECOND)
 

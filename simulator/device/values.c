@@ -136,10 +136,18 @@ static bool is_storable(const struct device *device, const struct entry *entry)
     return index_is_communication(entry->index) || (rule != NULL ? rule->is_parameter : !entry->mappable);
 }
 
+static bool is_dynamic_channel(const struct device *device, uint16_t index)
+{
+    return index > OD_SDO_SERVER && index < OD_SDO_END &&
+           ((device_value(device, index, CHANNEL_REQUEST) | device_value(device, index, CHANNEL_REPLY)) &
+            COB_ID_DYNAMIC) != 0;
+}
+
 void device_store(struct device *device, uint16_t first, uint16_t last)
 {
     FOR_EACH_ENTRY (entry, device->dictionary) {
-        if (entry->index >= first && entry->index <= last && is_storable(device, entry)) {
+        if (entry->index >= first && entry->index <= last && is_storable(device, entry) &&
+            !is_dynamic_channel(device, entry->index)) {
             device_assign(dictionary_entry(device->stored, entry->index, entry->sub), &entry->configured);
         }
     }

@@ -55,15 +55,41 @@ static bool answer_for_every_node(struct injector *injector, struct frame *frame
     return true;
 }
 
-static bool guard_beside_heartbeat(struct injector *injector, struct frame *frame)
+static bool beat_as_boot_up(struct injector *injector, struct frame *frame)
 {
-    struct device *device = injector->device;
-    const int64_t life_time =
-        device_value(device, OD_GUARD_TIME, 0) * device_value(device, OD_LIFE_TIME_FACTOR, 0) * MILLISECOND;
-    if (is_guard_request(frame) && (frame->id & ID_NODE_MASK) == device->node && life_time != 0) {
-        device->error_control.life_ends = injector->now + life_time;
+    frame->data[0] = is_heartbeat(injector, frame) && has_heartbeat(injector) ? NMT_BOOT_UP : frame->data[0];
+    return true;
+}
+
+static bool fall_silent_while_stopped(struct injector *injector, struct frame *frame)
+{
+    return !is_heartbeat(injector, frame) || injector->device->state != NMT_STOPPED ||
+           has_heartbeat(injector) != (injector->fault->value != 0);
+}
+
+static bool note_heartbeat_off(struct injector *injector, struct frame *frame)
+{
+    injector->count = is_boot_up(injector, frame) ? 0 : injector->count | !has_heartbeat(injector);
+    return injector->count == 0 || !is_heartbeat(injector, frame) || !has_heartbeat(injector);
+}
+
+static bool clear_toggle_on_stop(struct injector *injector, struct frame *frame)
+{
+    if (device_command_in(injector->device, frame) == NMT_STOP) {
+        injector->device->error_control.toggle = 0;
     }
     return true;
+}
+
+static bool keep_toggle_over_reset(struct injector *injector, struct frame *frame)
+{
+    const uint8_t toggle = injector->device->error_control.toggle;
+    if (device_command_in(injector->device, frame) != NMT_RESET_COMMUNICATION) {
+        return true;
+    }
+    injector_deliver(injector, frame);
+    injector->device->error_control.toggle = toggle;
+    return false;
 }
 
 const struct fault error_control_faults[] = {
@@ -75,21 +101,24 @@ const struct fault error_control_faults[] = {
     {"long-heartbeat", "A heartbeat has two bytes", "heartbeat.frame", .outgoing = lengthen_heartbeat},
     {"endless-heartbeat", "With 1017h at 0 the heartbeat comes every 100 ms", "heartbeat.off",
      .target = {OD_HEARTBEAT_PRODUCER}, .value = 100, .misread = never_zero},
-    {"duplicate-consumer", "Takes two consumer entries for one node", "heartbeat.consumer-duplicate",
-     .target = {OD_HEARTBEAT_CONSUMER, 2}, .value = ABORT_INCOMPATIBLE, .outgoing = overlook_refusal},
-    {"deaf-consumer", "Never notices a lost heartbeat", "heartbeat.consumer", .target = {OD_HEARTBEAT_CONSUMER, 1},
-     .misread = misread_as},
-    {"error-behaviour-ignored", "Stays in its state whatever 1029h says", "heartbeat.error-behaviour",
-     .target = {OD_ERROR_BEHAVIOUR, 1}, .value = ERROR_KEEPS_STATE, .misread = misread_as},
     {"guarding-ignored", "Answers no guarding request", "guarding.reply", .target = {OD_GUARD_TIME},
      .incoming = ignore_guarding},
     {"guard-toggle-stuck", "Guarding replies never toggle", "guarding.toggle", .target = {OD_GUARD_TIME},
      .outgoing = clear_toggle},
     {"guards-every-node", "Answers guarding requests to any node-ID", "guarding.other-node", .target = {OD_GUARD_TIME},
      .incoming = answer_for_every_node},
-    {"no-life-guarding", "Never notices that guarding requests end", "guarding.life", .target = {OD_LIFE_TIME_FACTOR},
-     .misread = misread_as},
-    {"guarding-beside-heartbeat", "Life guarding stays active while the heartbeat is on", "guarding.with-heartbeat",
-     .target = {OD_GUARD_TIME}, .incoming = guard_beside_heartbeat},
+    {"heartbeat-is-boot-up", "Sends 00h as its heartbeat", "nmt.boot-up", .outgoing = beat_as_boot_up},
+    {"no-heartbeat-in-stopped", "Sends no heartbeat while Stopped", "nmt.stop", .value = true,
+     .outgoing = fall_silent_while_stopped},
+    {"heartbeat-stays-off", "Once switched off, the heartbeat needs a reset to begin again", "heartbeat.begin",
+     .outgoing = note_heartbeat_off},
+    {"heartbeat-time-signed", "Drops the top bit of 1017h", "heartbeat.long-period", .target = {OD_HEARTBEAT_PRODUCER},
+     .value = 0x8000, .misread = misread_without_bits},
+    {"no-guarding-in-stopped", "Answers no guarding request while Stopped", "guarding.reply", .target = {OD_GUARD_TIME},
+     .outgoing = fall_silent_while_stopped},
+    {"stop-clears-toggle", "'Stop' clears the toggle bit of guarding", "guarding.toggle", .target = {OD_GUARD_TIME},
+     .incoming = clear_toggle_on_stop},
+    {"reset-keeps-toggle", "'Reset communication' leaves the toggle bit of guarding", "guarding.first-toggle",
+     .target = {OD_GUARD_TIME}, .incoming = keep_toggle_over_reset},
     {0},
 };

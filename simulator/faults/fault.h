@@ -45,7 +45,9 @@ struct fault {
 /* The tables, each ending with a row that has no name. */
 extern const struct fault entry_faults[];
 extern const struct fault sdo_faults[];
+extern const struct fault sdo_channel_faults[];
 extern const struct fault nmt_faults[];
+extern const struct fault monitoring_faults[];
 extern const struct fault error_control_faults[];
 extern const struct fault service_faults[];
 extern const struct fault tpdo_faults[];

@@ -1,6 +1,10 @@
 /* Faults of the NMT state machine and the resets. */
 #include "simulator/faults/common.h"
 
+#include "simulator/device/sdo_server.h"
+
+#define NOT_READY_TIME (20 * MILLISECOND)
+
 static bool drop_boot_up(struct injector *injector, struct frame *frame)
 {
     return !is_boot_up(injector, frame);
@@ -117,6 +121,70 @@ static int64_t latch_target(struct injector *injector)
     return NEVER;
 }
 
+static bool note_boot_up_time(struct injector *injector, struct frame *frame)
+{
+    injector->until = is_boot_up(injector, frame) ? injector->now + NOT_READY_TIME : injector->until;
+    return true;
+}
+
+/* `value` is the identifier, less the node-ID, of the frames that it misses. */
+static bool miss_early_frames(struct injector *injector, struct frame *frame)
+{
+    return injector->now >= injector->until || (frame->id & ~(uint32_t)ID_NODE_MASK) != injector->fault->value;
+}
+
+static bool stay_stopped_over_reset(struct injector *injector, struct frame *frame)
+{
+    if (injector->device->state != NMT_STOPPED ||
+        device_command_in(injector->device, frame) != NMT_RESET_COMMUNICATION) {
+        return true;
+    }
+    injector_deliver(injector, frame);
+    device_enter(injector->device, NMT_STOPPED);
+    return false;
+}
+
+static bool ignore_broadcast_reset(struct injector *injector, struct frame *frame)
+{
+    return device_command_in(injector->device, frame) != NMT_RESET_NODE || frame->data[1] != NMT_ALL_NODES;
+}
+
+static bool take_extended_frames(struct injector *injector, struct frame *frame)
+{
+    (void)injector;
+    frame->flags &= (uint8_t)~FRAME_EXTENDED;
+    return true;
+}
+
+static bool restart_pdos_on_start(struct injector *injector, struct frame *frame)
+{
+    if (device_command_in(injector->device, frame) == NMT_START) {
+        pdo_service_reset(injector->device);
+    }
+    return true;
+}
+
+static bool abort_on_stop(struct injector *injector, struct frame *frame)
+{
+    if (device_command_in(injector->device, frame) == NMT_STOP && injector->device->servers[0].phase != SERVER_IDLE) {
+        injector_abort(injector, ABORT_DEVICE_STATE);
+    }
+    return true;
+}
+
+static bool is_silent_while_stopped(struct injector *injector, struct frame *frame)
+{
+    return injector->count == 0 || !injector_is_own(injector, frame, ID_SDO_REPLY);
+}
+
+static bool write_while_stopped(struct injector *injector, struct frame *frame)
+{
+    injector->count = 1;
+    const bool passes = serve_while_stopped(injector, frame);
+    injector->count = 0;
+    return passes;
+}
+
 const struct fault nmt_faults[] = {
     {"no-boot-up", "Sends no boot-up frame", "nmt.boot-up", .outgoing = drop_boot_up},
     {"double-boot-up", "Sends its boot-up frame twice", "nmt.boot-up", .outgoing = repeat_boot_up},
@@ -142,5 +210,21 @@ const struct fault nmt_faults[] = {
     {"restarts", "Restarts by itself at its 100th SYNC", "node.alive", .value = 100, .incoming = restart_once},
     {"setting-sticks", "Once changed, 1007h never returns to 0", "node.restored", .target = {OD_SYNC_WINDOW},
      .tick = latch_target},
+    {"not-ready-for-sdo", "Misses SDO requests for 20 ms after its boot-up", "nmt.ready", .value = ID_SDO_REQUEST,
+     .incoming = miss_early_frames, .outgoing = note_boot_up_time},
+    {"not-ready-for-nmt", "Misses NMT commands for 20 ms after its boot-up", "nmt.ready", .value = ID_NMT,
+     .incoming = miss_early_frames, .outgoing = note_boot_up_time},
+    {"stopped-after-reset", "Is Stopped again after 'reset communication' in Stopped", "nmt.reset-communication",
+     .incoming = stay_stopped_over_reset},
+    {"broadcast-reset-ignored", "Ignores 'reset node' for all nodes", "nmt.broadcast",
+     .incoming = ignore_broadcast_reset},
+    {"extended-frames-taken", "Takes 29-bit frames by their low 11 bits", "nmt.malformed",
+     .incoming = take_extended_frames},
+    {"start-restarts-pdos", "Each 'start' makes the TPDOs count their SYNCs from the beginning", "nmt.repeated",
+     .incoming = restart_pdos_on_start},
+    {"abort-on-stop", "Aborts an open SDO transfer when it is stopped", "nmt.stop-in-transfer",
+     .incoming = abort_on_stop},
+    {"write-in-stopped", "Carries out SDO writes while Stopped, without a reply", "nmt.stopped-sdo",
+     .incoming = write_while_stopped, .outgoing = is_silent_while_stopped},
     {0},
 };

@@ -65,14 +65,6 @@ static bool ignore_sub_index_of_variables(struct injector *injector, struct fram
     return true;
 }
 
-static bool serve_every_node(struct injector *injector, struct frame *frame)
-{
-    if (frame_is_plain(frame) && frame->id > ID_SDO_REQUEST && frame->id <= ID_SDO_REQUEST + NODE_ID_MAX) {
-        frame->id = ID_SDO_REQUEST + injector->device->node;
-    }
-    return true;
-}
-
 static bool take_unsized_as_four(struct injector *injector, struct frame *frame)
 {
     if (is_request(injector, frame, SDO_REQUEST_DOWNLOAD) && (frame->data[0] & SDO_EXPEDITED) != 0) {
@@ -145,10 +137,14 @@ static bool skip_crc(struct injector *injector, struct frame *frame)
     return true;
 }
 
+static bool is_block_step(const struct injector *injector, const struct frame *frame, unsigned step)
+{
+    return is_request(injector, frame, SDO_REQUEST_BLOCK_UPLOAD) && (frame->data[0] & SDO_BLOCK_STEP_MASK) == step;
+}
+
 static bool clamp_block_size(struct injector *injector, struct frame *frame)
 {
-    if (is_request(injector, frame, SDO_REQUEST_BLOCK_UPLOAD) &&
-        (frame->data[0] & SDO_BLOCK_STEP_MASK) == SDO_BLOCK_INITIATE) {
+    if (is_block_step(injector, frame, SDO_BLOCK_INITIATE)) {
         frame->data[AT_BLOCK_SIZE] = (uint8_t)earlier(frame->data[AT_BLOCK_SIZE], SDO_MAX_BLOCK_SIZE);
     }
     return true;
@@ -156,9 +152,46 @@ static bool clamp_block_size(struct injector *injector, struct frame *frame)
 
 static bool clamp_acknowledgement(struct injector *injector, struct frame *frame)
 {
-    if (is_request(injector, frame, SDO_REQUEST_BLOCK_UPLOAD) &&
-        (frame->data[0] & SDO_BLOCK_STEP_MASK) == SDO_BLOCK_ACKNOWLEDGE) {
+    if (is_block_step(injector, frame, SDO_BLOCK_ACKNOWLEDGE)) {
         frame->data[AT_ACKNOWLEDGED] = (uint8_t)earlier(frame->data[AT_ACKNOWLEDGED], server(injector)->sequence);
+    }
+    return true;
+}
+
+static bool take_any_toggle_of_write(struct injector *injector, struct frame *frame)
+{
+    return !is_request(injector, frame, SDO_REQUEST_DOWNLOAD_SEGMENT) || take_any_toggle(injector, frame);
+}
+
+static bool ignore_wrong_toggle(struct injector *injector, struct frame *frame)
+{
+    const bool is_segment = is_request(injector, frame, SDO_REQUEST_UPLOAD_SEGMENT) ||
+                            is_request(injector, frame, SDO_REQUEST_DOWNLOAD_SEGMENT);
+    return !is_segment || (frame->data[0] & SDO_TOGGLE) == server(injector)->toggle;
+}
+
+static bool refuse_while_writing(struct injector *injector, struct frame *frame)
+{
+    if (is_request(injector, frame, SDO_REQUEST_DOWNLOAD) && server(injector)->phase == SERVER_DOWNLOAD_SEGMENT) {
+        injector->device->servers[0].phase = SERVER_IDLE;
+        injector_abort(injector, ABORT_COMMAND);
+        return false;
+    }
+    return true;
+}
+
+static bool ignore_threshold(struct injector *injector, struct frame *frame)
+{
+    if (is_block_step(injector, frame, SDO_BLOCK_INITIATE)) {
+        frame->data[AT_SWITCH_THRESHOLD] = SDO_EXPEDITED_SIZE;
+    }
+    return true;
+}
+
+static bool take_all_as_acknowledged(struct injector *injector, struct frame *frame)
+{
+    if (is_block_step(injector, frame, SDO_BLOCK_ACKNOWLEDGE)) {
+        frame->data[AT_ACKNOWLEDGED] = (uint8_t)later(frame->data[AT_ACKNOWLEDGED], server(injector)->sequence);
     }
     return true;
 }
@@ -171,15 +204,10 @@ const struct fault sdo_faults[] = {
      .outgoing = read_as_zero},
     {"sub-index-ignored", "A variable can be read at any sub-index", "sdo.missing-sub-index",
      .incoming = ignore_sub_index_of_variables},
-    {"wrong-server-id", "1200h:02 holds 580h without the node-ID", "sdo.server-ids",
-     .target = {OD_SDO_SERVER, CHANNEL_REPLY}, .value = ID_SDO_REPLY, .outgoing = report_value},
     {"missing-object-written", "A write to a missing object is confirmed", "sdo.missing-write",
      .value = ABORT_NO_OBJECT, .outgoing = overlook_refusal},
     {"unknown-command-ignored", "An unknown SDO command gets no abort", "sdo.unknown-command", .value = ABORT_COMMAND,
      .outgoing = swallow_refusal},
-    {"serves-every-node", "Answers SDO requests to any node-ID", "sdo.other-node", .incoming = serve_every_node},
-    {"deaf-second-server", "The second SDO server never listens", "sdo.extra-servers", "cia301",
-     .target = {OD_SDO_SERVER + 1, CHANNEL_REQUEST}, .value = COB_ID_INVALID, .misread = misread_as},
     {"write-only-readable", "A write-only entry can be read", "sdo.write-only", "cia301", .value = ABORT_WRITE_ONLY,
      .outgoing = read_as_zero},
     {"parameter-read-only", "The scaling factor cannot be written", "sdo.write-back", "saw", .target = {0x6003},
@@ -206,5 +234,16 @@ const struct fault sdo_faults[] = {
     {"block-size-unchecked", "Takes a block size above 127", "sdo.block-size", .incoming = clamp_block_size},
     {"block-sequence-unchecked", "Takes an acknowledgement of segments that were not sent", "sdo.block-sequence",
      .incoming = clamp_acknowledgement},
+    {"write-toggle-unchecked", "Takes a written segment with either toggle bit", "sdo.toggle",
+     .incoming = take_any_toggle_of_write},
+    {"restart-refused", "Refuses a new write while an unfinished one is open", "sdo.restart",
+     .incoming = refuse_while_writing},
+    {"block-falls-back", "Answers a block read of a short value as a plain read", "sdo.block-upload",
+     .incoming = ignore_threshold},
+    {"block-not-repeated", "Never sends a segment of a block again", "sdo.block-repeat",
+     .incoming = take_all_as_acknowledged},
+
+    {"wrong-toggle-ignored", "Passes over a segment with the wrong toggle bit in silence",
+     .incoming = ignore_wrong_toggle, .kind = FAULT_VARIANT},
     {0},
 };

@@ -17,7 +17,7 @@ uint32_t bench_emergency_id(const struct bench *bench)
 bool bench_has_emergencies(struct bench *bench)
 {
     const uint32_t cob_id = bench_value(bench, OD_EMCY_COB_ID, 0, COB_ID_INVALID);
-    return (cob_id & (COB_ID_INVALID | COB_ID_EXTENDED)) == 0 || bench_skip(bench, NO_EMERGENCIES);
+    return (cob_id & (COB_ID_INVALID | COB_ID_EXTENDED)) == 0 || bench_not_applicable(bench, NO_EMERGENCIES);
 }
 
 const struct logged_frame *bench_await_emergency(struct bench *bench, uint64_t *cursor, int64_t timeout)
@@ -30,32 +30,46 @@ const struct logged_frame *bench_await_emergency(struct bench *bench, uint64_t *
     return logged;
 }
 
+bool monitoring_set_consumer(struct bench *bench, uint8_t sub, uint8_t node, uint16_t milliseconds)
+{
+    if (bench_item(bench, OD_HEARTBEAT_CONSUMER, sub) == NULL) {
+        return bench_not_applicable(bench, NO_CONSUMER);
+    }
+    bench_ensure(bench, OD_HEARTBEAT_CONSUMER, sub, 0); /* some stacks change no entry that is in use */
+    return (node != 0 && bench_set(bench, OD_HEARTBEAT_CONSUMER, sub, consumer_pack(node, milliseconds))) ||
+           bench_skip(bench, "the node's heartbeat consumer (1016h) cannot be set up");
+}
+
+bool monitoring_set_life_time(struct bench *bench, uint16_t guard_time, uint8_t factor)
+{
+    bench_ensure(bench, OD_LIFE_TIME_FACTOR, 0, 0); /* so that no other life time holds between the two writes */
+    return (bench_set(bench, OD_GUARD_TIME, 0, guard_time) && bench_set(bench, OD_LIFE_TIME_FACTOR, 0, factor)) ||
+           (bench->sdo.reply.data[0] == SDO_ABORT && sdo_data(&bench->sdo.reply) == ABORT_READ_ONLY
+                ? bench_not_applicable(bench, "the node has no life guarding")
+                : bench_skip(bench, "the node's life guarding cannot be set up"));
+}
+
 bool monitoring_by_heartbeat(struct bench *bench, struct monitoring *monitoring)
 {
-    if (bench_item(bench, OD_HEARTBEAT_CONSUMER, 1) == NULL) {
-        return bench_skip(bench, "the node has no heartbeat consumer (1016h)");
-    }
-    *monitoring = (struct monitoring){.producer_id = bench_spare_node(bench)};
-    const int64_t setting = consumer_pack(monitoring->producer_id, MONITORING_TIME / MILLISECOND);
-    bench_ensure(bench, OD_HEARTBEAT_CONSUMER, 1, 0); /* some stacks change no entry that is in use */
-    return (monitoring->producer_id != 0 && bench_set(bench, OD_HEARTBEAT_CONSUMER, 1, setting)) ||
-           bench_skip(bench, "the node's heartbeat consumer (1016h) cannot be set up");
+    *monitoring = (struct monitoring){
+        .producer_id = bench_item(bench, OD_HEARTBEAT_CONSUMER, 1) != NULL ? bench_spare_node(bench) : 0};
+    return monitoring_set_consumer(bench, 1, monitoring->producer_id, MONITORING_TIME / MILLISECOND);
 }
 
 bool monitoring_by_guarding(struct bench *bench, struct monitoring *monitoring)
 {
     *monitoring = (struct monitoring){0};
     if (bench_item(bench, OD_GUARD_TIME, 0) == NULL) {
-        return bench_skip(bench, NO_GUARDING);
+        return bench_not_applicable(bench, NO_GUARDING);
     }
     const bool is_quiet =
         bench_item(bench, OD_HEARTBEAT_PRODUCER, 0) == NULL || bench_ensure(bench, OD_HEARTBEAT_PRODUCER, 0, 0);
     if (is_quiet && bench_ensure(bench, OD_LIFE_TIME_FACTOR, 0, 0)) {
         bench_guard(bench, bench->node, REACTION_TIME); /* to learn which requests it answers */
     }
-    return (is_quiet && bench_set(bench, OD_GUARD_TIME, 0, MONITORING_TIME / LIFE_TIME_FACTOR / MILLISECOND) &&
-            bench_set(bench, OD_LIFE_TIME_FACTOR, 0, LIFE_TIME_FACTOR)) ||
-           bench_skip(bench, "the node's life guarding cannot be set up");
+    return is_quiet
+               ? monitoring_set_life_time(bench, MONITORING_TIME / LIFE_TIME_FACTOR / MILLISECOND, LIFE_TIME_FACTOR)
+               : bench_skip(bench, "the node's heartbeat cannot be switched off for guarding");
 }
 
 const struct logged_frame *monitoring_keep_alive(struct bench *bench, struct monitoring *monitoring, int64_t duration)

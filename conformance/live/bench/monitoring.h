@@ -7,6 +7,7 @@
 #define MONITORING_TIME (150 * MILLISECOND)
 #define SIGN_PERIOD (MONITORING_TIME / 6)
 
+#define NO_CONSUMER "the node has no heartbeat consumer (1016h)"
 #define NO_GUARDING "the node has no guarding (100Ch)"
 #define NO_EMERGENCIES "the node has no emergency service in use (1014h)"
 
@@ -16,7 +17,9 @@ struct monitoring {
     struct logged_frame last_frame;
 };
 
-/* Both are false, with the check's reason to skip, if the node cannot be set up for it. */
+/* These four are false, with the check's reason to skip, if the node cannot be set up for it. */
+bool monitoring_set_consumer(struct bench *bench, uint8_t sub, uint8_t node, uint16_t milliseconds);
+bool monitoring_set_life_time(struct bench *bench, uint16_t guard_time, uint8_t factor);
 bool monitoring_by_heartbeat(struct bench *bench, struct monitoring *monitoring);
 bool monitoring_by_guarding(struct bench *bench, struct monitoring *monitoring);
 /* Gives signs of life for that long. The first emergency meanwhile, or NULL. */

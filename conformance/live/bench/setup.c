@@ -56,10 +56,9 @@ static void note_reply(struct setup_log *log, const struct frame *frame)
         return;
     }
     if (log->timed_out.length > 0 && memcmp(log->timed_out.data, request->data, FRAME_CLASSIC_SIZE) == 0) {
-        if (log->lost++ == 0) {
-            log->first_lost = log->timed_out;
-            log->first_lost_state = log->setup.state;
-        }
+        log->lost++;
+        log->last_lost = log->timed_out;
+        log->last_lost_state = log->setup.state;
         log->timed_out.length = 0;
     }
     if (frame->data[0] == SDO_REPLY_DOWNLOAD && (request->data[0] & SDO_EXPEDITED) != 0) {

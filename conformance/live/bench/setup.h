@@ -29,8 +29,8 @@ struct setup_log {
     struct frame refusal; /* the abort of that request; its length is 0 if there is none */
     /* Requests that timed out, and were answered when they were sent again. */
     uint64_t lost;
-    struct frame first_lost;
-    uint8_t first_lost_state;
+    struct frame last_lost;
+    uint8_t last_lost_state;
     struct frame timed_out; /* its length is 0 if there is none */
     uint64_t requests;
     bool awaits_guard_reply;

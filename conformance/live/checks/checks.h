@@ -6,6 +6,8 @@
 #include "conformance/live/bench/items.h"
 
 #define CIA_301 "CiA 301"
+#define CIA_301_AT(clause) "CiA 301, " clause
+#define OFFICIAL_TEST(name) "CiA's test tool, " name
 #define PROFILE_TABLE "the profile table"
 #define TIMED true
 #define QUICK_TIMER (20 * MILLISECOND)
@@ -16,9 +18,16 @@ extern const struct live_check value_checks[];
 extern const struct live_check sdo_checks[];
 extern const struct live_check sdo_access_checks[];
 extern const struct live_check sdo_transfer_checks[];
+extern const struct live_check sdo_block_checks[];
+extern const struct live_check sdo_channel_checks[];
+extern const struct live_check boot_up_checks[];
 extern const struct live_check nmt_checks[];
+extern const struct live_check nmt_reset_checks[];
 extern const struct live_check heartbeat_checks[];
 extern const struct live_check guarding_checks[];
+extern const struct live_check monitoring_checks[];
+extern const struct live_check interference_checks[];
+extern const struct live_check lost_request_checks[];
 extern const struct live_check sync_run_checks[];
 extern const struct live_check transmission_checks[];
 extern const struct live_check pdo_checks[];
@@ -42,7 +51,7 @@ bool saves_by_itself(const struct bench *bench);
 bool is_changeable_value(const struct bench *bench, const struct item *item);
 
 enum {
-    MOST_CHANGED_VALUES = 12,
+    MOST_CHANGED_VALUES = 16,
 };
 
 /* Gives harmless other values to a few communication parameters, so that it shows what becomes of them. */
@@ -51,6 +60,14 @@ size_t alter_parameters(struct bench *bench, struct changed_value *altered);
 /* Starts the node and judges one frame of a TPDO whose mapping has been changed to the one given. */
 void expect_new_length(struct bench *bench, const struct pdo *tpdo);
 
-struct monitoring;
-/* Before the first sign of life, while they come, and when they end. `sign` is "heartbeat" or the like. */
-void test_monitoring(struct bench *bench, struct monitoring *monitoring, struct place place, const char *sign);
+/* Sends the frame, and waits as long as a reply on `reply_id` may take. */
+bool is_answered_on(struct bench *bench, struct frame request, uint32_t reply_id);
+/* Switches the heartbeat and life guarding off. False, with the check's reason to skip, if guarding does not work. */
+bool guarding_is_answered(struct bench *bench);
+
+/* Gives the command for that state. False, with the check's reason to skip, if the node may not be started. */
+bool nmt_command_state(struct bench *bench, uint8_t state);
+/* The same, and sees that the node obeys. The node must show its state. */
+bool nmt_bring_into(struct bench *bench, uint8_t state);
+/* Reports "after `after` the node is ..., not ..." and gives false if the two differ. */
+bool nmt_expect_state(struct bench *bench, struct citation citation, uint8_t state, uint8_t wanted, const char *after);

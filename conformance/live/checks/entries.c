@@ -41,7 +41,8 @@ static bool may_be_empty(const struct item *item)
 {
     const bool has_no_length = item->described != NULL && datatype_size(item->described->type) == 0 &&
                                (item->described->type == TYPE_DOMAIN || item->described->initial.size == 0);
-    return (item->index == OD_ERROR_HISTORY && item->sub > 0) || has_no_length || is_reserved_pdo_sub(item);
+    return ((item->index == OD_ERROR_HISTORY || item->index == OD_MODULE_LIST) && item->sub > 0) || has_no_length ||
+           is_reserved_pdo_sub(item);
 }
 
 /* That is the finding of the SDO checks, unless the node is silent for every missing entry. */
@@ -92,17 +93,20 @@ static void check_readable(struct bench *bench)
     FOR_EACH_ITEM (item, bench) {
         const struct sdo_outcome *outcome = &item->found->outcome;
         const enum access access = item_access(item);
-        if (!item->found->exists || access == ACCESS_UNKNOWN || !access_readable(access) || may_be_empty(item) ||
+        const bool by_profile =
+            item->row != NULL && (item->row->access != ACCESS_UNKNOWN || item->row->must_be_readable);
+        const bool is_readable =
+            (access != ACCESS_UNKNOWN && access_readable(access)) || (by_profile && item->row->must_be_readable);
+        if (!item->found->exists || !is_readable || may_be_empty(item) ||
             !bench_tests(bench, outcome->status == SDO_ABORTED)) {
             continue;
         }
-        const bool by_profile = item->row != NULL && item->row->access != ACCESS_UNKNOWN;
         const bool denies_access = outcome->abort_code == ABORT_WRITE_ONLY || outcome->abort_code == ABORT_ACCESS;
         const struct citation citation =
             by_profile ? cite_row(item->row, FACT_ACCESS) : cite_eds(item->described, item->described->lines.access);
         const struct label observed = sdo_outcome_label(outcome);
         struct result *result = bench_breach(bench, advice_if(citation, !denies_access), item_place(item),
-                                             "a read of this %s entry was %s", access_name(access), observed.text);
+                                             "a read of this readable entry was %s", observed.text);
         bench_cite_item(bench, bench_compare(bench, result, label_format("a value"), observed), item);
     }
 }
@@ -233,6 +237,14 @@ static void check_undeclared(struct bench *bench)
     }
 }
 
+/* That is the finding of sdo.missing-sub-index, and what such a node gives for FFh is no structure. */
+static bool ignores_sub_index(struct bench *bench, const struct object *object)
+{
+    uint8_t bytes[READING_MAX_SIZE];
+    return dictionary_entry(bench->eds, object->index, SUB_STRUCTURE - 1) == NULL &&
+           bench_upload(bench, object->index, SUB_STRUCTURE - 1, bytes).status == SDO_DONE;
+}
+
 static void check_structure_entry(struct bench *bench)
 {
     bench_skip(bench, bench->eds == NULL ? "it needs an EDS (--eds)" : "no object has the optional sub-index FFh");
@@ -243,12 +255,17 @@ static void check_structure_entry(struct bench *bench)
             bench->scan.cannot_probe || bench_upload(bench, item->index, SUB_STRUCTURE, bytes).status != SDO_DONE) {
             continue;
         }
+        const struct evidence evidence = bench_evidence(bench, bench->attempt.transfer_from);
+        if (ignores_sub_index(bench, object)) {
+            continue;
+        }
         const bool type_differs = object->code == OBJECT_VAR && get_le(bytes + 1, 2) != item->described->type;
         if (bench_tests(bench, bytes[0] != object->code || type_differs)) {
-            bench_cite_transfer(bench,
-                                bench_breach(bench, AS_INFERRED, place_of_entry(item->index, SUB_STRUCTURE),
-                                             "the entry gives object code %u and data type %04Xh, unlike the EDS",
-                                             bytes[0], (unsigned)get_le(bytes + 1, 2)));
+            bench_cite(bench,
+                       bench_breach(bench, BY_STANDARD, place_of_entry(item->index, SUB_STRUCTURE),
+                                    "the entry gives object code %u and data type %04Xh, unlike the EDS", bytes[0],
+                                    (unsigned)get_le(bytes + 1, 2)),
+                       &evidence);
         }
     }
 }
@@ -261,7 +278,7 @@ const struct live_check entry_checks[] = {
     {{"od.sub-indices", "Objects end where sub-index 0 says, and have no barred sub-index", PROFILE_TABLE},
      check_sub_indices},
     {{"od.undeclared", "The node has no entry that its EDS omits", "CiA 306"}, check_undeclared},
-    {{"od.structure-entry", "Sub-index FFh, where there is one, agrees with the EDS", CIA_301, .basis = BASIS_INFERRED},
+    {{"od.structure-entry", "Sub-index FFh, where there is one, agrees with the EDS", CIA_301_AT("7.4.7.2")},
      check_structure_entry},
     {{0}},
 };

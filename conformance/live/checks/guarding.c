@@ -1,24 +1,30 @@
-/* Node guarding and life guarding, which a device with a heartbeat need not have. */
+/* Node guarding, which a device with a heartbeat need not have. */
 #include "conformance/live/checks/checks.h"
 
-#include "conformance/live/bench/emcy_trigger.h"
+#include "conformance/live/bench/monitoring.h"
 
-enum {
-    REQUESTS = 4,
-};
+#define GUARDING_CLAUSE CIA_301_AT("7.2.8.3.2.1")
+#define STILL_BEATING "the node's heartbeat cannot be switched off for guarding"
+
+static const uint8_t states[] = {NMT_STOPPED, NMT_OPERATIONAL, NMT_PRE_OPERATIONAL};
 
 static bool silence_heartbeat(struct bench *bench)
 {
     if (bench_item(bench, OD_GUARD_TIME, 0) == NULL) {
-        return bench_skip(bench, NO_GUARDING);
+        return bench_not_applicable(bench, NO_GUARDING);
+    }
+    if (bench_skips_after(bench, "heartbeat.off")) {
+        return false;
     }
     if (bench_value(bench, OD_HEARTBEAT_PRODUCER, 0, 0) != 0) {
         if (!bench_set(bench, OD_HEARTBEAT_PRODUCER, 0, 0)) {
-            return bench_skip(bench, "the node's heartbeat cannot be switched off for guarding");
+            return bench_not_applicable(bench, STILL_BEATING);
         }
-        bench_settle(bench);
+        bench_pause(bench, bench->settings->tolerate.grace / 4);
     }
-    bench->error_triggered |= bench_value(bench, OD_LIFE_TIME_FACTOR, 0, 0) != 0; /* the requests will end */
+    bench->beat_period = 0;
+    bench->error_triggered |= !bench_ensure(bench, OD_LIFE_TIME_FACTOR, 0, 0) &&
+                              bench_value(bench, OD_LIFE_TIME_FACTOR, 0, 0) != 0; /* the requests will end */
     bench->attempt.evidence_from = bench_cursor(bench);
     return true;
 }
@@ -36,7 +42,7 @@ static void excuse_if_beating(struct bench *bench)
                     bench_now(bench) + earlier(period * 5 / 4, 2 * SECOND)) != NULL) {
         attempt_discard(bench);
         attempt_begin(bench, bench->attempt.check);
-        bench_skip(bench, "the node's heartbeat cannot be switched off for guarding");
+        bench_skip(bench, STILL_BEATING);
     }
 }
 
@@ -45,99 +51,132 @@ static const struct logged_frame *ask(struct bench *bench)
     return bench_guard(bench, bench->node, bench->sdo.timeout);
 }
 
+bool guarding_is_answered(struct bench *bench)
+{
+    return !bench_skips_after(bench, "guarding.reply") && silence_heartbeat(bench) &&
+           (ask(bench) != NULL || bench_skip(bench, "the node answers no guarding request"));
+}
+
+static void report_silence(struct bench *bench)
+{
+    /* Many devices with a heartbeat carry a 100Ch that is fixed at 0, and no guarding. */
+    const struct evidence evidence = bench_evidence(bench, bench->attempt.evidence_from);
+    const bool has_heartbeat = bench_item(bench, OD_HEARTBEAT_PRODUCER, 0) != NULL;
+    const bool is_unused = has_heartbeat && !bench_set(bench, OD_GUARD_TIME, 0, MONITORING_TIME / MILLISECOND);
+    struct result *result =
+        bench_breach(bench, advice_if(BY_STANDARD, is_unused), place_of_object(OD_GUARD_TIME),
+                     "a guarding request was not answered%s", has_heartbeat ? "" : ", and the node has no heartbeat");
+    bench_cite(bench, bench_compare(bench, result, label_format("7Fh or FFh"), label_format("silence")), &evidence);
+}
+
+/* A state that the node does not reach is the finding of the NMT checks. */
+static void expect_reply_in(struct bench *bench, uint8_t state)
+{
+    if (nmt_command_state(bench, state) && bench_await_state(bench, state) == NMT_STATE_UNKNOWN) {
+        bench_breach(bench, BY_STANDARD, place_of_object(OD_GUARD_TIME), "a guarding request was not answered in %s",
+                     nmt_state_name(state));
+    }
+}
+
 static void check_reply(struct bench *bench)
 {
     if (!silence_heartbeat(bench)) {
         return;
     }
     const struct logged_frame *reply = ask(bench);
-    const bool is_right =
-        reply != NULL && reply->frame.length == 1 && (reply->frame.data[0] & ~NMT_GUARD_TOGGLE) == NMT_PRE_OPERATIONAL;
-    if (bench_tests(bench, !is_right)) {
-        /* Many devices carry a 100Ch that is fixed at 0, and no guarding. */
-        const struct evidence evidence = bench_evidence(bench, bench->attempt.evidence_from);
-        const struct label observed = reply != NULL ? frame_text(&reply->frame) : label_format("silence");
-        const bool is_vestige = reply == NULL && !bench_set(bench, OD_GUARD_TIME, 0, MONITORING_TIME / MILLISECOND);
-        struct result *result = bench_breach(
-            bench, advice_if(BY_STANDARD, is_vestige), place_of_object(OD_GUARD_TIME), "a guarding request was %s",
-            reply != NULL ? "not answered with one byte that holds the state" : "not answered");
-        bench_cite(bench, bench_compare(bench, result, label_format("7Fh or FFh"), observed), &evidence);
-        excuse_if_beating(bench);
+    if (reply == NULL) {
+        report_silence(bench);
+    } else if (bench_tests(bench, reply->frame.length != 1 ||
+                                      (reply->frame.data[0] & ~NMT_GUARD_TOGGLE) != NMT_PRE_OPERATIONAL)) {
+        struct result *result = bench_breach(bench, BY_STANDARD, place_of_object(OD_GUARD_TIME),
+                                             "a guarding request was not answered with one byte that holds the state");
+        bench_compare(bench, result, label_format("7Fh or FFh"), frame_text(&reply->frame));
     }
+    for (size_t i = 0; i + 1 < COUNT_OF(states) && !attempt_has_findings(bench); i++) {
+        expect_reply_in(bench, states[i]);
+    }
+    excuse_if_beating(bench);
+}
+
+/* False after a finding, or if there was no reply. */
+static bool expect_toggle(struct bench *bench, uint8_t *wanted, const char *breach)
+{
+    const struct logged_frame *reply = ask(bench);
+    if (reply == NULL) {
+        return bench_skip(bench, "the node answers no guarding request");
+    }
+    if (breach != NULL && bench_tests(bench, (reply->frame.data[0] & NMT_GUARD_TOGGLE) != *wanted)) {
+        bench_compare(bench, bench_breach(bench, BY_STANDARD, NOWHERE, "%s", breach),
+                      label_format("%02Xh", reply->frame.data[0] ^ NMT_GUARD_TOGGLE),
+                      label_format("%02Xh", reply->frame.data[0]));
+        excuse_if_beating(bench);
+        return false;
+    }
+    *wanted = ~reply->frame.data[0] & NMT_GUARD_TOGGLE;
+    return true;
+}
+
+#define SAME_TOGGLE "two guarding replies in a row have the same toggle bit"
+
+/* Asks until the next reply is due with the bit set, so that it shows if something clears the bit. */
+static bool await_set_toggle(struct bench *bench, uint8_t *wanted)
+{
+    return expect_toggle(bench, wanted, SAME_TOGGLE) && (*wanted != 0 || expect_toggle(bench, wanted, SAME_TOGGLE));
 }
 
 static void check_toggle(struct bench *bench)
 {
-    uint8_t previous = 0;
-    for (unsigned i = 0; i < REQUESTS && (i > 0 || silence_heartbeat(bench)); i++) {
-        const struct logged_frame *reply = ask(bench);
-        if (reply == NULL) {
-            bench_skip(bench, "the node answers no guarding request");
-            return;
-        }
-        if (i > 0 && bench_tests(bench, ((reply->frame.data[0] ^ previous) & NMT_GUARD_TOGGLE) == 0)) {
-            bench_compare(
-                bench,
-                bench_breach(bench, BY_STANDARD, NOWHERE, "two guarding replies in a row have the same toggle bit"),
-                label_format("%02Xh", previous ^ NMT_GUARD_TOGGLE), label_format("%02Xh", reply->frame.data[0]));
-            excuse_if_beating(bench);
-            return;
-        }
-        previous = reply->frame.data[0];
+    uint8_t wanted = 0;
+    bool holds =
+        !bench_skips_after(bench, "guarding.reply") && silence_heartbeat(bench) && expect_toggle(bench, &wanted, NULL);
+    for (size_t i = 0; i < COUNT_OF(states) && holds && await_set_toggle(bench, &wanted); i++) {
+        holds = !nmt_command_state(bench, states[i]) ||
+                expect_toggle(bench, &wanted,
+                              label_format("the change to %s cleared the toggle bit", nmt_state_name(states[i])).text);
+    }
+}
+
+static void check_first_toggle(struct bench *bench)
+{
+    uint8_t wanted = 0;
+    if (bench_skips_after(bench, "guarding.toggle") || !guarding_is_answered(bench) ||
+        !expect_toggle(bench, &wanted, NULL) || (wanted == 0 && !expect_toggle(bench, &wanted, NULL))) {
+        return;
+    }
+    bench_reset(bench, NMT_RESET_COMMUNICATION);
+    wanted = 0;
+    if (silence_heartbeat(bench)) {
+        expect_toggle(bench, &wanted, "the first guarding reply after 'reset communication' has the toggle bit set");
     }
 }
 
 static void check_other_node(struct bench *bench)
 {
-    const uint8_t other = bench_item(bench, OD_GUARD_TIME, 0) != NULL ? bench_spare_node(bench) : 0;
-    if (silence_heartbeat(bench) && other != 0 &&
-        bench_tests(bench, bench_guard(bench, other, bench->settings->tolerate.grace) != NULL)) {
-        bench_breach(bench, BY_STANDARD, NOWHERE, "the node answered a guarding request to node %u", other);
-        excuse_if_beating(bench);
+    const uint8_t other = guarding_is_answered(bench) ? bench_spare_node(bench) : 0;
+    struct frame requests[] = {bench_guard_request(bench, other), bench_guard_request(bench, bench->node)};
+    requests[1].flags |= FRAME_EXTENDED;
+    for (size_t i = 0; i < COUNT_OF(requests) && other != 0; i++) {
+        if (bench_tests(bench, is_answered_on(bench, requests[i], ID_HEARTBEAT + bench->node))) {
+            bench_breach(bench, advice_if(BY_STANDARD, i > 0), NOWHERE, "the node answered a guarding request %s",
+                         i > 0 ? "with a 29-bit identifier" : label_format("to node %u", other).text);
+        }
     }
-}
-
-static void check_life(struct bench *bench)
-{
-    struct monitoring monitoring;
-    if (monitoring_by_guarding(bench, &monitoring) && bench_has_emergencies(bench)) {
-        test_monitoring(bench, &monitoring, place_of_object(OD_GUARD_TIME), "guarding request");
-        excuse_if_beating(bench);
-    }
-}
-
-static void check_with_heartbeat(struct bench *bench)
-{
-    struct monitoring monitoring;
-    if (!monitoring_by_guarding(bench, &monitoring) || !bench_show_state(bench)) {
-        return;
-    }
-    if (bench->beat_period == 0) {
-        bench_skip(bench, "the node has guarding alone");
-        return;
-    }
-    uint64_t cursor = bench->attempt.evidence_from = bench_cursor(bench);
-    monitoring_keep_alive(bench, &monitoring, MONITORING_TIME / 6);
-    if (bench_tests(bench, bench_await_emergency(bench, &cursor, MONITORING_TIME * 3 / 2) != NULL)) {
-        bench_breach(bench, AS_INFERRED, place_of_object(OD_GUARD_TIME),
-                     "life guarding is active though the heartbeat is on, which should take its place");
-    } else if (bench_next_state(bench) == NMT_STATE_UNKNOWN) {
-        bench_breach(bench, AS_INFERRED, place_of_object(OD_GUARD_TIME), "guarding requests ended the heartbeat");
-    }
+    excuse_if_beating(bench);
 }
 
 const struct live_check guarding_checks[] = {
-    {{"guarding.reply", "A guarding request is answered with the state", CIA_301, NEEDS_WRITE}, check_reply, TIMED},
-    {{"guarding.toggle", "The toggle bit alternates in guarding replies", CIA_301, NEEDS_WRITE}, check_toggle, TIMED},
-    {{"guarding.other-node", "A guarding request to another node is not answered", CIA_301, NEEDS_WRITE},
+    {{"guarding.reply", "A guarding request is answered with the state", GUARDING_CLAUSE, NEEDS_WRITE},
+     check_reply,
+     TIMED},
+    {{"guarding.toggle", "The toggle bit alternates in guarding replies, whatever the state", GUARDING_CLAUSE,
+      NEEDS_WRITE},
+     check_toggle,
+     TIMED},
+    {{"guarding.first-toggle", "The toggle bit starts at 0 after a reset", GUARDING_CLAUSE, NEEDS_WRITE},
+     check_first_toggle,
+     TIMED},
+    {{"guarding.other-node", "A guarding request on another identifier is not answered", GUARDING_CLAUSE, NEEDS_WRITE},
      check_other_node,
-     TIMED},
-    {{"guarding.life", "Life guarding gives emergency 8130h when, and only when, requests end", CIA_301, NEEDS_WRITE},
-     check_life,
-     TIMED},
-    {{"guarding.with-heartbeat", "The heartbeat takes precedence over guarding", CIA_301, NEEDS_WRITE,
-      .basis = BASIS_INFERRED},
-     check_with_heartbeat,
      TIMED},
     {{0}},
 };

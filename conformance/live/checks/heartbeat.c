@@ -1,18 +1,18 @@
-/* The heartbeat producer and consumer. */
+/* The heartbeat producer. */
 #include "conformance/live/checks/checks.h"
 
-#include "canopen/emcy.h"
-#include "conformance/live/bench/emcy_trigger.h"
 #include "conformance/live/bench/period.h"
 
 #define TEST_PERIOD (100 * MILLISECOND)
 #define LONGEST_AWAITED_PERIOD (2 * SECOND)
-#define NO_PRODUCER "the node has no heartbeat producer (1017h) that can be set"
+#define HEARTBEAT_CLAUSE CIA_301_AT("7.2.8.3.2.2")
+#define TIME_CLAUSES CIA_301_AT("7.2.8.3.2.2, 7.5.2.20")
 
 enum {
-    TEST_INTERVALS = 6,
+    TEST_INTERVALS = 5,
     FOUND_INTERVALS = 2,
-    BEHAVIOUR_PRE_OPERATIONAL = 0,
+    QUICK_MS = 25,
+    LONG_MS = 0x8000 + QUICK_MS, /* shows a time that is cut to 8 bits or taken as signed */
 };
 
 static uint32_t heartbeat_id(const struct bench *bench)
@@ -41,7 +41,8 @@ static void check_as_found(struct bench *bench)
 {
     const int64_t period = bench_value(bench, OD_HEARTBEAT_PRODUCER, 0, 0) * MILLISECOND;
     if (period == 0 || period > LONGEST_AWAITED_PERIOD) {
-        bench_skip(bench, period == 0 ? "the node's heartbeat is off" : "the node's heartbeat is too slow to wait for");
+        (period == 0 ? bench_not_applicable : bench_skip)(bench, "the node's heartbeat is %s",
+                                                          period == 0 ? "off" : "too slow to wait for");
         return;
     }
     measure(bench, bench->attempt.is_retry ? bench_cursor(bench) : 0, period,
@@ -64,16 +65,21 @@ static void check_period(struct bench *bench)
                                ? TEST_PERIOD * 3 / 2
                                : TEST_PERIOD;
     if (!bench_set(bench, OD_HEARTBEAT_PRODUCER, 0, period / MILLISECOND)) {
-        bench_skip(bench, NO_PRODUCER);
+        bench_not_applicable(bench, "the node has no heartbeat producer (1017h) that can be set");
         return;
     }
     measure(bench, await_new_period(bench), period, TEST_INTERVALS);
 }
 
+static bool start_beating(struct bench *bench)
+{
+    const bool shows_state = bench_show_state(bench);
+    return bench->beat_period > 0 ? shows_state : bench_not_applicable(bench, "the node has no heartbeat");
+}
+
 static void check_frame(struct bench *bench)
 {
-    if (!bench_show_state(bench) || bench->beat_period == 0) {
-        bench_skip(bench, "the node sends no heartbeat");
+    if (!start_beating(bench)) {
         return;
     }
     uint64_t cursor = bench->attempt.evidence_from = bench_cursor(bench);
@@ -93,19 +99,19 @@ static void check_frame(struct bench *bench)
 
 static void check_off(struct bench *bench)
 {
-    if (!bench_show_state(bench) || bench->beat_period == 0) {
-        bench_skip(bench, "the node sends no heartbeat");
+    if (!start_beating(bench)) {
         return;
     }
     bench->attempt.evidence_from = bench_cursor(bench);
     if (!bench_set(bench, OD_HEARTBEAT_PRODUCER, 0, 0)) {
-        bench_skip(bench, "the node's heartbeat cannot be switched off");
+        bench_not_applicable(bench, "the node's heartbeat cannot be switched off");
         return;
     }
     /* One beat may have been on its way. */
     bench_give_grace(bench);
     uint64_t cursor = bench_cursor(bench);
-    const int64_t timeout = earlier(bench->beat_period * 5 / 4, LONGEST_AWAITED_PERIOD) + TEST_PERIOD;
+    const int64_t timeout =
+        earlier(bench->beat_period, LONGEST_AWAITED_PERIOD) + QUICK_TIMER + bench->settings->tolerate.grace;
     if (bench_tests(bench, bench_await(bench, &cursor, heartbeat_id(bench), bench_now(bench) + timeout) != NULL)) {
         bench_compare(bench,
                       bench_breach(bench, BY_STANDARD, place_of_entry(OD_HEARTBEAT_PRODUCER, 0),
@@ -114,104 +120,63 @@ static void check_off(struct bench *bench)
     }
 }
 
-static void check_duplicate(struct bench *bench)
+static void check_begin(struct bench *bench)
 {
-    const struct item *second = bench_item(bench, OD_HEARTBEAT_CONSUMER, 2);
-    struct monitoring monitoring;
-    int64_t setting = 0;
-    if (second == NULL) {
-        bench_skip(bench, "the node has no two heartbeat consumers (1016h)");
-    } else if (monitoring_by_heartbeat(bench, &monitoring) &&
-               bench_read(bench, bench_item(bench, OD_HEARTBEAT_CONSUMER, 1), &setting)) {
-        bench_expect_refusal(bench, BY_STANDARD, item_place(second), bench_write(bench, second, setting + 1),
-                             ABORT_CODES(ABORT_INCOMPATIBLE, ABORT_GENERAL),
-                             label_format("a second consumer entry for the same node"));
+    const struct place place = place_of_entry(OD_HEARTBEAT_PRODUCER, 0);
+    if (bench_skips_after(bench, "heartbeat.period") || bench_skips_after(bench, "heartbeat.off")) {
+        return;
+    }
+    /* From a long time, so that a node that lets the old one run out is seen. */
+    bench->attempt.evidence_from = bench_cursor(bench);
+    if (!bench_set(bench, place.index, 0, LONG_MS) || !bench_set(bench, place.index, 0, 0)) {
+        bench_not_applicable(bench, "the node's heartbeat cannot be switched off and on");
+        return;
+    }
+    bench_pause(bench, QUICK_TIMER);
+    uint64_t cursor = bench_cursor(bench);
+    if (bench_set(bench, place.index, 0, TEST_PERIOD / MILLISECOND) &&
+        bench_tests(bench, bench_await(bench, &cursor, heartbeat_id(bench),
+                                       bench_now(bench) + TEST_PERIOD + REACTION_TIME) == NULL)) {
+        bench_breach(bench, BY_STANDARD, place,
+                     "the heartbeat did not begin within %g ms after its time was set to %g ms",
+                     to_milliseconds(TEST_PERIOD + REACTION_TIME), to_milliseconds(TEST_PERIOD));
     }
 }
 
-void test_monitoring(struct bench *bench, struct monitoring *monitoring, struct place place, const char *sign)
+static void check_long_period(struct bench *bench)
 {
+    if (bench_skips_after(bench, "heartbeat.period") || !start_beating(bench)) {
+        return;
+    }
+    if (!bench_set(bench, OD_HEARTBEAT_PRODUCER, 0, LONG_MS)) {
+        bench_not_applicable(bench, "the node takes no heartbeat time of %d ms", LONG_MS);
+        return;
+    }
+    bench_settle(bench);
     uint64_t cursor = bench->attempt.evidence_from = bench_cursor(bench);
-    bench->error_triggered = true;
-    if (bench_tests(bench, bench_await_emergency(bench, &cursor, MONITORING_TIME * 3 / 2) != NULL)) {
-        bench_breach(bench, BY_STANDARD, place, "an emergency came before the first %s, with which monitoring begins",
-                     sign);
-        return;
+    const int64_t deadline = bench_now(bench) + TEST_PERIOD;
+    unsigned beats = 0; /* one may have been on its way */
+    while (bench_await(bench, &cursor, heartbeat_id(bench), deadline) != NULL) {
+        beats++;
     }
-    if (monitoring_keep_alive(bench, monitoring, MONITORING_TIME * 3 / 2) != NULL) {
-        bench_breach(bench, BY_STANDARD, place, "an emergency came though each %s was in time", sign);
-        return;
-    }
-    cursor = bench->tap.frame_count;
-    const struct logged_frame *emergency = bench_await_emergency(bench, &cursor, MONITORING_TIME + REACTION_TIME);
-    const struct label expected =
-        label_format("emergency %04Xh after %g ms", EMCY_HEARTBEAT, to_milliseconds(MONITORING_TIME));
-    if (emergency == NULL) {
-        bench_compare(bench, bench_breach(bench, BY_STANDARD, place, "no emergency came when the %s stayed away", sign),
-                      expected, label_format("none within %g ms", to_milliseconds(MONITORING_TIME + REACTION_TIME)));
-        return;
-    }
-    const unsigned code = emcy_code_of(&emergency->frame);
-    const int64_t delay = emergency->frame.time - monitoring->last_frame.frame.time;
-    const struct label observed = label_format("emergency %04Xh after %.0f ms", code, to_milliseconds(delay));
-    if (code != EMCY_HEARTBEAT || delay < period_limits(bench, MONITORING_TIME).low) {
-        bench_compare(bench,
-                      bench_breach(bench, BY_STANDARD, place, "the lost %s was reported %s", sign,
-                                   code != EMCY_HEARTBEAT ? "with the wrong code" : "too early"),
-                      expected, observed);
-    }
-}
-
-static void check_consumer(struct bench *bench)
-{
-    struct monitoring monitoring;
-    if (monitoring_by_heartbeat(bench, &monitoring) && bench_has_emergencies(bench)) {
-        test_monitoring(bench, &monitoring, place_of_entry(OD_HEARTBEAT_CONSUMER, 1), "heartbeat");
-    }
-}
-
-/* A warning: CiA 420-1, which is not at hand, may have its own rules for 1029h. */
-static void check_error_behaviour(struct bench *bench)
-{
-    struct monitoring monitoring;
-    if (!bench_ensure(bench, OD_ERROR_BEHAVIOUR, 1, BEHAVIOUR_PRE_OPERATIONAL)) {
-        bench_skip(bench, "the node has no error behaviour (1029h) that can be set");
-        return;
-    }
-    if (!monitoring_by_heartbeat(bench, &monitoring) || !bench_show_state(bench) || !bench_start(bench)) {
-        return;
-    }
-    if (bench_await_state(bench, NMT_OPERATIONAL) != NMT_OPERATIONAL) {
-        bench_skip(bench, "the node cannot be brought into Operational");
-        return;
-    }
-    monitoring_keep_alive(bench, &monitoring, MONITORING_TIME / 3);
-    bench_pause(bench, MONITORING_TIME);
-    const uint8_t state = bench_await_state(bench, NMT_PRE_OPERATIONAL);
-    if (bench_tests(bench, state != NMT_PRE_OPERATIONAL)) {
-        bench_compare(bench,
-                      bench_breach(bench, AS_ADVICE, place_of_entry(OD_ERROR_BEHAVIOUR, 1),
-                                   "with the value 0, a lost heartbeat left the node %s", nmt_state_name(state)),
-                      label_format("%s", nmt_state_name(NMT_PRE_OPERATIONAL)),
-                      label_format("%s", nmt_state_name(state)));
+    if (bench_tests(bench, beats > 1)) {
+        bench_breach(bench, BY_STANDARD, place_of_entry(OD_HEARTBEAT_PRODUCER, 0),
+                     "with a time of %d ms, %u heartbeats came within %g ms", LONG_MS, beats,
+                     to_milliseconds(TEST_PERIOD));
     }
 }
 
 const struct live_check heartbeat_checks[] = {
-    {{"heartbeat.error-control", "The node has a heartbeat or guarding", CIA_301}, check_error_control},
-    {{"heartbeat.as-found", "The heartbeat comes as often as 1017h says", CIA_301}, check_as_found, TIMED},
-    {{"heartbeat.period", "A new heartbeat time acts without a reset", CIA_301, NEEDS_WRITE}, check_period, TIMED},
-    {{"heartbeat.frame", "A heartbeat is one byte that holds the state", CIA_301, NEEDS_WRITE}, check_frame},
-    {{"heartbeat.off", "A heartbeat time of 0 ends the heartbeat", CIA_301, NEEDS_WRITE}, check_off, TIMED},
-    {{"heartbeat.consumer-duplicate", "Two consumer entries for one node are refused", CIA_301, NEEDS_WRITE},
-     check_duplicate},
-    {{"heartbeat.consumer", "A monitored heartbeat gives emergency 8130h when, and only when, it is lost", CIA_301,
-      NEEDS_WRITE},
-     check_consumer,
+    {{"heartbeat.error-control", "The node has a heartbeat or guarding", CIA_301_AT("7.2.8.2.2")}, check_error_control},
+    {{"heartbeat.as-found", "The heartbeat comes as often as 1017h says", TIME_CLAUSES}, check_as_found, TIMED},
+    {{"heartbeat.period", "A new heartbeat time acts without a reset", TIME_CLAUSES, NEEDS_WRITE}, check_period, TIMED},
+    {{"heartbeat.frame", "A heartbeat is one byte that holds the state", HEARTBEAT_CLAUSE, NEEDS_WRITE}, check_frame},
+    {{"heartbeat.off", "A heartbeat time of 0 ends the heartbeat", TIME_CLAUSES, NEEDS_WRITE}, check_off, TIMED},
+    {{"heartbeat.begin", "The heartbeat begins as soon as its time is set", HEARTBEAT_CLAUSE, NEEDS_WRITE},
+     check_begin,
      TIMED},
-    {{"heartbeat.error-behaviour", "A lost heartbeat changes the state as 1029h says", CIA_301, NEEDS_WRITE,
-      .basis = BASIS_ADVICE},
-     check_error_behaviour,
+    {{"heartbeat.long-period", "All 16 bits of the heartbeat time count", TIME_CLAUSES, NEEDS_WRITE},
+     check_long_period,
      TIMED},
     {{0}},
 };

@@ -4,7 +4,6 @@
 #include "conformance/live/bench/remap.h"
 #include "conformance/live/bench/sync_producer.h"
 
-#define OFFICIAL_TEST "CiA 301, as CiA's test tool reads it"
 #define OUT_OF_TURN_CODES ABORT_CODES(ABORT_ACCESS, ABORT_NOT_MAPPABLE, ABORT_GENERAL)
 #define UNMAPPABLE_CODES ABORT_CODES(ABORT_NOT_MAPPABLE, ABORT_NO_OBJECT)
 #define TOO_MUCH_CODES ABORT_CODES(ABORT_PDO_LENGTH, ABORT_NOT_MAPPABLE, ABORT_ACCESS, ABORT_NO_OBJECT)
@@ -268,9 +267,11 @@ MAPPING_CHECK(dummies)
 const struct live_check mapping_checks[] = {
     {{"mapping.as-found", "Mappings name entries that exist, and fit a frame", CIA_301}, check_as_found},
     {{"mapping.remap", "A variable mapping can be changed by the proper steps", CIA_301, NEEDS_WRITE}, check_remap},
-    {{"mapping.count-not-cleared", "Entries cannot be written until the count is 0", OFFICIAL_TEST, NEEDS_WRITE},
+    {{"mapping.count-not-cleared", "Entries cannot be written until the count is 0", OFFICIAL_TEST("PDO 23"),
+      NEEDS_WRITE},
      check_count_not_cleared},
-    {{"mapping.while-valid", "A valid PDO cannot be remapped", OFFICIAL_TEST, NEEDS_WRITE}, check_while_valid},
+    {{"mapping.while-valid", "A valid PDO cannot be remapped", OFFICIAL_TEST("PDO 24"), NEEDS_WRITE},
+     check_while_valid},
     {{"mapping.too-many", "A count above the number of entries is refused", CIA_301, NEEDS_WRITE}, check_too_many},
     {{"mapping.too-long", "A mapping of more than 64 bits is refused", CIA_301, NEEDS_WRITE}, check_too_long},
     {{"mapping.unmappable", "Missing and unmappable entries cannot be mapped", CIA_301, NEEDS_WRITE}, check_unmappable},

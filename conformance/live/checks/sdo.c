@@ -4,9 +4,6 @@
 enum {
     UNKNOWN_COMMAND = 0xE0,
     FEWEST_LOST = 3,
-    MOST_EXTRA_SERVERS = 4,
-    SERVER_REQUEST_SUB = 1,
-    SERVER_REPLY_SUB = 2,
 };
 
 static void check_upload(struct bench *bench)
@@ -47,7 +44,8 @@ static void check_frames(struct bench *bench)
         /* A request that timed out may have had its reply later. */
         const uint64_t explained = quirk == SDO_QUIRK_SURPLUS ? bench->after_scan.timeouts : 0;
         if (bench_tests(bench, bench->after_scan.quirks[quirk].count > explained)) {
-            struct result *result = bench_breach(bench, AS_ADVICE, NOWHERE, "%s", words[quirk]);
+            struct result *result =
+                bench_breach(bench, advice_if(BY_STANDARD, quirk == SDO_QUIRK_SURPLUS), NOWHERE, "%s", words[quirk]);
             bench_cite(bench, result, &(struct evidence){{bench->after_scan.quirks[quirk].first}, 1});
             result->repeats = bench->after_scan.quirks[quirk].count - 1;
         }
@@ -95,7 +93,7 @@ static void check_missing_sub(struct bench *bench)
     const uint32_t *codes = ABORT_CODES(ABORT_NO_SUB, ABORT_GENERAL);
     FOR_EACH_PROBED_ITEM (item, bench) {
         const struct profile_object *object = profile_object(bench->profile, item->index);
-        if (item->sub != 0 || !item->has_value || object == NULL || bench->attempt.findings[VERDICT_FAIL] > 2) {
+        if (item->sub != 0 || !item->has_value || object == NULL) {
             continue;
         }
         /* One past the last entry that the table knows. */
@@ -125,25 +123,16 @@ static void check_unknown_command(struct bench *bench)
     const struct frame request = sdo_frame(0, UNKNOWN_COMMAND, OD_DEVICE_TYPE, 0, 0);
     bench->attempt.transfer_from = bench_cursor(bench);
     const struct sdo_outcome outcome = sdo_exchange(&bench->sdo, UNKNOWN_COMMAND, request.data + 1, SDO_SEGMENT_SIZE);
-    bench_expect_refusal(bench, BY_STANDARD, NOWHERE, bench_end_transfer(bench, outcome),
+    bench_expect_refusal(bench, BY_OFFICIAL_TEST("SDO 07"), NOWHERE, bench_end_transfer(bench, outcome),
                          ABORT_CODES(ABORT_COMMAND, ABORT_GENERAL), label_format("the unknown command E0h"));
 }
 
-static void check_server_ids(struct bench *bench)
+bool is_answered_on(struct bench *bench, struct frame request, uint32_t reply_id)
 {
-    const uint32_t wanted[] = {ID_SDO_REQUEST + bench->node, ID_SDO_REPLY + bench->node};
-    bench_skip(bench, "the node has no 1200h");
-    for (uint8_t sub = SERVER_REQUEST_SUB; sub <= (uint8_t)SERVER_REPLY_SUB; sub++) {
-        const struct item *item = bench_item(bench, OD_SDO_SERVER, sub);
-        if (item != NULL && bench_tests(bench, item_number(item) != wanted[sub - 1])) {
-            const struct label expected = item_number_label(item, wanted[sub - 1]);
-            const struct label observed = item_number_label(item, item_number(item));
-            struct result *result =
-                bench_breach(bench, BY_STANDARD, item_place(item), "the COB-ID is %s, but the channel uses %s",
-                             observed.text, expected.text);
-            bench_cite_item(bench, bench_compare(bench, result, expected, observed), item);
-        }
-    }
+    uint64_t cursor = bench->attempt.evidence_from = bench_cursor(bench);
+    bench_send(bench, request);
+    const int64_t deadline = bench_now(bench) + bench->settings->tolerate.grace / 2 + 2 * bench->sdo.slowest;
+    return bench_await(bench, &cursor, reply_id, deadline) != NULL;
 }
 
 static void check_other_node(struct bench *bench)
@@ -153,60 +142,25 @@ static void check_other_node(struct bench *bench)
                                sdo_frame(bench->sdo.request_id, SDO_REQUEST_UPLOAD, OD_DEVICE_TYPE, 0, 0)};
     requests[1].flags = FRAME_EXTENDED;
     for (size_t i = 0; i < COUNT_OF(requests) && other != 0; i++) {
-        uint64_t cursor = bench->attempt.evidence_from = bench_cursor(bench);
-        bench_send(bench, requests[i]);
-        const int64_t deadline = bench_now(bench) + bench->settings->tolerate.grace / 2 + 2 * bench->sdo.slowest;
-        if (bench_tests(bench, bench_await(bench, &cursor, bench->sdo.reply_id, deadline) != NULL)) {
+        if (bench_tests(bench, is_answered_on(bench, requests[i], bench->sdo.reply_id))) {
             bench_breach(bench, advice_if(BY_STANDARD, i > 0), NOWHERE, "the node answered a request %s",
                          i > 0 ? "with a 29-bit identifier" : "to another node");
         }
     }
 }
 
-static bool open_channel(struct bench *bench, uint16_t index, struct sdo_client *client)
-{
-    uint32_t *const ids[] = {&client->request_id, &client->reply_id};
-    for (uint8_t sub = SERVER_REQUEST_SUB; sub <= (uint8_t)SERVER_REPLY_SUB; sub++) {
-        const uint32_t cob_id = bench_value(bench, index, sub, COB_ID_EXTENDED);
-        const bool is_off = (cob_id & COB_ID_INVALID) != 0;
-        *ids[sub - 1] = is_off ? bench_spare_id(bench, sub) : cob_id & COB_ID_MASK;
-        if ((cob_id & COB_ID_EXTENDED) != 0 || (is_off && !bench_set(bench, index, sub, *ids[sub - 1]))) {
-            return false;
-        }
-    }
-    return true;
-}
-
-static void check_extra_servers(struct bench *bench)
-{
-    bench_skip(bench, "the node has no further SDO server that can be used");
-    for (uint16_t index = OD_SDO_SERVER + 1; index <= (uint16_t)(OD_SDO_SERVER + MOST_EXTRA_SERVERS); index++) {
-        struct sdo_client client = sdo_client_make(&bench->tap.bus, bench->node, bench->sdo.timeout);
-        uint8_t bytes[READING_MAX_SIZE];
-        if (open_channel(bench, index, &client)) {
-            bench->attempt.transfer_from = bench_cursor(bench);
-            bench_expect_success(bench, BY_STANDARD, place_of_object(index),
-                                 sdo_upload(&client, OD_DEVICE_TYPE, 0, bytes, sizeof bytes),
-                                 label_format("a read of 1000h through this server"));
-            bench_restore(bench); /* the next server gets the same identifiers */
-        }
-    }
-}
-
 const struct live_check sdo_checks[] = {
-    {{"sdo.upload", "Every read is answered by the rules of the protocol", CIA_301}, check_upload},
-    {{"sdo.frames", "Replies have eight bytes, name their entry and come once", CIA_301, .basis = BASIS_ADVICE},
-     check_frames},
-    {{"sdo.missing-object", "A read of a missing object is refused", CIA_301}, check_missing_object},
-    {{"sdo.missing-sub-index", "A read of a missing sub-index is refused", CIA_301}, check_missing_sub},
-    {{"sdo.server-ids", "1200h holds the default channel's identifiers", CIA_301}, check_server_ids},
-    {{"sdo.missing-write", "A write to a missing object or sub-index is refused", CIA_301, NEEDS_WRITE},
+    {{"sdo.upload", "Every read is answered by the rules of the protocol", CIA_301_AT("7.2.4.3.5")}, check_upload},
+    {{"sdo.frames", "Replies have eight bytes, name their entry and come once", CIA_301_AT("7.2.4.3")}, check_frames},
+    {{"sdo.missing-object", "A read of a missing object is refused", CIA_301_AT("7.2.4.2.6")}, check_missing_object},
+    {{"sdo.missing-sub-index", "A read of a missing sub-index is refused", CIA_301_AT("7.2.4.2.6")}, check_missing_sub},
+    {{"sdo.missing-write", "A write to a missing object or sub-index is refused", CIA_301_AT("7.2.4.2.3"), NEEDS_WRITE},
      check_missing_write},
-    {{"sdo.unknown-command", "An unknown command specifier is refused", CIA_301, NEEDS_WRITE}, check_unknown_command},
-    {{"sdo.other-node", "Requests on other identifiers are not answered", CIA_301, NEEDS_WRITE},
+    {{"sdo.unknown-command", "An unknown command specifier is refused", OFFICIAL_TEST("SDO 07"), NEEDS_WRITE,
+      .basis = BASIS_OFFICIAL_TEST},
+     check_unknown_command},
+    {{"sdo.other-node", "Requests on other identifiers are not answered", CIA_301_AT("7.5.2.33"), NEEDS_WRITE},
      check_other_node,
      TIMED},
-    {{"sdo.extra-servers", "Further SDO servers answer on their own identifiers", CIA_301, NEEDS_WRITE},
-     check_extra_servers},
     {{0}},
 };

@@ -81,7 +81,8 @@ static void check_read_only(struct bench *bench)
 
 static void check_write_only(struct bench *bench)
 {
-    bench_skip(bench, "neither the profile table nor an EDS (--eds) names a write-only entry");
+    (bench->eds != NULL ? bench_not_applicable
+                        : bench_skip)(bench, "neither the profile table nor an EDS (--eds) names a write-only entry");
     FOR_EACH_PROBED_ITEM (item, bench) {
         const bool by_eds = item->described != NULL && item->described->access == ACCESS_WO;
         uint8_t bytes[READING_MAX_SIZE];
@@ -163,10 +164,13 @@ int64_t scratch_value(const struct item *item)
 }
 
 const struct live_check sdo_access_checks[] = {
-    {{"sdo.write-only", "A read of a write-only entry is refused", CIA_301}, check_write_only},
-    {{"sdo.write-back", "Writable entries take the value that they hold", CIA_301, NEEDS_WRITE}, check_write_back},
-    {{"sdo.read-only", "A write to a read-only entry is refused", CIA_301, NEEDS_WRITE}, check_read_only},
-    {{"sdo.too-long", "A write of too many bytes is refused", CIA_301, NEEDS_WRITE}, check_too_long},
-    {{"sdo.too-short", "A write of too few bytes is refused", CIA_301, NEEDS_WRITE}, check_too_short},
+    {{"sdo.write-only", "A read of a write-only entry is refused", CIA_301_AT("7.4.5")}, check_write_only},
+    {{"sdo.write-back", "Writable entries take the value that they hold", CIA_301_AT("7.4.5"), NEEDS_WRITE},
+     check_write_back},
+    {{"sdo.read-only", "A write to a read-only entry is refused", CIA_301_AT("7.4.5"), NEEDS_WRITE}, check_read_only},
+    {{"sdo.too-long", "A write of too many bytes is refused", CIA_301_AT("7.2.4.2.3, Table 22"), NEEDS_WRITE},
+     check_too_long},
+    {{"sdo.too-short", "A write of too few bytes is refused", CIA_301_AT("7.2.4.2.3, Table 22"), NEEDS_WRITE},
+     check_too_short},
     {{0}},
 };

@@ -33,7 +33,7 @@ static void a_finding_names_the_state_and_the_writes(void)
 {
     const struct outcome outcome = shell("cia420 test --bus sim:saw --fault duplicate-consumer --json r.json");
     EXPECT_CONTAINS(outcome.out,
-                    "state:    Pre-operational, after writing 1016:01 = 0x007E0096, 1016:02 = 0x007E0097\n");
+                    "state:    Pre-operational, after writing 1016:01 = 0x007E0096, 1016:02 = 0x007E0032\n");
     EXPECT_CONTAINS(read_file("r.json"), "\"setup\": \"Pre-operational, after writing 1016:01");
 }
 

@@ -131,7 +131,8 @@ static void a_broadcast_is_sent_only_to_a_lone_node(void)
     for (size_t i = 0; i < COUNT_OF(company); i++) {
         struct rig *rig = rig_open("saw", company[i]);
         EXPECT(rig_run(rig));
-        EXPECT_INT(rig->traffic.broadcasts, company[i] == NULL);
+        /* The five commands, "enter Pre-operational" after both resets, and a frame that names no node. */
+        EXPECT_INT(rig->traffic.broadcasts, company[i] == NULL ? 8 : 0);
         rig_close(rig);
     }
 }
