@@ -61,6 +61,7 @@ void assign_entry_roles(struct profile *profile)
         {ROLE_SET_LENGTH, 0x6002, 0x6008, ROLE_SPEED_MAXIMUM},
         {ROLE_SET_SPEED, 0x6002, 0x6001, ROLE_SPEED_MAXIMUM},
         {ROLE_SET_SPEED, 0x6002, 0x6003, ROLE_SPEED_SET_MAXIMUM},
+        {ROLE_SET_SPEED, 0x6002, 0x6005, ROLE_SPEED_STEP},
         {ROLE_PRODUCT_SPEED, 0x6008, 0x6007, ROLE_SCALING_FACTOR},
     };
     FOR_EACH_ROW (row, profile) {
