@@ -23,9 +23,9 @@
     X(MINIMUM_LENGTH, "minimum_length")       \
     X(SPEED_SET_MAXIMUM, "speed_set_maximum") \
     X(SPEED_MAXIMUM, "speed_maximum")         \
-    X(SPEED_STEP, "speed_step") \
-    X(TEMPERATURE_1, "temperature_1") \
-    X(MELT_PRESSURE_1, "melt_pressure_1") \
+    X(SPEED_STEP, "speed_step")               \
+    X(TEMPERATURE_1, "temperature_1")         \
+    X(MELT_PRESSURE_1, "melt_pressure_1")     \
     /* Bits. */                               \
     X(PROGRAM_ON, "program_on")               \
     X(NEW_LENGTH, "new_length")               \
@@ -49,23 +49,23 @@
     X(INCREASE, "increase")                   \
     X(DECREASE, "decrease")                   \
     X(EXTRUDER_ENABLED, "extruder_enabled")   \
-    X(CUT_PULSE, "cut_pulse") \
-    X(CORRUGATOR_CUT, "corrugator_cut") \
-    X(F1, "f1") \
-    X(F1_STOP, "f1_stop") \
-    X(F1_START, "f1_start") \
-    X(F1_READY, "f1_ready") \
-    X(F1_RUNNING, "f1_running") \
-    X(F2, "f2") \
-    X(F2_STOP, "f2_stop") \
-    X(F2_START, "f2_start") \
-    X(F2_READY, "f2_ready") \
-    X(F2_RUNNING, "f2_running") \
-    X(F3, "f3") \
-    X(F3_STOP, "f3_stop") \
-    X(F3_START, "f3_start") \
-    X(F3_READY, "f3_ready") \
-    X(F3_RUNNING, "f3_running") \
+    X(CUT_PULSE, "cut_pulse")                 \
+    X(CORRUGATOR_CUT, "corrugator_cut")       \
+    X(F1, "f1")                               \
+    X(F1_STOP, "f1_stop")                     \
+    X(F1_START, "f1_start")                   \
+    X(F1_READY, "f1_ready")                   \
+    X(F1_RUNNING, "f1_running")               \
+    X(F2, "f2")                               \
+    X(F2_STOP, "f2_stop")                     \
+    X(F2_START, "f2_start")                   \
+    X(F2_READY, "f2_ready")                   \
+    X(F2_RUNNING, "f2_running")               \
+    X(F3, "f3")                               \
+    X(F3_STOP, "f3_stop")                     \
+    X(F3_START, "f3_start")                   \
+    X(F3_READY, "f3_ready")                   \
+    X(F3_RUNNING, "f3_running")               \
     X(SPEED_MEASURING, "speed_measuring")     \
     X(GROOVE_COUNT, "groove_count")
 

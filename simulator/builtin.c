@@ -120,7 +120,8 @@ struct dictionary *builtin_master_dictionary(const struct profile *profile)
     static const char name[] = "Example master-extruder";
     struct dictionary *dictionary = profile_template(profile);
     for (unsigned index = OD_ERROR_REGISTER + 1; index < OD_PROFILE_END; index++) {
-        if (index != OD_DEVICE_NAME && index != OD_HEARTBEAT_PRODUCER && index != OD_IDENTITY) {
+        if (index != OD_DEVICE_NAME && index != OD_EMCY_COB_ID && index != OD_HEARTBEAT_PRODUCER &&
+            index != OD_IDENTITY) {
             dictionary_remove_object(dictionary, (uint16_t)index);
         }
     }

@@ -1,13 +1,17 @@
 #include "simulator/network.h"
 
 #include "simulator/builtin.h"
+#include "simulator/cue.h"
 #include "simulator/faults/injector.h"
-#include "simulator/master/master.h"
+#include "simulator/machine/machine.h"
+#include "simulator/master/extruder.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-#define MASTER_PROFILE "master"
+enum {
+    BENCH_PRODUCT_SPEED = 6000, /* in 0.01 % */
+};
 
 struct injection {
     const struct fault *fault;
@@ -19,7 +23,8 @@ struct network_plan {
     uint8_t master_node;
     const struct profile *profiles[NODE_ID_MAX + 1];
     struct dictionary *dictionaries[NODE_ID_MAX + 1];
-    struct injection *injections; /* one for each fault of the request */
+    struct injection *injections;
+    size_t injection_count, injection_capacity;
 };
 
 void network_config_line(struct network_config *request, struct catalog *catalog)
@@ -45,14 +50,19 @@ uint8_t network_master_node(const struct network_config *request)
     return 0;
 }
 
+static struct dictionary *description(const struct node_config *config, struct catalog *catalog)
+{
+    return config->dictionary != NULL ? dictionary_copy(config->dictionary)
+                                      : builtin_dictionary(catalog, config->profile);
+}
+
 static bool describe_nodes(struct network_plan *plan, struct catalog *catalog, struct error *error)
 {
     for (unsigned node = 1; node <= NODE_ID_MAX; node++) {
         const struct node_config *config = &plan->request->nodes[node];
         plan->profiles[node] = config->profile;
         if (config->profile != NULL) {
-            plan->dictionaries[node] = config->dictionary != NULL ? dictionary_copy(config->dictionary)
-                                                                  : builtin_dictionary(catalog, config->profile);
+            plan->dictionaries[node] = description(config, catalog);
         } else if (node == plan->master_node) {
             plan->profiles[node] = catalog_find(catalog, "generic", error);
             plan->dictionaries[node] = builtin_master_dictionary(plan->profiles[node]);
@@ -82,17 +92,22 @@ static bool keeps_to_own_nodes(const struct network_plan *plan, unsigned node, s
     return true;
 }
 
+static bool is_of_master(const struct fault *fault)
+{
+    return fault->profile != NULL && strcmp(fault->profile, "master") == 0;
+}
+
 static bool applies_to(const struct network_plan *plan, const struct fault *fault, unsigned node)
 {
     if (node == plan->master_node) {
-        return fault->profile != NULL && strcmp(fault->profile, MASTER_PROFILE) == 0;
+        return is_of_master(fault);
     }
-    return plan->profiles[node] != NULL && fault_applies(fault, plan->profiles[node]->name, plan->dictionaries[node]);
+    return plan->profiles[node] != NULL && fault_applies(fault, plan->profiles[node], plan->dictionaries[node]);
 }
 
 static bool refuse_fault(const struct fault *fault, struct error *error)
 {
-    if (fault->kind == FAULT_OF_LINE) {
+    if (fault->kind == FAULT_OF_LINE || is_of_master(fault)) {
         return error_set(error, "the fault '%s' needs a line with a %s: use sim:line, or 'simulate --master'",
                          fault->name, fault->profile);
     }
@@ -103,66 +118,113 @@ static bool refuse_fault(const struct fault *fault, struct error *error)
     return error_set(error, "the fault '%s' needs %s, and there is none", fault->name, need.text);
 }
 
-static bool place_fault(const struct network_plan *plan, const char *name, struct injection *injection,
-                        struct error *error)
+/* 0 if the fault applies to none. */
+static uint8_t choose_node(const struct network_plan *plan, const struct fault *fault)
 {
-    const struct fault *fault = fault_find(name, error);
-    if (fault == NULL) {
+    uint8_t first = 0;
+    if (applies_to(plan, fault, SIMULATED_NODE)) {
+        return SIMULATED_NODE;
+    }
+    for (uint8_t node = NODE_ID_MAX; node > 0; node--) {
+        const bool yields = fault->defect != NO_DEFECT && first != 0 &&
+                            profile_bit_by_role(plan->profiles[first], WORD_STATUS, ROLE_EXTRUDER_ENABLED) != 0 &&
+                            profile_bit_by_role(plan->profiles[node], WORD_STATUS, ROLE_EXTRUDER_ENABLED) == 0;
+        first = applies_to(plan, fault, node) && !yields ? node : first;
+    }
+    return first;
+}
+
+static bool inject(struct network_plan *plan, const struct fault *fault)
+{
+    const uint8_t node = choose_node(plan, fault);
+    if (node == 0 || (fault->kind == FAULT_OF_LINE && plan->master_node == 0)) {
         return false;
-    }
-    unsigned node = applies_to(plan, fault, SIMULATED_NODE) ? SIMULATED_NODE : 1;
-    while (node <= NODE_ID_MAX && !applies_to(plan, fault, node)) {
-        node++;
-    }
-    if (node > NODE_ID_MAX || (fault->kind == FAULT_OF_LINE && plan->master_node == 0)) {
-        return refuse_fault(fault, error);
     }
     if (fault->edit != NULL) {
         fault->edit(fault, plan->dictionaries[node]);
     }
-    *injection = (struct injection){fault, (uint8_t)node};
+    plan->injections =
+        array_grow(plan->injections, plan->injection_count, &plan->injection_capacity, sizeof *plan->injections);
+    plan->injections[plan->injection_count++] = (struct injection){fault, node};
     return true;
 }
 
-static void create_stations(const struct network_plan *plan, struct network *network)
+static bool place_fault(struct network_plan *plan, const char *name, struct error *error)
 {
-    struct device *by_node[NODE_ID_MAX + 1] = {0};
-    struct device *machines[NODE_ID_MAX];
-    size_t machine_count = 0;
+    const struct fault *fault = fault_find(name, error);
+    if (fault == NULL || !(inject(plan, fault) || refuse_fault(fault, error))) {
+        return false;
+    }
+    if (fault->with != NULL) {
+        inject(plan, fault_find(fault->with, error));
+    }
+    return true;
+}
+
+/* The master is given each node's description, which is free of faults. */
+static struct station *create_master(const struct network_plan *plan, struct device *const *devices,
+                                     struct catalog *catalog)
+{
+    struct device *own = devices[plan->master_node];
+    struct extruder *extruder = extruder_create(own, machine_inputs(own->machine)->defects);
+    for (uint8_t node = 1; node <= (uint8_t)NODE_ID_MAX; node++) {
+        const struct node_config *config = &plan->request->nodes[node];
+        if (config->profile != NULL) {
+            struct dictionary *dictionary = description(config, catalog);
+            extruder_add_node(extruder, node, config->profile, dictionary,
+                              machine_inputs(devices[node]->machine)->defects[SWAPS_STOP_AND_START]);
+            dictionary_free(dictionary);
+        }
+    }
+    return extruder_station(extruder);
+}
+
+static void create_stations(const struct network_plan *plan, struct catalog *catalog, struct network *network)
+{
+    struct device *devices[NODE_ID_MAX + 1] = {0};
+    bool is_line = plan->master_node != 0; /* else nothing here moves a saw's product, so the test bench does */
     *network = (struct network){.master_node = plan->master_node};
     for (unsigned node = 1; node <= NODE_ID_MAX; node++) {
         if (plan->profiles[node] != NULL) {
-            by_node[node] = device_create(plan->dictionaries[node], plan->profiles[node], (uint8_t)node);
-            network->stations[node] = &by_node[node]->station;
+            devices[node] = device_create(plan->dictionaries[node], plan->profiles[node], (uint8_t)node);
+            network->stations[node] = &devices[node]->station;
+            is_line |= profile_entry_by_role(plan->profiles[node], ROLE_SET_SPEED) != NULL;
         }
-        if (by_node[node] != NULL && node != network->master_node) {
-            machines[machine_count++] = by_node[node];
-        }
+    }
+    for (size_t i = 0; i < plan->injection_count; i++) {
+        const struct injection *injection = &plan->injections[i];
+        machine_inputs(devices[injection->node]->machine)->defects[injection->fault->defect] = true;
     }
     if (network->master_node != 0) {
-        network->stations[network->master_node] =
-            extruder_create(by_node[network->master_node], machines, machine_count);
+        network->stations[network->master_node] = create_master(plan, devices, catalog);
     }
-    for (size_t i = 0; i < plan->request->fault_count; i++) {
-        const uint8_t node = plan->injections[i].node;
-        network->stations[node] = injector_create(plan->injections[i].fault, network->stations[node], by_node[node]);
+    for (size_t i = 0; i < plan->injection_count; i++) {
+        const struct injection *injection = &plan->injections[i];
+        struct station **station = &network->stations[injection->node];
+        *station = injector_create(injection->fault, *station, devices[injection->node]);
+    }
+    for (unsigned node = 1; node <= NODE_ID_MAX; node++) {
+        if (devices[node] != NULL && node != network->master_node) {
+            network->cues[node] = cue_create(network->stations[node], devices[node]);
+            network->stations[node] = cue_station(network->cues[node]);
+            cue_move_product(network->cues[node], is_line ? 0 : BENCH_PRODUCT_SPEED);
+        }
     }
 }
 
 bool network_create(const struct network_config *request, struct catalog *catalog, struct network *network,
                     struct error *error)
 {
-    struct network_plan plan = {request, network_master_node(request),
-                                .injections = allocate(request->fault_count, sizeof(struct injection))};
+    struct network_plan plan = {request, network_master_node(request)};
     bool is_sound = describe_nodes(&plan, catalog, error);
     for (size_t i = 0; is_sound && i < request->fault_count; i++) {
-        is_sound = place_fault(&plan, request->faults[i], &plan.injections[i], error);
+        is_sound = place_fault(&plan, request->faults[i], error);
     }
     for (unsigned node = 1; is_sound && request->has_master && node <= NODE_ID_MAX; node++) {
         is_sound = keeps_to_own_nodes(&plan, node, error);
     }
     if (is_sound) {
-        create_stations(&plan, network);
+        create_stations(&plan, catalog, network);
     }
     for (size_t node = 0; node <= NODE_ID_MAX; node++) {
         dictionary_free(plan.dictionaries[node]);

@@ -22,12 +22,14 @@ struct network_config {
 
 struct network {
     struct station *stations[NODE_ID_MAX + 1]; /* by node-ID, else NULL */
+    struct cue *cues[NODE_ID_MAX + 1]; /* of each device but the master, else NULL; they last as the stations do */
     uint8_t master_node;
 };
 
 /* The lowest node-ID that is free; 0 if there is none, or no master. */
 uint8_t network_master_node(const struct network_config *request);
-/* Each fault goes to one station: node 10 if it applies there, else the first to which it does. */
+/* Each fault goes to one station: node 10 if it applies there, else the first to which it does. One of a drive
+ * prefers a corrugator. */
 bool network_create(const struct network_config *request, struct catalog *catalog, struct network *network,
                     struct error *error);
 /* For stations that no bus has taken over. */

@@ -24,6 +24,9 @@ struct bus *simulation_open(const struct simulation_request *request, struct cat
         !network_create(&wanted, catalog, &network, error)) {
         return NULL;
     }
+    if (request->network != NULL) {
+        *request->network = network;
+    }
     struct bus *bus = memory_bus_open(label_format("sim:%s", request->name).text);
     for (size_t node = 1; node <= NODE_ID_MAX; node++) {
         if (network.stations[node] != NULL) {

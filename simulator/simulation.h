@@ -9,6 +9,7 @@ struct simulation_request {
     const char *name; /* a profile, a table file, or SIMULATED_LINE */
     const char *const *faults;
     size_t fault_count;
+    struct network *network; /* if not NULL, it is filled in, for its cues; the bus owns the stations */
 };
 
 /* An in-memory bus with its stations attached. `catalog` must outlive it. */

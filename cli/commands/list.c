@@ -99,6 +99,9 @@ static void list_faults(const struct list_settings *settings)
         [FAULT_OF_LINE] = "Faults of a line, with the check of 'analyze' that each trips",
         [FAULT_VARIANT] = "Legal variants, which fail no check",
         [FAULT_OF_BUS] = "Faults of the bus, which cut a test short",
+        [FAULT_OF_MACHINE] = "Faults of a machine",
+        [FAULT_OF_MASTER] = "Faults of the master-extruder",
+        [FAULT_LEGAL_BEHAVIOUR] = "Legal behaviour of a machine or the master-extruder",
     };
     (void)settings;
     for (size_t kind = 0; kind < COUNT_OF(headings); kind++) {

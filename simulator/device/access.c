@@ -1,6 +1,7 @@
 #include "simulator/device/device.h"
 
 #include "canopen/sdo.h"
+#include "profiles/allowed.h"
 #include "simulator/machine/machine.h"
 
 static uint32_t find(const struct device *device, uint16_t index, uint8_t sub, struct entry **entry)
@@ -55,9 +56,10 @@ static int compare(const struct device *device, uint16_t type, const struct valu
     return 0;
 }
 
-static uint32_t check_profile_range(const struct range *range, uint8_t node, int64_t value)
+static uint32_t check_profile_range(const struct profile_entry *row, uint8_t node, int64_t value)
 {
-    if (range_contains(range, node, value)) {
+    const struct range *range = &row->range;
+    if (profile_entry_allows(row, node, value)) {
         return 0;
     }
     if (!range->plus_node && value > range->intervals[range->count - 1].high) {
@@ -68,17 +70,20 @@ static uint32_t check_profile_range(const struct range *range, uint8_t node, int
 
 uint32_t device_check_range(const struct device *device, const struct entry *entry, const struct value *value)
 {
+    const struct profile_entry *rule = profile_entry(device->profile, entry->index, entry->sub);
+    if (rule != NULL && value->kind == VALUE_INTEGER && profile_entry_is_special(rule, value->integer)) {
+        return 0; /* the limits of a description have no way to admit it */
+    }
     if (compare(device, entry->type, value, &entry->high) > 0 || (entry->type == TYPE_BOOLEAN && value->integer > 1)) {
         return ABORT_TOO_HIGH;
     }
     if (compare(device, entry->type, value, &entry->low) < 0) {
         return ABORT_TOO_LOW;
     }
-    const struct profile_entry *rule = profile_entry(device->profile, entry->index, entry->sub);
     if (rule == NULL || value->kind != VALUE_INTEGER) {
         return 0;
     }
-    const uint32_t refusal = check_profile_range(&rule->range, device->node, value->integer);
+    const uint32_t refusal = check_profile_range(rule, device->node, value->integer);
     /* What CiA 301 leaves out of a range is reserved, not too high or too low. */
     return refusal != 0 && clause_is_cia301(rule->clause) ? ABORT_VALUE : refusal;
 }

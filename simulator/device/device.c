@@ -1,15 +1,30 @@
 #include "simulator/device/device.h"
 
+#include "canopen/emcy.h"
 #include "simulator/machine/machine.h"
 
 #include <stdlib.h>
+
+/* No text says so, but a machine that is no longer commanded should not run on. */
+static void set_state(struct device *device, enum nmt_state state)
+{
+    if (device->state == NMT_OPERATIONAL) {
+        machine_halt(device->machine);
+    }
+    device->state = state;
+}
+
+static int64_t run_machine(struct device *device)
+{
+    return machine_advance(device->machine, device->now, emcy_producer_has(device, EMCY_HEARTBEAT));
+}
 
 void device_enter(struct device *device, enum nmt_state state)
 {
     if (state == device->state) {
         return;
     }
-    device->state = state;
+    set_state(device, state);
     pdo_service_reset(device);
     if (state == NMT_STOPPED) {
         sdo_servers_reset(device);
@@ -24,7 +39,7 @@ static void reset_communication(struct device *device)
     sync_service_reset(device);
     sdo_servers_reset(device);
     pdo_service_reset(device);
-    device->state = NMT_PRE_OPERATIONAL;
+    set_state(device, NMT_PRE_OPERATIONAL);
     const struct frame boot_up = frame_make(ID_HEARTBEAT + device->node, NULL, 1);
     station_send(&device->station, &boot_up);
 }
@@ -32,7 +47,7 @@ static void reset_communication(struct device *device)
 static void reset_node(struct device *device)
 {
     device_load(device, OD_MANUFACTURER_AREA, UINT16_MAX);
-    machine_reset(device->machine);
+    machine_reset(device->machine, device->now);
     reset_communication(device);
 }
 
@@ -88,6 +103,7 @@ static void receive(struct station *station, const struct frame *frame)
         return;
     }
     device->now = later(device->now, frame->time);
+    run_machine(device); /* on a host that is late, SYNC would else sample old values */
     if (dispatch(device, frame)) {
         device->due = device->now;
     }
@@ -103,7 +119,7 @@ static int64_t advance(struct station *station, int64_t now)
     if (device->state == NMT_BOOT_UP) {
         reset_node(device);
     }
-    int64_t due = machine_advance(device->machine);
+    int64_t due = run_machine(device);
     due = earlier(due, error_control_advance(device));
     due = earlier(due, sdo_servers_advance(device));
     due = earlier(due, sync_service_advance(device));
@@ -122,6 +138,11 @@ static void destroy(struct station *station)
     free(device);
 }
 
+static int64_t read_for_machine(void *context, uint16_t index, uint8_t sub)
+{
+    return device_setting(context, index, sub);
+}
+
 struct device *device_create(const struct dictionary *dictionary, const struct profile *profile, uint8_t node)
 {
     struct device *device = allocate(1, sizeof *device);
@@ -132,6 +153,7 @@ struct device *device_create(const struct dictionary *dictionary, const struct p
     device_values_create(device, dictionary);
     sdo_servers_create(device);
     pdo_service_create(device);
-    device->machine = machine_create(device);
+    device->machine =
+        machine_create(&(struct machine_setup){device->dictionary, profile, node, read_for_machine, device});
     return device;
 }

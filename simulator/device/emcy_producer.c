@@ -12,6 +12,7 @@ struct frame emcy_frame(uint32_t id, uint16_t code, uint8_t error_register)
     return frame;
 }
 
+/* Each error of communication has a bit. All other codes, which are the machine's, share the next. */
 static unsigned error_bit(uint16_t code)
 {
     static const uint16_t codes[] = {EMCY_HEARTBEAT, EMCY_PDO_TOO_SHORT, EMCY_PDO_TOO_LONG, EMCY_SYNC_LENGTH,
@@ -51,7 +52,9 @@ void emcy_producer_report(struct device *device, uint16_t code, bool present)
         return;
     }
     emcy->active ^= error_bit(code);
-    const uint8_t error_register = emcy->active != 0 ? ERROR_REGISTER_GENERIC | ERROR_REGISTER_COMMUNICATION : 0;
+    const unsigned of_communication = emcy->active & ~error_bit(EMCY_NO_ERROR);
+    const uint8_t error_register =
+        (emcy->active != 0 ? ERROR_REGISTER_GENERIC : 0) | (of_communication != 0 ? ERROR_REGISTER_COMMUNICATION : 0);
     device_set(device, OD_ERROR_REGISTER, 0, error_register);
     if (present) {
         add_to_history(device, code);

@@ -84,7 +84,9 @@ static uint32_t initiate_upload(struct sdo_server *server, const struct frame *r
     }
     server->uses_crc = (request->data[0] & SDO_BLOCK_CRC) != 0;
     server->phase = SERVER_BLOCK_START;
-    sdo_server_reply(server, SDO_REPLY_BLOCK_UPLOAD | SDO_BLOCK_CRC | SDO_BLOCK_SIZED, (uint32_t)server->data.length);
+    /* Some clients check a CRC whenever the server offers one, even if they asked for none. */
+    sdo_server_reply(server, SDO_REPLY_BLOCK_UPLOAD | (server->uses_crc ? SDO_BLOCK_CRC : 0U) | SDO_BLOCK_SIZED,
+                     (uint32_t)server->data.length);
     return 0;
 }
 

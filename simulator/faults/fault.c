@@ -7,8 +7,9 @@
 const struct fault *fault_at(size_t position)
 {
     static const struct fault *const tables[] = {
-        entry_faults, sdo_faults,       sdo_channel_faults, nmt_faults,  error_control_faults, monitoring_faults,
-        tpdo_faults,  parameter_faults, service_faults,     rpdo_faults, line_faults,          variants};
+        entry_faults,      sdo_faults,  sdo_channel_faults, nmt_faults,     error_control_faults,
+        monitoring_faults, tpdo_faults, parameter_faults,   service_faults, rpdo_faults,
+        line_faults,       variants,    machine_faults,     master_faults};
     for (size_t i = 0; i < COUNT_OF(tables); i++) {
         for (const struct fault *fault = tables[i]; fault->name != NULL; fault++) {
             if (position-- == 0) {
@@ -33,9 +34,32 @@ const struct fault *fault_find(const char *name, struct error *error)
     return NULL;
 }
 
-bool fault_applies(const struct fault *fault, const char *profile_name, const struct dictionary *dictionary)
+/* By role, so that a user's table counts as the machine that it extends. */
+static bool is_of_family(const struct profile *profile, const char *family)
 {
-    if (fault->profile != NULL && strncmp(profile_name, fault->profile, strlen(fault->profile)) != 0) {
+    const bool is_saw = profile_bit_by_role(profile, WORD_CONTROL, ROLE_PROGRAM_ON) != 0;
+    const bool is_drive = profile_entry_by_role(profile, ROLE_SET_SPEED) != NULL;
+    const struct {
+        const char *name;
+        bool holds;
+    } families[] = {
+        {"saw", is_saw},
+        {"corrugator", profile_bit_by_role(profile, WORD_STATUS, ROLE_EXTRUDER_ENABLED) != 0},
+        {"coextruder", profile_entry_by_role(profile, ROLE_SET_SPEED_BACK) != NULL},
+        {"drive", is_drive},
+        {"machine", is_saw || is_drive},
+    };
+    for (size_t i = 0; i < COUNT_OF(families); i++) {
+        if (families[i].holds && strcmp(families[i].name, family) == 0) {
+            return true;
+        }
+    }
+    return strncmp(profile->name, family, strlen(family)) == 0;
+}
+
+bool fault_applies(const struct fault *fault, const struct profile *profile, const struct dictionary *dictionary)
+{
+    if (fault->profile != NULL && !is_of_family(profile, fault->profile)) {
         return false;
     }
     return fault->target.index == 0 || dictionary_entry(dictionary, fault->target.index, fault->target.sub) != NULL;

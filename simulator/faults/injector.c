@@ -134,14 +134,19 @@ static void destroy(struct station *station)
     free(injector);
 }
 
-struct station *injector_create(const struct fault *fault, struct station *inner, struct device *device)
+void injector_init(struct injector *injector, const struct fault *fault, struct station *inner, struct device *device)
 {
-    struct injector *injector = allocate(1, sizeof *injector);
     *injector = (struct injector){{receive, advance, destroy}, inner, device, fault, .switched_on = NEVER};
     inner->output = (struct frame_sink){accept_from_inner, injector};
     if (fault->misread != NULL) {
         injector->inner_misreading = device->misreading;
         device->misreading = (struct misreading){misread, injector};
     }
+}
+
+struct station *injector_create(const struct fault *fault, struct station *inner, struct device *device)
+{
+    struct injector *injector = allocate(1, sizeof *injector);
+    injector_init(injector, fault, inner, device);
     return &injector->station;
 }

@@ -25,6 +25,8 @@ struct injector {
 
 /* The injector owns `inner` from here on. */
 struct station *injector_create(const struct fault *fault, struct station *inner, struct device *device);
+/* The same in allocated memory that begins with the injector, which frees it. */
+void injector_init(struct injector *injector, const struct fault *fault, struct station *inner, struct device *device);
 
 /* Puts a frame on the bus after a delay, which may be 0. */
 void injector_send(struct injector *injector, const struct frame *frame, int64_t delay);

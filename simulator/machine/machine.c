@@ -1,229 +1,266 @@
+#include "simulator/machine/machine.h"
+
+#include "canopen/pdo.h"
+#include "profiles/allowed.h"
 #include "simulator/machine/model.h"
 
-#include "canopen/emcy.h"
-
 #include <stdlib.h>
-#include <string.h>
 
 #define HEATING_TIME (2 * SECOND)
 #define ALARM_HEAT 0.65
+/* A defect that needs a fault, an alarm or a key brings it about, this long after the machine is first switched on. */
+#define TROUBLE_BEGINS (3 * SECOND)
+#define TROUBLE_ENDS (13 * SECOND)
+#define BRIEF_PRESS (40 * MILLISECOND)
+#define USUAL_PRESS (200 * MILLISECOND)
 
-enum {
-    STEPS_PER_NOISE = 30,
-};
-
-/* Slow measurements, by the start of their signal names, in the counts of the profiles. */
+/* Slow measurements, in the counts of the profiles. The role of an array's first entry stands for all of it. */
 static const struct sensor {
-    const char *prefix;
+    enum role role;
     double at_rest;
     double at_full_heat;
     unsigned noise;
 } sensors[] = {
-    {"temperature", 450, 900, 3},
-    {"melt_temperature", 1900, 2400, 3},
-    {"melt_pressure", 0, 2800, 2},
-    {"output", 0, 1200, 0},
+    {ROLE_TEMPERATURE_1, 450, 900, 3},
+    {ROLE_MELT_TEMPERATURE, 1900, 2400, 3},
+    {ROLE_MELT_PRESSURE_1, 0, 2800, 2},
+    {ROLE_OUTPUT, 0, 1200, 0},
 };
 
-const struct process_value *machine_signal(const struct machine *machine, const char *name)
+static const struct auxiliary_function {
+    enum role available, stop, start, ready, running;
+} functions[AUXILIARY_FUNCTIONS] = {
+    {ROLE_F1, ROLE_F1_STOP, ROLE_F1_START, ROLE_F1_READY, ROLE_F1_RUNNING},
+    {ROLE_F2, ROLE_F2_STOP, ROLE_F2_START, ROLE_F2_READY, ROLE_F2_RUNNING},
+    {ROLE_F3, ROLE_F3_STOP, ROLE_F3_START, ROLE_F3_READY, ROLE_F3_RUNNING},
+};
+
+static uint32_t swap_pair(const struct profile *profile, uint32_t control, enum role stop, enum role start)
 {
-    for (size_t i = 0; i < machine->value_count; i++) {
-        const char *signal = machine->values[i].rule->signal;
-        if (signal != NULL && strcmp(signal, name) == 0) {
-            return &machine->values[i];
-        }
+    const uint32_t pair =
+        profile_bit_by_role(profile, WORD_CONTROL, stop) | profile_bit_by_role(profile, WORD_CONTROL, start);
+    return (control & pair) == 0 || (control & pair) == pair ? control : control ^ pair;
+}
+
+uint32_t swap_stop_and_start(const struct profile *profile, uint32_t control)
+{
+    for (size_t i = 0; i < AUXILIARY_FUNCTIONS; i++) {
+        control = swap_pair(profile, control, functions[i].stop, functions[i].start);
     }
-    return NULL;
+    return swap_pair(profile, control, ROLE_DRIVE_STOP, ROLE_DRIVE_START);
 }
 
-uint32_t machine_bit(const struct machine *machine, enum word_kind kind, const char *name)
+static bool is_switched_off(const struct machine *machine, const struct profile_entry *row)
 {
-    const int bit = profile_bit_by_name(&machine->device->profile->words[kind], name);
-    return bit >= 0 ? UINT32_C(1) << bit : 0;
-}
-
-int64_t machine_read(const struct machine *machine, const struct process_value *value)
-{
-    return value != NULL ? device_setting(machine->device, value->entry->index, value->entry->sub) : 0;
-}
-
-static double within(double number, int64_t low, int64_t high)
-{
-    if (number < (double)low) {
-        return (double)low;
+    const struct profile *profile = machine->setup.profile;
+    const struct enabling_bit bit = profile_enabling_bit(profile, row);
+    if (bit.word == NULL || has_defect(machine, REPORTS_UNANNOUNCED_VALUES)) {
+        return false;
     }
-    return number > (double)high ? (double)high : number;
-}
-
-void machine_write(const struct process_value *value, double number)
-{
-    if (value == NULL || value->entry->configured.kind != VALUE_INTEGER) {
-        return;
-    }
-    struct entry *entry = value->entry;
-    const struct range *range = &value->rule->range;
-    number = within(number, INT32_MIN, UINT32_MAX);
-    if (range->count > 0) {
-        number = within(number, range->intervals[0].low, range->intervals[range->count - 1].high);
-    }
-    number = within(number, entry->low.kind == VALUE_INTEGER ? entry->low.integer : INT32_MIN,
-                    entry->high.kind == VALUE_INTEGER ? entry->high.integer : UINT32_MAX);
-    entry->configured.integer = integer_from_bits(entry->type, (uint64_t)(int64_t)number);
-}
-
-void machine_ramp(struct machine *machine, double target, int64_t ramp)
-{
-    const double step = FULL_SPEED * (double)MACHINE_STEP / (double)later(ramp, MACHINE_STEP);
-    if (target > machine->speed + step) {
-        machine->speed += step;
-    } else {
-        machine->speed = target < machine->speed - step ? machine->speed - step : target;
-    }
-}
-
-double machine_noise(const struct machine *machine, unsigned amplitude)
-{
-    const uint64_t moment = machine->steps / STEPS_PER_NOISE + machine->device->node;
-    return (double)((moment * UINT64_C(0x9E3779B97F4A7C15) >> 40) % (amplitude + 1));
-}
-
-static uint32_t word(const struct machine *machine, enum word_kind kind)
-{
-    return (uint32_t)device_setting(machine->device, machine->device->profile->words[kind].index, 0);
-}
-
-static bool bit_is_set(const struct machine *machine, const char *name)
-{
-    return (word(machine, WORD_CONTROL) & machine_bit(machine, WORD_CONTROL, name)) != 0 ||
-           (word(machine, WORD_CONFIGURATION) & machine_bit(machine, WORD_CONFIGURATION, name)) != 0;
+    return (machine_word(machine, (enum word_kind)(bit.word - profile->words)) >> bit.number & 1U) == 0;
 }
 
 void machine_follow(struct machine *machine)
 {
-    for (size_t i = 0; i < machine->value_count; i++) {
-        const struct process_value *value = &machine->values[i];
-        if (value->rule->echoes != 0) {
-            machine_write(value, (double)device_setting(machine->device, value->rule->echoes, 0));
+    for (const struct machine_value *value = machine->values; value < machine->values + machine->value_count; value++) {
+        if (value->row->echoes != 0) {
+            const int64_t set = machine->setup.read(machine->setup.context, value->row->echoes, 0);
+            const struct drive_state *drive = &machine->state.drive;
+            const bool is_trimmed = value->row->role == ROLE_SET_SPEED_BACK && set == drive->set_speed;
+            machine_write_value(value, (double)(set + (is_trimmed ? drive->trim : 0)));
         }
-        if (value->rule->zero_unless != NULL && !bit_is_set(machine, value->rule->zero_unless)) {
-            machine_write(value, 0);
+        if (is_switched_off(machine, value->row)) {
+            machine_write_value(value, 0);
         }
     }
 }
 
-static void measure(const struct machine *machine, const struct process_value *value)
+static void measure(const struct machine *machine, const struct sensor *sensor)
 {
-    for (size_t i = 0; value->rule->signal != NULL && i < COUNT_OF(sensors); i++) {
-        const struct sensor *sensor = &sensors[i];
-        if (strncmp(value->rule->signal, sensor->prefix, strlen(sensor->prefix)) == 0) {
-            const double rise = (sensor->at_full_heat - sensor->at_rest) * machine->heat;
-            /* Each further zone of an array stays a little lower. */
-            machine_write(value, sensor->at_rest + rise / (1 + 0.05 * value->entry->sub) +
-                                     machine_noise(machine, sensor->noise));
-        }
+    const struct machine_value *first = machine->by_role[sensor->role];
+    const double rise = (sensor->at_full_heat - sensor->at_rest) * machine->state.heat;
+    for (const struct machine_value *value = first;
+         value != NULL && value < machine->values + machine->value_count && value->entry->index == first->entry->index;
+         value++) {
+        /* Each further zone of an array stays a little lower. */
+        machine_write_value(value, sensor->at_rest + rise / (1 + 0.05 * value->entry->sub) +
+                                       machine_noise(machine, sensor->noise));
     }
 }
 
 /* Nothing is known of a manufacturer's input. One that opens TPDO 1 by default trembles, so that a value is live. */
 static void vary_manufacturer_input(const struct machine *machine)
 {
-    struct device *device = machine->device;
-    const struct entry *first = dictionary_entry(device->stored, OD_TPDO_MAPPING, 1);
+    const struct entry *first = dictionary_entry(machine->setup.dictionary, OD_TPDO_MAPPING, 1);
     const struct mapped mapped = mapped_unpack(first != NULL ? (uint32_t)first->initial.integer : 0);
-    const struct entry *entry = dictionary_entry(device->stored, mapped.index, mapped.sub);
+    struct entry *entry = dictionary_entry(machine->setup.dictionary, mapped.index, mapped.sub);
     if (entry != NULL && index_is_manufacturer(entry->index) && entry->access == ACCESS_RO &&
-        !value_is_known(&entry->low) && !value_is_known(&entry->high)) {
-        device_set(device, entry->index, entry->sub, entry->initial.integer ^ (int64_t)machine_noise(machine, 3));
+        entry->configured.kind == VALUE_INTEGER && !value_is_known(&entry->low) && !value_is_known(&entry->high)) {
+        const int64_t value = value_integer(&entry->initial, machine->setup.node) ^ (int64_t)machine_noise(machine, 3);
+        entry->configured.integer = integer_from_bits(entry->type, (uint64_t)value);
     }
 }
 
-static uint32_t step_function(const struct machine *machine, struct auxiliary_function *function)
+static uint32_t step_function(struct machine *machine, size_t number)
 {
-    if ((word(machine, WORD_CONFIGURATION) & function->available) == 0) {
-        return 0;
+    const struct auxiliary_function *function = &functions[number];
+    bool *is_on = &machine->state.functions[number];
+    if ((machine_word(machine, WORD_CONFIGURATION) & machine->bits[WORD_CONFIGURATION][function->available]) == 0) {
+        return status_if(machine, function->running,
+                         has_defect(machine, FUNCTION_RUNS_UNANNOUNCED) && machine->state.is_on);
     }
-    const bool is_blocked = machine->has_fault || (machine->control & function->stop) != 0;
-    function->is_on = !is_blocked && (function->is_on || (machine->control & function->start) != 0);
-    return (is_blocked ? 0 : function->ready) | (function->is_on ? function->running : 0);
+    const bool is_blocked = machine->state.has_fault || is_withdrawn(machine, function->ready) ||
+                            (is_commanded(machine, function->stop) && !has_defect(machine, FUNCTION_IGNORES_STOP));
+    *is_on = !is_blocked && (*is_on || is_commanded(machine, function->start));
+    return status_if(machine, function->ready, !is_blocked && !has_defect(machine, FUNCTION_STARTS_BLOCKED)) |
+           status_if(machine, function->running, *is_on);
 }
 
-/* A machine in motion that misses a heartbeat switches off until the heartbeat is back. */
-static void watch_communication(struct machine *machine)
+static uint32_t control_word(const struct machine *machine)
 {
-    machine->has_fault =
-        emcy_producer_has(machine->device, EMCY_HEARTBEAT) && (machine->has_fault || machine->speed != 0);
+    const uint32_t word = machine_word(machine, WORD_CONTROL);
+    return has_defect(machine, SWAPS_STOP_AND_START) ? swap_stop_and_start(machine->setup.profile, word) : word;
 }
 
-static void step(struct machine *machine)
+void machine_halt(struct machine *machine)
 {
-    machine->previous_control = machine->control;
-    machine->control = word(machine, WORD_CONTROL);
-    watch_communication(machine);
-    uint32_t status = machine->has_fault ? machine->fault : 0;
-    status |= machine->saw.program_on != 0 ? saw_step(machine) : drive_step(machine);
+    const uint32_t *bits = machine->bits[WORD_CONTROL];
+    uint32_t commands = bits[ROLE_PROGRAM_ON] | bits[ROLE_DRIVE_START];
+    commands = commands != 0 ? commands : UINT32_MAX; /* see drive_step() */
     for (size_t i = 0; i < AUXILIARY_FUNCTIONS; i++) {
-        status |= step_function(machine, &machine->functions[i]);
+        commands |= bits[functions[i].start];
+        machine->state.functions[i] = false;
     }
-    const double effort = (machine->speed < 0 ? -machine->speed : machine->speed) / FULL_SPEED;
-    machine->heat += (effort - machine->heat) * (double)MACHINE_STEP / (double)HEATING_TIME;
-    status |= machine->heat > ALARM_HEAT ? machine->alarm : 0;
-    device_set(machine->device, machine->device->profile->words[WORD_STATUS].index, 0, status);
-    if (machine->steps % STEPS_PER_NOISE == 0) {
-        for (size_t i = 0; i < machine->value_count; i++) {
-            measure(machine, &machine->values[i]);
+    machine->state.stale = control_word(machine) & commands;
+    machine->state.is_on = false;
+    machine->state.saw.cut_ends = 0;
+}
+
+static void take_keys(struct machine *machine)
+{
+    const bool is_troubled = machine_has_run_for(machine, TROUBLE_BEGINS, TROUBLE_ENDS);
+    const bool faults = has_defect(machine, FAULTS_WHILE_RUNNING) || has_defect(machine, SAW_CUTS_UNDER_FAULT) ||
+                        has_defect(machine, DRIVE_RUNS_UNDER_FAULT);
+    const bool alarms = has_defect(machine, ALARMS_WHILE_RUNNING) || has_defect(machine, SAW_ALARM_STOPS_CUTS);
+    const int64_t press = has_defect(machine, PRESSES_KEY_BRIEFLY)  ? BRIEF_PRESS
+                          : has_defect(machine, DRIVE_IGNORES_KEYS) ? USUAL_PRESS
+                                                                    : 0;
+    const bool is_pressed = machine_has_run_for(machine, TROUBLE_BEGINS, TROUBLE_BEGINS + press);
+    machine->state.previous_keys = machine->state.keys;
+    machine->state.keys =
+        (machine->inputs.held & machine->inputs.held_levels) |
+        status_if(machine, ROLE_FAULT, has_defect(machine, STAYS_IN_FAULT) || (faults && is_troubled)) |
+        status_if(machine, ROLE_ALARM, has_defect(machine, DRIVE_ALARM_PREVENTS_START) || (alarms && is_troubled)) |
+        status_if(machine, ROLE_SAMPLE, is_pressed) | status_if(machine, ROLE_INCREASE, is_pressed);
+}
+
+/* A running machine that misses a heartbeat has a fault until the heartbeat is back. */
+static void take_commands(struct machine *machine, bool misses_heartbeat)
+{
+    struct machine_state *state = &machine->state;
+    const bool defies_fault = has_defect(machine, SAW_CUTS_UNDER_FAULT) || has_defect(machine, DRIVE_RUNS_UNDER_FAULT);
+    state->lost_master = misses_heartbeat && (state->lost_master || state->is_on);
+    state->has_fault = state->lost_master || (key_is_down(machine, ROLE_FAULT) && !defies_fault);
+    if (state->has_fault) {
+        machine_halt(machine);
+    }
+    uint32_t word = control_word(machine);
+    state->stale &= word;
+    if (has_defect(machine, REACTS_LATE)) {
+        uint32_t *oldest = &state->late_controls[state->steps % LATE_REACTION_STEPS];
+        const uint32_t due = *oldest;
+        *oldest = word & ~state->stale;
+        word = due;
+    }
+    state->previous_control = state->control;
+    state->control = word & ~state->stale;
+}
+
+static void step(struct machine *machine, bool misses_heartbeat)
+{
+    struct machine_state *state = &machine->state;
+    take_keys(machine);
+    take_commands(machine, misses_heartbeat);
+    uint32_t status = machine->bits[WORD_CONTROL][ROLE_PROGRAM_ON] != 0 ? saw_step(machine) : drive_step(machine);
+    state->first_on = state->has_run ? state->first_on : state->now;
+    state->has_run |= state->is_on;
+    for (size_t i = 0; i < AUXILIARY_FUNCTIONS; i++) {
+        status |= step_function(machine, i);
+    }
+    const double effort = (state->speed < 0 ? -state->speed : state->speed) / FULL_SPEED;
+    state->heat += (effort - state->heat) * (double)MACHINE_STEP / (double)HEATING_TIME;
+    status |=
+        state->keys | status_if(machine, ROLE_FAULT, state->has_fault) |
+        status_if(machine, ROLE_ALARM, machine->by_role[ROLE_MELT_TEMPERATURE] != NULL && state->heat > ALARM_HEAT);
+    struct entry *word =
+        dictionary_entry(machine->setup.dictionary, machine->setup.profile->words[WORD_STATUS].index, 0);
+    if (word != NULL && word->configured.kind == VALUE_INTEGER) {
+        status &= ~machine->inputs.held | machine->inputs.held_levels;
+        word->configured.integer = integer_from_bits(word->type, status);
+    }
+    if (state->steps++ % STEPS_PER_NOISE == 0) {
+        for (size_t i = 0; i < COUNT_OF(sensors); i++) {
+            measure(machine, &sensors[i]);
         }
         vary_manufacturer_input(machine);
         machine_follow(machine);
     }
-    machine->steps++;
 }
 
-int64_t machine_advance(struct machine *machine)
+int64_t machine_advance(struct machine *machine, int64_t now, bool misses_heartbeat)
 {
-    if (machine->device->now >= machine->next_step) {
-        step(machine);
-        machine->next_step = next_beat(machine->next_step, MACHINE_STEP, machine->device->now);
+    struct machine_state *state = &machine->state;
+    if (now >= state->next_step) {
+        state->elapsed = now - state->now;
+        state->now = now;
+        step(machine, misses_heartbeat);
+        state->next_step += ((now - state->next_step) / MACHINE_STEP + 1) * MACHINE_STEP;
     }
-    return machine->next_step;
+    return state->next_step;
 }
 
-static struct auxiliary_function find_function(const struct machine *machine, size_t number)
+void machine_reset(struct machine *machine, int64_t now)
 {
-    return (struct auxiliary_function){
-        .available = machine_bit(machine, WORD_CONFIGURATION, label_format("f%zu", number).text),
-        .start = machine_bit(machine, WORD_CONTROL, label_format("f%zu_start", number).text),
-        .stop = machine_bit(machine, WORD_CONTROL, label_format("f%zu_stop", number).text),
-        .ready = machine_bit(machine, WORD_STATUS, label_format("f%zu_ready", number).text),
-        .running = machine_bit(machine, WORD_STATUS, label_format("f%zu_running", number).text),
-    };
+    machine->state = (struct machine_state){.now = now, .next_step = now};
 }
 
-void machine_reset(struct machine *machine)
+struct machine_inputs *machine_inputs(struct machine *machine)
 {
-    *machine = (struct machine){machine->device, machine->values, machine->value_count, machine->device->now};
-    machine->fault = machine_bit(machine, WORD_STATUS, "fault");
-    /* The only alarm is that of a melt that runs hot. */
-    if (machine_signal(machine, "melt_temperature") != NULL) {
-        machine->alarm = machine_bit(machine, WORD_STATUS, "alarm");
-    }
-    for (size_t i = 0; i < AUXILIARY_FUNCTIONS; i++) {
-        machine->functions[i] = find_function(machine, i + 1);
-    }
-    drive_reset(machine);
-    saw_reset(machine);
+    return &machine->inputs;
 }
 
-struct machine *machine_create(struct device *device)
+static void find_roles(struct machine *machine)
+{
+    for (size_t i = 0; i < machine->value_count; i++) {
+        machine->by_role[machine->values[i].row->role] = &machine->values[i];
+    }
+    for (int kind = 0; kind < WORD_KIND_COUNT; kind++) {
+        for (int role = ROLE_NONE + 1; role < ROLE_COUNT; role++) {
+            machine->bits[kind][role] =
+                profile_bit_by_role(machine->setup.profile, (enum word_kind)kind, (enum role)role);
+        }
+    }
+}
+
+struct machine *machine_create(const struct machine_setup *setup)
 {
     struct machine *machine = allocate(1, sizeof *machine);
     size_t capacity = 0;
-    machine->device = device;
-    FOR_EACH_ENTRY (entry, device->dictionary) {
-        const struct profile_entry *rule = profile_entry(device->profile, entry->index, entry->sub);
-        if (rule != NULL && !index_is_communication(entry->index)) {
+    machine->setup = *setup;
+    FOR_EACH_ENTRY (entry, setup->dictionary) {
+        const struct profile_entry *row = profile_entry(setup->profile, entry->index, entry->sub);
+        if (row != NULL && !index_is_communication(entry->index)) {
             machine->values = array_grow(machine->values, machine->value_count, &capacity, sizeof *machine->values);
-            machine->values[machine->value_count++] = (struct process_value){entry, rule};
+            machine->values[machine->value_count++] = (struct machine_value){entry, row};
         }
+    }
+    find_roles(machine);
+    /* The factory's scaling factor is the true one of the measuring wheel. */
+    const struct machine_value *scaling = machine->by_role[ROLE_SCALING_FACTOR];
+    if (scaling != NULL) {
+        const struct entry *entry = scaling->entry;
+        machine->wheel_pulses_per_metre =
+            (uint32_t)(entry->initial.integer != 0 ? entry->initial : entry->configured).integer;
     }
     return machine;
 }

@@ -5,17 +5,20 @@
 #define SAW_ENTRIES                                                                                           \
     "6000 counter, 6001 length, 6002 set_length, 6003 scaling_factor, 6004 minimum_length, 6005 sync_speed, " \
     "6006 speed_set_maximum, 6007 product_speed, 6008 speed_maximum, 6031 grooves, 6032 set_grooves"
-#define SAW_CONTROL_WITH(f1_stop) "0 program_on, 2 new_length, 3 manual_cut, 5 stop_immediately, " f1_stop "7 f1_start, 8 f2_stop, 9 f2_start, 10 f3_stop, 11 f3_start, 12 groove_mode"
+#define SAW_CONTROL_WITH(f1_stop)                                            \
+    "0 program_on, 2 new_length, 3 manual_cut, 5 stop_immediately, " f1_stop \
+    "7 f1_start, 8 f2_stop, 9 f2_start, 10 f3_stop, 11 f3_start, 12 groove_mode"
 #define SAW_CONTROL SAW_CONTROL_WITH("6 f1_stop, ")
 #define FUNCTION_CONTROL ", 7 f1_stop, 8 f1_start, 9 f2_stop, 10 f2_start, 11 f3_stop, 12 f3_start"
 #define FUNCTION_STATUS ", 8 f1_running, 9 f1_ready, 10 f2_running, 11 f2_ready, 12 f3_running, 13 f3_ready"
 #define CORRUGATOR_ENTRIES PULLER_ENTRIES ", 600B temperature_1"
-#define PULLER_ENTRIES                                                                          \
+#define PULLER_ENTRIES                                                                              \
     "6000 speed, 6001 speed_maximum, 6002 set_speed, 6003 speed_set_maximum, 6004 set_speed_echo, " \
     "6005 speed_step, 6006 load, 6007 scaling_factor, 6008 product_speed"
-#define COEXTRUDER_ENTRIES                                                                          \
-    "6000 speed, 6001 speed_maximum, 6002 set_speed, 6003 speed_set_maximum, 6004 set_speed_back, " \
-    "6005 speed_step, 6006 load, 6007 ramp, 600B temperature_1, 6045 melt_temperature, 6046 melt_pressure_1, 6047 output"
+#define COEXTRUDER_ENTRIES                                                                                          \
+    "6000 speed, 6001 speed_maximum, 6002 set_speed, 6003 speed_set_maximum, 6004 set_speed_back, "                 \
+    "6005 speed_step, 6006 load, 6007 ramp, 600B temperature_1, 6045 melt_temperature, 6046 melt_pressure_1, 6047 " \
+    "output"
 #define DRIVE_STATUS "0 running, 1 ready, 3 fault, 4 alarm, 5 increase, 6 decrease"
 #define CORRUGATOR_REST "4 move_in, 5 move_out, 6 extruder_running" FUNCTION_CONTROL
 
@@ -71,12 +74,14 @@ static void the_builtin_tables_have_the_roles_of_the_standards(void)
 {
     static const char *const cases[][4] = {
         {"saw", SAW_ENTRIES, SAW_CONTROL,
-         "0 ready, 1 cutting, 2 sample, 3 manual_cut, 4 fault, 5 alarm, 6 f1_running, 7 f1_ready, " "8 f2_running, 9 f2_ready, 10 f3_running, 11 f3_ready, 12 enabled, 13 limit_switch, 15 start_program"},
+         "0 ready, 1 cutting, 2 sample, 3 manual_cut, 4 fault, 5 alarm, 6 f1_running, 7 f1_ready, "
+         "8 f2_running, 9 f2_ready, 10 f3_running, 11 f3_ready, 12 enabled, 13 limit_switch, 15 start_program"},
         {"corrugator", CORRUGATOR_ENTRIES, "0 drive_stop, 1 drive_start, " CORRUGATOR_REST,
          DRIVE_STATUS ", 7 extruder_enabled" FUNCTION_STATUS ", 14 cut_pulse"},
         {"corrugator-1.0", CORRUGATOR_ENTRIES, "0 drive_stop, 1 drive_start, " CORRUGATOR_REST,
          DRIVE_STATUS ", 7 extruder_enabled" FUNCTION_STATUS},
-        {"coextruder-advanced", COEXTRUDER_ENTRIES, "0 drive_stop, 1 drive_start, 6 extruder_running" FUNCTION_CONTROL, DRIVE_STATUS FUNCTION_STATUS},
+        {"coextruder-advanced", COEXTRUDER_ENTRIES, "0 drive_stop, 1 drive_start, 6 extruder_running" FUNCTION_CONTROL,
+         DRIVE_STATUS FUNCTION_STATUS},
         {"puller", PULLER_ENTRIES, "", DRIVE_STATUS FUNCTION_STATUS},
         {"generic", "", "", ""},
     };
