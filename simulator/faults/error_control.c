@@ -41,6 +41,12 @@ static bool ignore_guarding(struct injector *injector, struct frame *frame)
     return !is_guard_request(frame);
 }
 
+static bool guard_only_with_life_time(struct injector *injector, struct frame *frame)
+{
+    return !is_guard_request(frame) || (device_value(injector->device, OD_GUARD_TIME, 0) != 0 &&
+                                        device_value(injector->device, OD_LIFE_TIME_FACTOR, 0) != 0);
+}
+
 static bool clear_toggle(struct injector *injector, struct frame *frame)
 {
     if (is_heartbeat(injector, frame)) {
@@ -120,5 +126,8 @@ const struct fault error_control_faults[] = {
      .incoming = clear_toggle_on_stop},
     {"reset-keeps-toggle", "'Reset communication' leaves the toggle bit of guarding", "guarding.first-toggle",
      .target = {OD_GUARD_TIME}, .incoming = keep_toggle_over_reset},
+
+    {"guarding-needs-life-time", "Answers guarding requests only while 100Ch and 100Dh are not 0",
+     .incoming = guard_only_with_life_time, .kind = FAULT_VARIANT},
     {0},
 };

@@ -7,6 +7,8 @@
 
 enum {
     LIFE_TIME_FACTOR = 3,
+    LONG_GUARD_TIME = 1000,
+    LONG_FACTOR = 30,
 };
 
 uint32_t bench_emergency_id(const struct bench *bench)
@@ -49,6 +51,11 @@ bool monitoring_set_life_time(struct bench *bench, uint16_t guard_time, uint8_t 
                 : bench_skip(bench, "the node's life guarding cannot be set up"));
 }
 
+bool monitoring_set_long_life_time(struct bench *bench)
+{
+    return monitoring_set_life_time(bench, LONG_GUARD_TIME, LONG_FACTOR);
+}
+
 bool monitoring_by_heartbeat(struct bench *bench, struct monitoring *monitoring)
 {
     *monitoring = (struct monitoring){
@@ -64,7 +71,7 @@ bool monitoring_by_guarding(struct bench *bench, struct monitoring *monitoring)
     }
     const bool is_quiet =
         bench_item(bench, OD_HEARTBEAT_PRODUCER, 0) == NULL || bench_ensure(bench, OD_HEARTBEAT_PRODUCER, 0, 0);
-    if (is_quiet && bench_ensure(bench, OD_LIFE_TIME_FACTOR, 0, 0)) {
+    if (is_quiet && monitoring_set_long_life_time(bench)) {
         bench_guard(bench, bench->node, REACTION_TIME); /* to learn which requests it answers */
     }
     return is_quiet

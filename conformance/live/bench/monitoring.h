@@ -17,9 +17,10 @@ struct monitoring {
     struct logged_frame last_frame;
 };
 
-/* These four are false, with the check's reason to skip, if the node cannot be set up for it. */
+/* These five are false, with the check's reason to skip, if the node cannot be set up for it. */
 bool monitoring_set_consumer(struct bench *bench, uint8_t sub, uint8_t node, uint16_t milliseconds);
 bool monitoring_set_life_time(struct bench *bench, uint16_t guard_time, uint8_t factor);
+bool monitoring_set_long_life_time(struct bench *bench); /* that outlasts any check */
 bool monitoring_by_heartbeat(struct bench *bench, struct monitoring *monitoring);
 bool monitoring_by_guarding(struct bench *bench, struct monitoring *monitoring);
 /* Gives signs of life for that long. The first emergency meanwhile, or NULL. */

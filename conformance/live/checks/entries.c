@@ -6,7 +6,8 @@ static void check_device_type(struct bench *bench)
     const struct item *item = bench_item(bench, OD_DEVICE_TYPE, 0);
     const unsigned wanted = bench->claimed->number;
     if (wanted == 0 || item == NULL) {
-        bench_skip(bench, item == NULL ? "1000h cannot be read" : "the profile table fits any device type");
+        (item == NULL ? bench_skip : bench_not_applicable)(
+            bench, item == NULL ? "1000h cannot be read" : "the profile table fits any device type");
         return;
     }
     const unsigned number = (unsigned)(item_number(item) & DEVICE_TYPE_PROFILE_MASK);
@@ -247,7 +248,8 @@ static bool ignores_sub_index(struct bench *bench, const struct object *object)
 
 static void check_structure_entry(struct bench *bench)
 {
-    bench_skip(bench, bench->eds == NULL ? "it needs an EDS (--eds)" : "no object has the optional sub-index FFh");
+    (bench->eds == NULL ? bench_skip : bench_not_applicable)(
+        bench, bench->eds == NULL ? "it needs an EDS (--eds)" : "no object has the optional sub-index FFh");
     FOR_EACH_ITEM (item, bench) {
         const struct object *object = dictionary_object(bench->eds, item->index);
         uint8_t bytes[READING_MAX_SIZE] = {0};

@@ -23,8 +23,9 @@ static bool silence_heartbeat(struct bench *bench)
         bench_pause(bench, bench->settings->tolerate.grace / 4);
     }
     bench->beat_period = 0;
-    bench->error_triggered |= !bench_ensure(bench, OD_LIFE_TIME_FACTOR, 0, 0) &&
-                              bench_value(bench, OD_LIFE_TIME_FACTOR, 0, 0) != 0; /* the requests will end */
+    /* Some stacks answer only while there is a life time. A fixed one runs out when the requests end. */
+    bench->error_triggered |=
+        !monitoring_set_long_life_time(bench) && bench_value(bench, OD_LIFE_TIME_FACTOR, 0, 0) != 0;
     bench->attempt.evidence_from = bench_cursor(bench);
     return true;
 }

@@ -203,7 +203,11 @@ static bool expect_unused(struct trial *trial, uint16_t milliseconds, uint8_t se
         return true;
     }
     monitoring_keep_alive(trial->bench, &trial->monitoring, 0);
-    return expect_no_reaction(trial, BY_STANDARD, quick_wait(trial), label_format("%s", when));
+    bench_pause(trial->bench, quick_wait(trial));
+    if (trial->sub == 0) { /* so that the node answers when it is asked for its state */
+        monitoring_set_long_life_time(trial->bench);
+    }
+    return expect_no_reaction(trial, BY_STANDARD, 0, label_format("%s", when));
 }
 
 /* The node's calm means something only if it reacts, within the same time, to a real loss. */
