@@ -13,6 +13,7 @@ enum {
     OD_SAW_SCALING_FACTOR = 0x6003,
     OD_SET_SPEED_ECHO = 0x6004,
     SAW_CORRUGATOR_CUT = 1 << 8,            /* of the configuration word */
+    SAW_GROOVE_COUNT = 1 << 9,              /* likewise */
     COEXTRUDER_PRESSURES_AND_OUTPUT = 0x18, /* likewise */
     EMCY_RECOVERED_FROM_BUS_OFF = 0x8140,
 };
@@ -121,6 +122,8 @@ const struct fault machine_faults[] = {
     {"machine-alarm", "Has an alarm for 10 s and carries on", LEGAL("machine", ALARMS_WHILE_RUNNING)},
     {"saw-no-product", "No product passes the measuring wheel", LEGAL("saw", SAW_NO_PRODUCT)},
     {"saw-not-enabled", "Never enables its program", LEGAL("saw", SAW_NOT_ENABLED)},
+    {"saw-without-grooves", "Does not announce groove_count", LEGAL("saw", NO_DEFECT),
+     .target = {OD_CONFIGURATION_WORD}, .value = SAW_GROOVE_COUNT, .edit = withhold},
     {"saw-counter-wraps", "6000h starts just below its overflow", LEGAL("saw", SAW_COUNTER_WRAPS)},
     {"saw-cuts-on-pulse", "Announces corrugator_cut, and the master passes the pulses on", LEGAL("saw", NO_DEFECT),
      .target = {OD_CONFIGURATION_WORD}, .value = SAW_CORRUGATOR_CUT, .edit = announce, .with = "corrugator-cut-pulses"},

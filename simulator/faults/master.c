@@ -56,6 +56,8 @@ const struct fault master_faults[] = {
     {"master-length-too-short", "Sets half of the saw's minimum length", MASTER(MASTER_LENGTH_TOO_SHORT)},
     {"master-unannounced-function", "Starts function 3 though 6010h does not announce it",
      MASTER(MASTER_USES_UNANNOUNCED)},
+    {"master-unannounced-grooves", "Uses groove_mode though 6010h does not announce groove_count",
+     MASTER(MASTER_USES_GROOVES), .with = "saw-without-grooves"},
     {"master-sync-stalls-on-emcy", "Sends no SYNC for 300 ms after each emergency", MASTER(NO_DEFECT),
      .value = 300 * MILLISECOND, .incoming = note_emergency, .outgoing = stall_sync},
     {"master-sync-waits-for-sdo", "Sends no SYNC while it sets a node up", MASTER(MASTER_SYNC_WAITS_FOR_SDO)},

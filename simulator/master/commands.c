@@ -82,6 +82,7 @@ static uint32_t wrong_bits(const struct line_conditions *line, const struct proc
     const bool moves = is_starting && line->defects[MASTER_MOVES_IN_AND_OUT];
     const uint32_t reserved = image->profile->words[WORD_CONTROL].reserved;
     return bit_if(image, ROLE_MOVE_IN, moves) | bit_if(image, ROLE_MOVE_OUT, moves) |
+           bit_if(image, ROLE_GROOVE_MODE, line->defects[MASTER_USES_GROOVES]) |
            bit_if(image, ROLE_F3_START, is_starting && line->defects[MASTER_USES_UNANNOUNCED]) |
            (line->has_alarm && line->defects[MASTER_RESERVED_BIT_ON_ALARM] ? reserved & (~reserved + 1) : 0);
 }

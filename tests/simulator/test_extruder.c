@@ -133,8 +133,10 @@ static void faults_that_need_no_provocation(void)
         begin(faulty ? "master-rpdo-pause master-move-in-and-out master-unannounced-function" : "");
         EXPECT_INT(line_value(0x206, 0, 2, 600) & 0x1030, faulty ? 0x1030 : 0);
         EXPECT_INT(line_count("20A#", 4000, 6000), faulty ? 0 : 100);
-        begin(faulty ? "master-short-rpdo master-length-too-short" : "");
+        begin(faulty ? "master-short-rpdo master-length-too-short master-unannounced-grooves" : "");
         EXPECT_INT(line_value(0x20A, 4, 4, 2000), faulty ? 2500 : 10000);
+        EXPECT_INT(line_value(0x20A, 0, 2, 2000) & 0x1000, faulty ? 0x1000 : 0);
+        EXPECT_INT(line_count("58A#431060009700", 0, 2000), faulty);
         EXPECT_INT(line_count("08A#1082", 0, 4200), faulty);
     }
 }
