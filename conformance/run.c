@@ -1,6 +1,11 @@
 #include "conformance/run.h"
 
 #include <stdlib.h>
+#include <string.h>
+
+enum {
+    LONGEST_PRODUCT_NAME = 200,
+};
 
 struct run *run_create(enum run_kind kind, const char *subject)
 {
@@ -19,6 +24,7 @@ void run_free(struct run *run)
     free(run->properties.items);
     free(run->notes.items);
     free(run->series.items);
+    free(run->clauses.items);
     free(run->objects.items);
     free(run->timeline.items);
     arena_free(&run->arena);
@@ -113,6 +119,27 @@ void run_add_note(struct run *run, const char *format, ...)
     const char *note = arena_vformat(&run->arena, format, arguments);
     va_end(arguments);
     *RUN_APPEND(run->notes) = note;
+}
+
+void run_name_product(struct run *run, const char *name, size_t size)
+{
+    size_t length = name != NULL ? strnlen(name, size < LONGEST_PRODUCT_NAME ? size : LONGEST_PRODUCT_NAME) : 0;
+    while (length > 0 && name[length - 1] == ' ') {
+        length--;
+    }
+    run->product = length > 0 ? arena_copy(&run->arena, name, length) : run->product;
+}
+
+void run_list_clauses(struct run *run, const struct profile *profile)
+{
+    run->clauses.count = 0;
+    for (size_t i = 0; profile != NULL && i < profile->object_count; i++) {
+        const struct profile_object *object = &profile->objects[i];
+        if (object->clause != NULL && !clause_is_cia301(object->clause) && object->last_index <= object->index) {
+            *RUN_APPEND(run->clauses) = (struct profile_clause){arena_string(&run->arena, object->clause),
+                                                                object->index, arena_string(&run->arena, object->name)};
+        }
+    }
 }
 
 struct series *run_add_series(struct run *run, enum series_kind kind, const char *name, const char *unit)

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "canopen/frame.h"
+#include "conformance/plot.h"
 #include "conformance/selection.h"
-#include "conformance/series.h"
 
 /* Where a result applies. Zeroed: nowhere in particular. */
 struct place {
@@ -31,6 +31,7 @@ struct result {
     enum basis basis;    /* starts as the check's */
     enum party party;    /* likewise */
     bool does_not_apply; /* of a skip: the subject has no such thing, so nothing went untested */
+    bool was_required;   /* it failed only because --require named it and it did not run */
     struct place place;
     const char *message;            /* complete in itself, without the place, clause or check id */
     const char *expected;           /* or NULL */
@@ -46,6 +47,7 @@ struct result {
     const struct evidence_frame *frames;
     size_t frame_count;
     const struct series *series; /* the samples behind a timing verdict, or NULL */
+    const struct plot *plot;     /* commands and reactions, or NULL; results may share one */
     const char *waiver;          /* the reason, if the user accepts this deviation */
 };
 
@@ -53,6 +55,14 @@ struct result {
 struct property {
     const char *name;
     const char *value;
+    bool is_from_user;
+};
+
+/* What a profile standard defines in one clause. */
+struct profile_clause {
+    const char *clause; /* "CiA 420-4, 6.6" */
+    uint16_t index;     /* of the object that it defines, or 0 */
+    const char *subject;
 };
 
 /* A row of the table of profile against EDS against device. A cell is NULL where that side has no such entry. */
@@ -92,6 +102,7 @@ struct run {
     struct arena arena;
     enum run_kind kind;
     const char *subject;        /* the file's path, or "node 10 on can0" */
+    const char *product;        /* the name that the device gives itself, or NULL */
     const char *file;           /* what `place.line` refers to, or NULL */
     const char *profile;        /* its name; NULL for traffic without one */
     const char *profile_reason; /* why that one, or NULL */
@@ -103,6 +114,7 @@ struct run {
     RUN_LIST(struct property) properties;
     RUN_LIST(const char *) notes; /* what was not checked or could not be restored, and why */
     RUN_LIST(struct series *) series;
+    RUN_LIST(struct profile_clause) clauses;
     RUN_LIST(struct object_row) objects;
     RUN_LIST(struct timeline_event) timeline;
     struct result discarded; /* stands in for results of checks that are not selected */
@@ -136,6 +148,10 @@ void run_fold(struct run *run, struct result *result, struct place place);
 void run_set_comparison(struct run *run, struct result *result, const char *expected, const char *observed);
 PRINTF_LIKE(3, 4) void run_add_property(struct run *run, const char *name, const char *format, ...);
 PRINTF_LIKE(2, 3) void run_add_note(struct run *run, const char *format, ...);
+/* Keeps the name, without blanks at its end, unless it is empty. It need not end in a NUL. */
+void run_name_product(struct run *run, const char *name, size_t size);
+/* Lists the objects that the profile's own standard defines, for the table of clauses. NULL lists none. */
+void run_list_clauses(struct run *run, const struct profile *profile);
 /* The run owns the series. */
 struct series *run_add_series(struct run *run, enum series_kind kind, const char *name, const char *unit);
 

@@ -1,4 +1,5 @@
 /* Findings in a compiler's notation, so that editors can jump to them, and the verdict last. */
+#include "reports/coverage.h"
 #include "reports/formats.h"
 #include "reports/wording.h"
 
@@ -24,7 +25,6 @@ enum {
     FAULT_LEAD = 3, /* the events that are shown with a fault because they lead up to it */
     LEAST_LEFT_OUT = 3,
     MOST_SKIP_REASONS = 12,
-    MOST_FAILED_CHECKS = 8,
 };
 
 enum {
@@ -67,6 +67,11 @@ static void print_heading(const struct console *console, const char *heading)
     end_line(console);
 }
 
+static bool shows_property(const struct console *console, const struct run *run, size_t position)
+{
+    return run->kind != RUN_FILE || console->style.verbose || run->properties.items[position].is_from_user;
+}
+
 static void print_head(const struct console *console, const struct run *run)
 {
     paint(console, BOLD, "%s", run->subject);
@@ -77,16 +82,17 @@ static void print_head(const struct console *console, const struct run *run)
         say(console->out, run->profile != NULL ? " (%s)" : ": %s", run->profile_reason);
     }
     end_line(console);
-    if (run->kind == RUN_FILE && !console->style.verbose) {
-        return;
-    }
     int width = 0;
     for (size_t i = 0; i < run->properties.count; i++) {
-        width = (int)later(width, (int64_t)strlen(run->properties.items[i].name));
+        if (shows_property(console, run, i)) {
+            width = (int)later(width, (int64_t)strlen(run->properties.items[i].name));
+        }
     }
     for (size_t i = 0; i < run->properties.count; i++) {
-        say(console->out, "  %-*s  %s", width, run->properties.items[i].name, run->properties.items[i].value);
-        end_line(console);
+        if (shows_property(console, run, i)) {
+            say(console->out, "  %-*s  %s", width, run->properties.items[i].name, run->properties.items[i].value);
+            end_line(console);
+        }
     }
 }
 
@@ -94,7 +100,7 @@ static void print_result(const struct console *console, const struct run *run, c
 {
     set_colour(console, BOLD);
     say_location(console->out, run, result);
-    paint(console, BOLD, ": ");
+    set_colour(console, PLAIN);
     paint(console, result->waiver != NULL ? CYAN : verdict_colours[result->verdict], "%s: ", result_status(result));
     say_statement(console->out, result);
     paint(console, FAINT, " [%s]", result->check->id);
@@ -261,24 +267,20 @@ static void print_conclusion(const struct console *console, enum conclusion conc
 /* By now the findings themselves have scrolled off the screen. */
 static void print_failed_checks(const struct console *console, const struct report *report, const struct run *run)
 {
-    const struct check *named[MOST_FAILED_CHECKS];
+    const char **named = allocate(run->results.count, sizeof *named);
     size_t count = 0;
     for (size_t i = 0; i < run->results.count; i++) {
         const struct result *result = run->results.items[i];
         size_t at = 0;
-        while (at < count && named[at] != result->check) {
+        while (at < count && named[at] != result->check->id) {
             at++;
         }
-        if (at < count || !report_fails_on(report, result)) {
-            continue;
+        if (at == count && report_fails_on(report, result)) {
+            say(console->out, "%s%s", count == 0 ? "Failed checks: " : ", ", result->check->id);
+            named[count++] = result->check->id;
         }
-        if (count == MOST_FAILED_CHECKS) {
-            say(console->out, ", ...");
-            break;
-        }
-        say(console->out, "%s%s", count == 0 ? "Failed checks: " : ", ", result->check->id);
-        named[count++] = result->check;
     }
+    free((void *)named);
     text_append(console->out, count > 0 ? "\n" : "");
 }
 
@@ -294,6 +296,12 @@ static void print_chapter(const struct console *console, const struct report *re
     end_line(console);
     if (run->kind != RUN_FILE) {
         print_failed_checks(console, report, run);
+    }
+    if (say_parties(console->out, run)) {
+        end_line(console);
+    }
+    if (say_untested_behaviour(console->out, run)) {
+        end_line(console);
     }
     print_conclusion(console, chapter_conclusion(report, chapter));
     say(console->out, "  %s: %s", run->subject, tally_label(tally).text);

@@ -89,12 +89,13 @@ static void put_details(struct junit *junit, const struct result *result)
 {
     struct text details = {0};
     say_location(&details, junit->run, result);
-    say(&details, ": %s: ", result_status(result));
+    say(&details, "%s: ", result_status(result));
     say_statement(&details, result);
     text_append(&details, "\n");
     if (result_is_finding(result)) {
         say(&details, "rule:     %s", result->check->title);
         text_append(&details, "\n");
+        text_format(&details, "basis:    %s\nparty:    %s\n", basis_name(result->basis), party_name(result->party));
         say_evidence(&details, "", junit->run, result);
         text_append(&details, junit->run->command != NULL ? "repeat:   " : "");
         say_repeat_command(&details, junit->run, result);
@@ -125,7 +126,7 @@ static void put_case(struct junit *junit, const struct result *result, const cha
     if (result->waiver != NULL) {
         markup_attribute(markup, "message", "waived (%s): %s", result->waiver, result->message);
     } else if (state != CASE_PASSED) {
-        markup_attribute(markup, "message", "%s", result->message);
+        markup_attribute(markup, "message", "%s%s", party_prefix(result), result->message);
     }
     if (state == CASE_FAILED || state == CASE_ERROR) {
         markup_attribute(markup, "type", "%s", verdict_name(result->verdict));
@@ -155,6 +156,7 @@ static void begin_suite(struct junit *junit, const char *group, const struct tot
     markup_attribute(markup, "timestamp", "%s", timestamp_label(junit->report->started).text);
     markup_begin(markup, "properties");
     put_property(markup, "subject", run->subject);
+    put_property(markup, "product", run->product);
     put_property(markup, "profile", run->profile);
     put_property(markup, "version", CIA420_VERSION);
     for (size_t i = 0; i < run->properties.count; i++) {
@@ -173,12 +175,12 @@ static size_t put_suite(struct junit *junit, const struct junit_case *cases, siz
         add_to(&totals, state_of(junit->report, result), result->duration);
     }
     begin_suite(junit, group.text, &totals);
-    size_t namesakes = 0;
+    size_t same_names = 0;
     for (size_t i = 0; i < totals.cases; i++) {
         struct label name = name_of(cases[i].result);
-        namesakes = i > 0 && strcmp(name.text, name_of(cases[i - 1].result).text) == 0 ? namesakes + 1 : 0;
-        if (namesakes > 0) {
-            label_append(&name, " #%zu", namesakes + 1);
+        same_names = i > 0 && strcmp(name.text, name_of(cases[i - 1].result).text) == 0 ? same_names + 1 : 0;
+        if (same_names > 0) {
+            label_append(&name, " #%zu", same_names + 1);
         }
         put_case(junit, cases[i].result, name.text);
     }
@@ -214,14 +216,14 @@ static void say_package(struct text *package, const struct run *run)
 static void name_package(struct junit *junit, size_t position)
 {
     struct text other = {0};
-    size_t namesakes = 0;
+    size_t same_names = 0;
     say_package(&junit->package, junit->run);
     for (size_t i = 0; i < position; i++) {
         say_package(&other, junit->report->chapters.items[i].run);
-        namesakes += strcmp(text_string(&other), text_string(&junit->package)) == 0;
+        same_names += strcmp(text_string(&other), text_string(&junit->package)) == 0;
     }
-    if (namesakes > 0) {
-        text_format(&junit->package, " #%zu", namesakes + 1);
+    if (same_names > 0) {
+        text_format(&junit->package, " #%zu", same_names + 1);
     }
     text_free(&other);
 }

@@ -57,6 +57,42 @@ bool result_is_finding(const struct result *result)
     return result->verdict != VERDICT_PASS && result->verdict != VERDICT_SKIP;
 }
 
+bool result_is_skip(const struct result *result)
+{
+    return result->verdict == VERDICT_SKIP;
+}
+
+bool result_is_inferred(const struct result *result)
+{
+    return result->inferred || (result->basis == BASIS_INFERRED && !result_is_skip(result));
+}
+
+size_t run_parties(const struct run *run, struct party_tally parties[MOST_PARTIES])
+{
+    memset(parties, 0, MOST_PARTIES * sizeof *parties);
+    for (size_t i = 0; i < run->results.count; i++) {
+        const struct result *result = run->results.items[i];
+        const uint8_t node =
+            result->party == PARTY_DEVICE && result->place.node <= NODE_ID_MAX && run->kind == RUN_TRAFFIC
+                ? result->place.node
+                : 0;
+        struct party_tally *tally = &parties[result->party == PARTY_DEVICE ? node : NODE_ID_MAX + result->party];
+        if (result_is_finding(result) && result->waiver == NULL) {
+            tally->party = result->party;
+            tally->node = node;
+            tally->verdicts[result->verdict]++;
+        }
+    }
+    size_t count = 0;
+    for (size_t i = 0; i < MOST_PARTIES; i++) {
+        const size_t *verdicts = parties[i].verdicts;
+        if (verdicts[VERDICT_FAIL] + verdicts[VERDICT_WARN] + verdicts[VERDICT_INCONCLUSIVE] > 0) {
+            parties[count++] = parties[i];
+        }
+    }
+    return count;
+}
+
 static void add_patterns(struct omissions *omissions, const char *lead, const char *const *patterns, size_t count)
 {
     struct text reason = {0};
@@ -122,7 +158,7 @@ struct omissions run_omissions(const struct run *run)
     const struct result **skipped = arena_allocate(&omissions.arena, (run->results.count + 1) * sizeof *skipped);
     size_t count = 0;
     for (size_t i = 0; i < run->results.count; i++) {
-        if (run->results.items[i]->verdict == VERDICT_SKIP) {
+        if (result_is_skip(run->results.items[i]) && !run->results.items[i]->does_not_apply) {
             skipped[count++] = run->results.items[i];
         }
     }

@@ -39,7 +39,25 @@ const char *conclusion_title(enum conclusion conclusion);
 /* A failure, a warning or an inconclusive result, waived or not. */
 bool result_is_finding(const struct result *result);
 
-/* The skipped results that share one reason. */
+bool result_is_skip(const struct result *result);
+/* Its verdict rests on a fact that no standard states. */
+bool result_is_inferred(const struct result *result);
+
+/* The findings of one party, without the waived. Each device is a party of its own. */
+struct party_tally {
+    enum party party;
+    uint8_t node; /* of a device, or 0 */
+    size_t verdicts[VERDICT_COUNT];
+};
+
+enum {
+    MOST_PARTIES = PARTY_COUNT + NODE_ID_MAX,
+};
+
+/* Fills in the parties that have findings: the devices by node, the master, the bus. Gives their number. */
+size_t run_parties(const struct run *run, struct party_tally parties[MOST_PARTIES]);
+
+/* The untested results that share one reason. */
 struct omission {
     const char *reason;
     const char *checks; /* "sdo.block, sdo.toggle (3)"; NULL for a note of the run */
@@ -50,6 +68,6 @@ struct omissions {
     RUN_LIST(struct omission) list;
 };
 
-/* What was not checked and why: the selection, the run's notes, then its skipped results. */
+/* What was not checked and why: the selection, the run's notes, then its skips but those that do not apply. */
 struct omissions run_omissions(const struct run *run);
 void omissions_free(struct omissions *omissions);

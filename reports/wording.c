@@ -25,19 +25,54 @@ void say(struct text *text, const char *format, ...)
     va_end(arguments);
 }
 
+const char *party_prefix(const struct result *result)
+{
+    static const char *const prefixes[PARTY_COUNT] = {"", "master: ", "bus: "};
+    return result_is_finding(result) ? prefixes[result->party] : "";
+}
+
 void say_location(struct text *text, const struct run *run, const struct result *result)
 {
     if (run->file != NULL && result->place.line != 0) {
-        say(text, "%s:%" PRIu32, run->file, result->place.line);
+        say(text, "%s:%" PRIu32 ": %s", run->file, result->place.line, party_prefix(result));
+    } else if (party_prefix(result)[0] != '\0') {
+        say(text, "%s", party_prefix(result));
     } else if (run->kind != RUN_FILE && result->place.node != 0) {
-        say(text, "node %u", result->place.node);
+        say(text, "node %u: ", result->place.node);
     } else {
-        say(text, "%s", run->subject);
+        say(text, "%s: ", run->subject);
+    }
+}
+
+const char *basis_sentence(enum basis basis)
+{
+    static const char *const sentences[BASIS_COUNT] = {
+        [BASIS_SHALL] = "The standard requires this.",
+        [BASIS_OFFICIAL_TEST] = "Only a case of CiA's test tool requires this. It matters for a certificate.",
+        [BASIS_INFERRED] = "This is inferred: no standard at hand states it.",
+        [BASIS_ADVICE] = "This is advice: the standard does not require it.",
+        [BASIS_USER] = "Your own scenario or option requires this.",
+    };
+    return sentences[basis];
+}
+
+static void say_basis(struct text *text, const struct result *result)
+{
+    const bool is_breach = result->verdict == VERDICT_FAIL || result->verdict == VERDICT_WARN;
+    const bool has_clause = result->clause != NULL && result->clause[0] != '\0';
+    if (result_is_inferred(result) || (is_breach && result->basis != BASIS_SHALL)) {
+        say(text, " (%s%s%s)", basis_name(result_is_inferred(result) ? BASIS_INFERRED : result->basis),
+            has_clause ? "; " : "", has_clause ? result->clause : "");
+    } else if (has_clause) {
+        say(text, " (%s)", result->clause);
     }
 }
 
 void say_statement(struct text *text, const struct result *result)
 {
+    if (party_prefix(result)[0] != '\0' && result->place.node != 0) {
+        say(text, "node %u: ", result->place.node);
+    }
     if (result->place.index != 0) {
         say(text, "%s ", place_label(result->place).text);
     }
@@ -45,11 +80,7 @@ void say_statement(struct text *text, const struct result *result)
     if (result->repeats > 0) {
         say(text, " (and %" PRIu64 " more like it)", result->repeats);
     }
-    if (result->clause != NULL && result->clause[0] != '\0') {
-        say(text, " (%s%s)", result->inferred ? "inferred; " : "", result->clause);
-    } else if (result->inferred) {
-        say(text, " (inferred)");
-    }
+    say_basis(text, result);
 }
 
 void say_repeat_command(struct text *text, const struct run *run, const struct result *result)
@@ -127,19 +158,39 @@ bool timeline_has_inferred_bits(const struct run *run)
     return false;
 }
 
+static struct label findings_label(const size_t verdicts[VERDICT_COUNT])
+{
+    const size_t warnings = verdicts[VERDICT_WARN];
+    struct label label = label_format("%zu failed, %zu warning%s", verdicts[VERDICT_FAIL], warnings, plural(warnings));
+    if (verdicts[VERDICT_INCONCLUSIVE] > 0) {
+        label_append(&label, ", %zu inconclusive", verdicts[VERDICT_INCONCLUSIVE]);
+    }
+    return label;
+}
+
 struct label tally_label(struct tally tally)
 {
-    const size_t warnings = tally.verdicts[VERDICT_WARN];
-    struct label label =
-        label_format("%zu failed, %zu warning%s", tally.verdicts[VERDICT_FAIL], warnings, plural(warnings));
-    if (tally.verdicts[VERDICT_INCONCLUSIVE] > 0) {
-        label_append(&label, ", %zu inconclusive", tally.verdicts[VERDICT_INCONCLUSIVE]);
-    }
+    struct label label = findings_label(tally.verdicts);
     if (tally.waived > 0) {
         label_append(&label, ", %zu waived", tally.waived);
     }
     label_append(&label, ", %zu passed, %zu skipped", tally.verdicts[VERDICT_PASS], tally.verdicts[VERDICT_SKIP]);
     return label;
+}
+
+bool say_parties(struct text *text, const struct run *run)
+{
+    struct party_tally parties[MOST_PARTIES];
+    const size_t count = run_parties(run, parties);
+    if (count == 0 || (count == 1 && parties[0].party == PARTY_DEVICE && parties[0].node == 0)) {
+        return false;
+    }
+    for (size_t i = 0; i < count; i++) {
+        say(text, "%s%s (%s)", i == 0 ? "By party: " : "; ",
+            parties[i].node != 0 ? label_format("node %u", parties[i].node).text : party_name(parties[i].party),
+            findings_label(parties[i].verdicts).text);
+    }
+    return true;
 }
 
 struct label conclusions_label(const struct report *report)

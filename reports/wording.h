@@ -7,7 +7,9 @@
 PRINTF_LIKE(2, 3) void say(struct text *text, const char *format, ...);
 PRINTF_LIKE(2, 0) void say_list(struct text *text, const char *format, va_list arguments);
 
-/* "saw.eds:212", "node 10", or the subject. */
+/* "master: " or "bus: " for a finding that is not the device's, else "". */
+const char *party_prefix(const struct result *result);
+/* "saw.eds:212: ", "node 10: ", "master: ", or the subject and a colon. */
 void say_location(struct text *text, const struct run *run, const struct result *result);
 /* "6005:00 the message (and 2 more like it) (CiA 420-4, 6.6)". */
 void say_statement(struct text *text, const struct result *result);
@@ -18,6 +20,11 @@ void say_elsewhere(struct text *text, const struct result *result);
 /* A line each, after `indent`, for the file's line, expected and observed, other objects, the waiver and the frames. */
 void say_evidence(struct text *text, const char *indent, const struct run *run, const struct result *result);
 
+/* "By party: node 41 (1 failed, 0 warnings); master (...)". False if no party but the one device has findings. */
+bool say_parties(struct text *text, const struct run *run);
+
+/* "The standard requires this." */
+const char *basis_sentence(enum basis basis);
 /* "fail", or "waived" for an accepted deviation. */
 const char *result_status(const struct result *result);
 /* "fault", "alarm" or "info". */
@@ -38,5 +45,5 @@ struct label duration_label(int64_t duration);
 /* ISO 8601 in UTC, without the zone: "2026-01-31T12:00:00". */
 struct label timestamp_label(time_t time);
 
-#define INFERRED_BIT_LEGEND "A name with ? is a bit whose position is inferred: no profile text at hand states it."
+#define INFERRED_BIT_LEGEND "A name with ? is a bit whose position is inferred: no standard at hand states it."
 bool timeline_has_inferred_bits(const struct run *run);

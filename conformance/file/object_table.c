@@ -69,6 +69,8 @@ static uint32_t next_index(const struct checker *checker, uint32_t from)
 
 void fill_object_table(struct checker *checker)
 {
+    run_name_product(checker->run, checker->dictionary->info.product_name, SIZE_MAX);
+    run_list_clauses(checker->run, checker->profile);
     for (uint32_t index = next_index(checker, 0); index <= UINT16_MAX; index = next_index(checker, index + 1)) {
         add_object(checker, (uint16_t)index);
     }

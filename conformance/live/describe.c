@@ -26,6 +26,10 @@ static void describe_identity(struct bench *bench)
                              (const char *)item->bytes);
         }
     }
+    const struct item *name = bench_item(bench, OD_DEVICE_NAME, 0);
+    if (name != NULL) {
+        run_name_product(bench->run, (const char *)name->bytes, name->size);
+    }
     /* The first reset may clear them. */
     struct label errors = {""};
     const uint8_t count = (uint8_t)earlier(bench_value(bench, OD_ERROR_HISTORY, 0, 0), UINT8_MAX - 1);
@@ -77,6 +81,7 @@ static int compare_rows(const void *left, const void *right)
 static void describe_entries(struct bench *bench)
 {
     struct run *run = bench->run;
+    run_list_clauses(run, bench->profile);
     const size_t described = run->objects.count;
     FOR_EACH_ITEM (item, bench) {
         const struct object_row wanted = {.place = item_place(item)};

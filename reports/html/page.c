@@ -1,4 +1,5 @@
 /* One HTML file that needs neither network nor scripts: its frame, and the head of each run. */
+#include "reports/coverage.h"
 #include "reports/formats.h"
 #include "reports/html/sections.h"
 #include "reports/wording.h"
@@ -54,6 +55,11 @@ static struct label subjects_label(const struct report *report)
     return label_format("%zu subjects", report->chapters.count);
 }
 
+static const char *heading_of(const struct run *run)
+{
+    return run->product != NULL ? run->product : run->subject;
+}
+
 static void put_head(struct markup *markup, const struct report *report)
 {
     markup_begin(markup, "head");
@@ -63,7 +69,8 @@ static void put_head(struct markup *markup, const struct report *report)
                        "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\"/>\n"
                        "<meta name=\"generator\" content=\"cia420 " CIA420_VERSION "\"/>\n");
     markup_element(markup, "title", "%s: %s - CiA 420 report", conclusion_title(report_conclusion(report)),
-                   report->chapters.count == 1 ? report->chapters.items[0].run->subject : subjects_label(report).text);
+                   report->chapters.count == 1 ? heading_of(report->chapters.items[0].run)
+                                               : subjects_label(report).text);
     markup_begin(markup, "style");
     markup_raw(markup, report_styles[0].data);
     markup_end(markup);
@@ -130,12 +137,24 @@ static void put_verdict(struct markup *markup, const struct report *report, size
 {
     const struct chapter *chapter = &report->chapters.items[position];
     const struct tally tally = run_tally(chapter->run);
-    begin_banner(markup, chapter_conclusion(report, chapter), chapter->run->subject);
+    begin_banner(markup, chapter_conclusion(report, chapter), heading_of(chapter->run));
+    if (chapter->run->product != NULL) {
+        markup_element(markup, "p.aside", "%s", chapter->run->subject);
+    }
     if (chapter->run->results.count > 0) {
         const bool warnings_fail = report->strict && tally.verdicts[VERDICT_WARN] > 0;
         markup_element(markup, "p", "%s%s", tally_label(tally).text,
                        warnings_fail ? "; --strict makes warnings fail" : "");
     }
+    struct text sentence = {0};
+    if (say_parties(&sentence, chapter->run)) {
+        markup_element(markup, "p", "%s", sentence.data);
+    }
+    text_clear(&sentence);
+    if (say_untested_behaviour(&sentence, chapter->run)) {
+        markup_element(markup, "p.obstacle", "%s", sentence.data);
+    }
+    text_free(&sentence);
     if (chapter_obstacle(chapter) != NULL) {
         markup_element(markup, "p.obstacle", "%s", chapter_obstacle(chapter));
     }
@@ -172,25 +191,6 @@ static void put_facts(struct markup *markup, const struct report *report, const 
     markup_end(markup);
 }
 
-static void put_omissions(struct markup *markup, const struct run *run)
-{
-    struct omissions omissions = run_omissions(run);
-    if (omissions.list.count > 0) {
-        markup_element(markup, "h3", "Not checked");
-        markup_begin(markup, "ul.omissions");
-        for (size_t i = 0; i < omissions.list.count; i++) {
-            markup_begin(markup, "li");
-            markup_text(markup, "%s ", omissions.list.items[i].reason);
-            if (omissions.list.items[i].checks != NULL) {
-                markup_element(markup, "span.aside code", "[%s]", omissions.list.items[i].checks);
-            }
-            markup_end(markup);
-        }
-        markup_end(markup);
-    }
-    omissions_free(&omissions);
-}
-
 static void put_chapter(struct markup *markup, const struct report *report, size_t position)
 {
     const struct run *run = report->chapters.items[position].run;
@@ -198,9 +198,12 @@ static void put_chapter(struct markup *markup, const struct report *report, size
     markup_attribute(markup, "id", "run-%zu", position);
     put_verdict(markup, report, position);
     put_facts(markup, report, run);
-    put_omissions(markup, run);
     html_filter(markup, run, position);
-    html_findings(markup, run, position);
+    html_findings(markup, run, position, true);
+    html_clauses(markup, &report->chapters.items[position], position);
+    html_findings(markup, run, position, false);
+    html_omissions(markup, run);
+    html_plots(markup, run);
     html_timeline(markup, run);
     html_timing(markup, run);
     html_other_results(markup, run);
@@ -217,7 +220,9 @@ void report_as_html(const struct report *report, struct text *out)
     put_head(&markup, report);
     markup_begin(&markup, "body");
     markup_begin(&markup, "main");
-    markup_element(&markup, "h1", "CiA 420 (EUROMAP 27) conformance report");
+    const char *product = report->chapters.count == 1 ? report->chapters.items[0].run->product : NULL;
+    markup_element(&markup, "h1", "%s%sCiA 420 (EUROMAP 27) conformance report", product != NULL ? product : "",
+                   product != NULL ? ": " : "");
     if (report->chapters.count != 1) {
         put_overview(&markup, report);
     }

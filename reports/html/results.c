@@ -7,22 +7,32 @@
 
 enum {
     MOST_FAILURE_LINKS = 5,
-    FINDING_STATUSES = 4, /* the first rows of `statuses` */
+    DECISIVE_STATUSES = 2, /* the first rows of `statuses` */
+    FINDING_STATUSES = 4,
 };
 
-/* In the order of the page. `name` is what result_status() gives, and a class of report.css. */
+/* In the order of the page. `name` is what status_of() gives, and a class of report.css. */
 static const struct status {
     const char *name;
     const char *title;
 } statuses[] = {
-    {"fail", "Failed"},   {"inconclusive", "Inconclusive"},
-    {"warn", "Warnings"}, {"waived", "Waived"},
-    {"pass", "Passed"},   {"skip", "Skipped"},
+    {"fail", "Failed"},
+    {"inconclusive", "Inconclusive"},
+    {"warn", "Warnings"},
+    {"waived", "Waived"},
+    {"pass", "Passed"},
+    {"skip", "Not tested"},
+    {"inapplicable", "Does not apply"},
 };
+
+static const char *status_of(const struct result *result)
+{
+    return result_is_skip(result) && result->does_not_apply ? "inapplicable" : result_status(result);
+}
 
 static bool has_status(const struct result *result, const struct status *status)
 {
-    return strcmp(result_status(result), status->name) == 0;
+    return strcmp(status_of(result), status->name) == 0;
 }
 
 size_t html_result_rank(const struct result *result)
@@ -72,7 +82,7 @@ void html_failure_links(struct markup *markup, const struct report *report, size
         }
         markup_begin(markup, "li");
         html_begin_link(markup, "a", chapter, i);
-        markup_text(markup, "%s %s", where_label(run, result->place).text, result->message);
+        markup_text(markup, "%s%s %s", party_prefix(result), where_label(run, result->place).text, result->message);
         markup_end(markup);
         markup_end(markup);
     }
@@ -139,7 +149,8 @@ static void put_evidence(struct markup *markup, const struct run *run, const str
     html_fact(markup, "Also at", "dd", elsewhere.data);
     html_fact(markup, "Rule", "dd", result->check->title);
     html_fact(markup, "Clause", "dd", result->clause);
-    html_fact(markup, "Inferred", "dd", result->inferred ? "This rests on a fact that no profile text states." : NULL);
+    html_fact(markup, "Basis", "dd", basis_sentence(result->basis));
+    html_fact(markup, "Party", "dd", party_name(result->party));
     if (run->file != NULL && result->place.line != 0) {
         markup_element(markup, "dt", "File");
         markup_begin(markup, "dd");
@@ -158,6 +169,12 @@ static void put_evidence(struct markup *markup, const struct run *run, const str
         html_timing_plot(markup, run, result->series);
         markup_end(markup);
     }
+    if (result->plot != NULL) {
+        markup_element(markup, "dt", "Signals");
+        markup_begin(markup, "dd");
+        html_plot(markup, result->plot);
+        markup_end(markup);
+    }
     say_repeat_command(&command, run, result);
     html_fact(markup, "Repeat", "dd.code command", command.data);
     markup_end(markup);
@@ -174,6 +191,7 @@ static void put_finding(struct markup *markup, const struct run *run, size_t cha
     markup_begin(markup, "header");
     markup_element(markup, "span.badge", "%s", result_status(result));
     markup_begin(markup, "h4");
+    markup_text(markup, "%s", party_prefix(result));
     if (where.text[0] != '\0') {
         markup_element(markup, "span.code", "%s ", where.text);
     }
@@ -199,9 +217,10 @@ static bool begin_status(struct markup *markup, const struct run *run, const str
     return true;
 }
 
-void html_findings(struct markup *markup, const struct run *run, size_t chapter)
+void html_findings(struct markup *markup, const struct run *run, size_t chapter, bool decisive)
 {
-    for (const struct status *status = statuses; status < statuses + FINDING_STATUSES; status++) {
+    const struct status *end = statuses + (decisive ? DECISIVE_STATUSES : FINDING_STATUSES);
+    for (const struct status *status = statuses + (decisive ? 0 : DECISIVE_STATUSES); status < end; status++) {
         if (!begin_status(markup, run, status)) {
             continue;
         }
@@ -219,9 +238,9 @@ static void put_row(struct markup *markup, const struct run *run, const struct r
                     const struct result *above)
 {
     const bool continues = above != NULL && above->check == result->check && above->clause == result->clause &&
-                           above->inferred == result->inferred && strcmp(result->message, result->check->title) != 0;
+                           above->basis == result->basis && strcmp(result->message, result->check->title) != 0;
     const struct label where = where_label(run, result->place);
-    markup_begin(markup, label_format("tr.result %s%s", result_status(result), continues ? " continues" : "").text);
+    markup_begin(markup, label_format("tr.result %s%s", status_of(result), continues ? " continues" : "").text);
     markup_element(markup, "td.code whole", "%s", continues ? "" : result->check->id);
     markup_begin(markup, "td");
     markup_text(markup, "%s", continues ? "" : result->check->title);
@@ -229,7 +248,7 @@ static void put_row(struct markup *markup, const struct run *run, const struct r
         markup_element(markup, "div.aside", "%s%s%s", where.text, where.text[0] != '\0' ? ": " : "", result->message);
     }
     markup_end(markup);
-    markup_element(markup, "td.aside", "%s%s", result->inferred && !continues ? "inferred; " : "",
+    markup_element(markup, "td.aside", "%s%s", result_is_inferred(result) && !continues ? "inferred; " : "",
                    result->clause != NULL && !continues ? result->clause : "");
     markup_end(markup);
     markup_raw(markup, "\n");

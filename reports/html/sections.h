@@ -6,8 +6,13 @@
 
 /* `chapter` is the run's position in the report; it keeps the ids of several runs apart. */
 void html_filter(struct markup *markup, const struct run *run, size_t chapter);
-/* Failures first, each with its evidence. */
-void html_findings(struct markup *markup, const struct run *run, size_t chapter);
+/* With their evidence: the failed and inconclusive results, or else the warnings and the waived. */
+void html_findings(struct markup *markup, const struct run *run, size_t chapter, bool decisive);
+void html_clauses(struct markup *markup, const struct chapter *chapter, size_t position);
+void html_omissions(struct markup *markup, const struct run *run);
+/* The plots that no finding shows. */
+void html_plots(struct markup *markup, const struct run *run);
+void html_plot(struct markup *markup, const struct plot *plot);
 /* The passed and the skipped, a row each. */
 void html_other_results(struct markup *markup, const struct run *run);
 /* Links to the first failures, for the top of the page. */

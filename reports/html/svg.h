@@ -4,6 +4,7 @@
 #include "reports/markup.h"
 
 #define SVG_DATA "#1f5fa8"
+#define SVG_COMMAND "#6e7781"
 #define SVG_FAULT "#b3261e"
 #define SVG_ALARM "#b26a00"
 #define SVG_GRID "#dde1e6"

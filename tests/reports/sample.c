@@ -50,7 +50,7 @@ struct run *add_sample_run(struct report *report)
     run_add_property(run, "Vendor-ID", "00000ABCh");
     run_add_note(run, "motion needs --allow-motion");
     add_result(run, "sdo.read", VERDICT_PASS, (struct place){.node = 10})->duration = 250 * MILLISECOND;
-    add_result(run, "pdo.period", VERDICT_WARN, (struct place){.node = 10})->inferred = true;
+    add_result(run, "pdo.period", VERDICT_WARN, (struct place){.node = 10})->basis = BASIS_INFERRED;
     struct result *failure = add_result(run, "sdo.limits", VERDICT_FAIL, (struct place){10, 0x6005, true, 0, 212});
     run_set_comparison(run, failure, "0 to 10000", "20000");
     failure->excerpt = "HighLimit=20000";
@@ -80,6 +80,12 @@ struct run *add_hostile_run(struct report *report)
         add_frame(run, result, HOSTILE);
     }
     add_latency(run, HOSTILE, HOSTILE);
+    run->product = HOSTILE;
+    *RUN_APPEND(run->clauses) = (struct profile_clause){HOSTILE, 0x1008, HOSTILE};
+    struct plot *plot = plot_create(&run->arena, HOSTILE);
+    plot_sample(plot_add_lane(plot, HOSTILE, HOSTILE, true), SECOND, 1);
+    plot_add_mark(plot, (struct plot_mark){0, SECOND, HOSTILE, 1, HOSTILE});
+    run->results.items[0]->plot = plot;
     series_add(run_add_series(run, SERIES_VALUE, HOSTILE, HOSTILE), SECOND, 1);
     series_add(run_add_series(run, SERIES_BIT, HOSTILE, NULL), SECOND, 1);
     *RUN_APPEND(run->objects) = (struct object_row){place_of_object(0x1008), HOSTILE, HOSTILE, HOSTILE, HOSTILE};
