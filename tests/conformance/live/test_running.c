@@ -2,6 +2,8 @@
 #include "tests/conformance/live/safety_rig.h"
 #include "tests/harness/tmux.h"
 
+#include <string.h>
+
 #define COUNTER_RESET "--only behaviour.counter-reset"
 /* A write to the control word, by SDO or by RPDO, of another value than 0. */
 #define COMMANDS "grep -E ' (60A#2.206000|20A#)' run.log | grep -vcE ' (60A#2.206000|20A#)0000'"
@@ -81,9 +83,12 @@ static void the_guard_ends_no_check_on_a_machine_that_stands(void)
     static const char *const profiles[] = {"saw", "corrugator", "corrugator-1.0", "coextruder-advanced", "puller"};
     for (size_t i = 0; i < COUNT_OF(profiles); i++) {
         const struct outcome outcome =
-            shell("cia420 test --bus sim:%s --cycles 10 --allow-run --allow-store --yes", profiles[i]);
+            shell("cia420 test --bus sim:%s --cycles 10 --allow-run --allow-store --yes --verbose >all", profiles[i]);
         EXPECT_INT(outcome.status, 0);
-        EXPECT_LACKS(outcome.out, "the safety rules stopped");
+        /* This RPDO ends in a pressure, which would jump in a node that fills up a short frame with zeros. */
+        const bool ends_in_pressure = strcmp(profiles[i], "coextruder-advanced") == 0;
+        EXPECT_STRING(shell("sed -n 's/^  - the safety rules stopped.* //p' all | LC_ALL=C sort | tr -d '\\n'").out,
+                      ends_in_pressure ? "[rpdo.short-emergency][rpdo.short]" : "");
     }
 }
 
