@@ -26,6 +26,13 @@ static long count_data_frames(const char *path)
     return count;
 }
 
+/* The list counts as python-can does, which takes transmit requests for frames. These files hold nothing else. */
+static bool holds_only_transmit_requests(const char *name)
+{
+    return strcmp(name, "traces/pycan__test_CanMessage.blf") == 0 ||
+           strcmp(name, "traces/pycan__test_CanMessage2.blf") == 0;
+}
+
 static void every_sample_gives_the_frames_that_its_list_counts(void)
 {
     const char *folder = getenv("CIA420_SAMPLES");
@@ -44,8 +51,8 @@ static void every_sample_gives_the_frames_that_its_list_counts(void)
         if (strncmp(cells[0], "traces/", strlen("traces/")) == 0 && cells[COUNT_COLUMN] != NULL) {
             const long count = count_data_frames(arena_format(test_arena(), "%s/%s", folder, cells[0]));
             const bool is_counted = cells[COUNT_COLUMN][0] != '\0';
-            EXPECT_THAT(is_counted ? count == strtol(cells[COUNT_COLUMN], NULL, 10) : count > 0, "%s gives %ld",
-                        cells[0], count);
+            const long listed = holds_only_transmit_requests(cells[0]) ? 0 : strtol(cells[COUNT_COLUMN], NULL, 10);
+            EXPECT_THAT(is_counted ? count == listed : count > 0, "%s gives %ld", cells[0], count);
             files++;
         }
     }
