@@ -104,6 +104,7 @@ static bool store(const struct parser *parser, const struct option_spec *spec, v
         *(const char **)field = value;
         return true;
     case OPTION_LIST:
+    case OPTION_COMMA_LIST:
         append(parser, field, value);
         return true;
     default:
@@ -148,7 +149,12 @@ static bool parse_option(const struct parser *parser, char **argv, size_t *at)
     if (*at + 1 == parser->argument_count || strncmp(argv[*at + 1], "--", 2) == 0) {
         return error_set(parser->error, "--%s needs a value (%s)", spec->name, spec->argument);
     }
-    return store(parser, spec, field, argv[++*at]);
+    const char *value = argv[++*at];
+    while (spec->kind == OPTION_COMMA_LIST && value[0] != '\0' && value[strlen(value) - 1] == ',' &&
+           *at + 1 < parser->argument_count && argv[*at + 1][0] != '-') {
+        value = arena_format(&parser->parsed->arena, "%s%s", value, argv[++*at]);
+    }
+    return store(parser, spec, field, value);
 }
 
 static bool is_option(const char *argument)

@@ -1,5 +1,6 @@
 #include "cli/reporting.h"
 
+#include "conformance/required.h"
 #include "conformance/waivers.h"
 #include "reports/destination.h"
 #include "reports/formats.h"
@@ -20,8 +21,11 @@ const struct option_spec report_options[] = {
     {"junit", "FILE", "write a JUnit XML report", OPTION_OUTPUT, SETTING(junit)},
     {"html", "FILE", "write a self-contained HTML report", OPTION_OUTPUT, SETTING(html)},
     {"json", "FILE", "write a JSON report; - is standard output", OPTION_OUTPUT, SETTING(json)},
-    {"only", "GLOB", "run only the checks that match, such as 'sdo.*'", OPTION_LIST, SETTING(only)},
-    {"skip", "GLOB", "leave out the checks that match", OPTION_LIST, SETTING(skip)},
+    {"only", "GLOB", "run only the checks that match, such as 'sdo.*,pdo.length'", OPTION_COMMA_LIST, SETTING(choice.only)},
+    {"skip", "GLOB", "leave out the checks that match", OPTION_COMMA_LIST, SETTING(choice.skip)},
+    {"require", "GLOB", "fail the checks that match if they do not run", OPTION_COMMA_LIST, SETTING(choice.require)},
+    {"rerun", "FILE", "run only the checks that failed in this JSON report", OPTION_STRING, SETTING(choice.rerun)},
+    {"property", "NAME=VALUE", "add a line to the head of every report; may be repeated", OPTION_LIST, SETTING(properties)},
     {"waive", "FILE", "accept the deviations that FILE lists; may be repeated", OPTION_LIST, SETTING(waive)},
     {"strict", NULL, "let warnings fail", OPTION_FLAG, SETTING(strict)},
     {"verbose", NULL, "show every result, not only the findings", OPTION_FLAG, SETTING(verbose)},
@@ -45,7 +49,7 @@ struct reporting {
     const struct report_settings *settings;
     const struct invocation *invocation;
     check_lister **suites;
-    struct selection selection;
+    struct check_choice choice;
     struct waivers *waivers;
     struct output outputs[FORMAT_COUNT];
     FILE *console; /* stderr when a report goes to standard output */
@@ -53,14 +57,18 @@ struct reporting {
     struct report report;
 };
 
-static bool patterns_match(const struct reporting *reporting, const char *option, const struct string_list *patterns,
-                           struct error *error)
+static bool properties_are_valid(const struct string_list *properties, struct error *error)
 {
-    for (size_t i = 0; i < patterns->count; i++) {
-        const char *pattern = patterns->items[i];
-        if (!pattern_matches_a_check(pattern, reporting->suites, NULL)) {
-            return error_set(error, "--%s '%s' matches no check of '%s'%s (see 'cia420 list checks')", option, pattern,
-                             reporting->invocation->command, pattern_hint(pattern, reporting->suites).text);
+    for (size_t i = 0; i < properties->count; i++) {
+        const char *property = properties->items[i];
+        const size_t length = strcspn(property, "=");
+        if (length == strspn(property, " ") || property[length] == '\0') {
+            return error_set(error, "--property takes NAME=VALUE, such as Order=4711, not '%s'", property);
+        }
+        for (size_t before = 0; before < i; before++) {
+            if (strncmp(properties->items[before], property, length + 1) == 0) {
+                return error_set(error, "--property gives '%.*s' twice; give each name once", (int)length, property);
+            }
         }
     }
     return true;
@@ -113,7 +121,6 @@ struct reporting *reporting_open(const struct report_settings *settings, const s
     *reporting = (struct reporting){
         .settings = settings,
         .invocation = invocation,
-        .selection = {settings->only.items, settings->only.count, settings->skip.items, settings->skip.count},
         .outputs = {{settings->junit, report_as_junit},
                     {settings->html, report_as_html},
                     {settings->json, report_as_json}},
@@ -130,8 +137,8 @@ struct reporting *reporting_open(const struct report_settings *settings, const s
     reporting->report.command =
         invocation_line(invocation, invocation->operands->items, invocation->operands->count, NULL, &reporting->arena);
     struct error error;
-    if (patterns_match(reporting, "only", &settings->only, &error) &&
-        patterns_match(reporting, "skip", &settings->skip, &error) && prepare_outputs(reporting, &error) &&
+    if (check_choice_make(&reporting->choice, &settings->choice, invocation->command, reporting->suites, &reporting->arena, &error) &&
+        properties_are_valid(&settings->properties, &error) && prepare_outputs(reporting, &error) &&
         read_waivers(reporting, &error)) {
         return reporting;
     }
@@ -143,15 +150,26 @@ struct reporting *reporting_open(const struct report_settings *settings, const s
 /* The command that repeats a check chooses that one alone, and must not overwrite what this run wrote. */
 static bool is_repeated(const struct option_spec *spec)
 {
-    return spec->kind != OPTION_OUTPUT && strcmp(spec->name, "only") != 0 && strcmp(spec->name, "skip") != 0 &&
-           strcmp(spec->name, "verbose") != 0;
+    static const char *const left_out[] = {"only", "skip", "require", "rerun", "property", "verbose"};
+    for (size_t i = 0; i < COUNT_OF(left_out); i++) {
+        if (strcmp(spec->name, left_out[i]) == 0) {
+            return false;
+        }
+    }
+    return spec->kind != OPTION_OUTPUT;
 }
 
 struct run *reporting_start_run(struct reporting *reporting, enum run_kind kind, const char *subject,
                                 const char *operand)
 {
     struct run *run = run_create(kind, subject);
-    run->selection = reporting->selection;
+    run->selection = reporting->choice.selection;
+    for (size_t i = 0; i < reporting->settings->properties.count; i++) {
+        char *name = arena_string(&run->arena, reporting->settings->properties.items[i]);
+        char *value = name;
+        strsep(&value, "=");
+        *RUN_APPEND(run->properties) = (struct property){name, value, true};
+    }
     run->command = invocation_line(reporting->invocation, &operand, operand != NULL, is_repeated, &reporting->arena);
     RUN_APPEND(reporting->report.chapters)->run = run;
     return run;
@@ -217,6 +235,18 @@ void reporting_no_verdict(struct reporting *reporting, const char *subject, cons
                             : arena_format(&reporting->arena, "%s; %s", chapter->obstacle, reason);
 }
 
+/* A run that was cut short has no verdict anyway, and says why. */
+static void apply_requirements(const struct reporting *reporting)
+{
+    for (size_t i = 0; i < reporting->report.chapters.count; i++) {
+        const struct chapter *chapter = &reporting->report.chapters.items[i];
+        for (size_t at = 0; at < reporting->choice.required.count && chapter->obstacle == NULL; at++) {
+            /* The first suite is that of the waivers, which reports nothing but warnings. */
+            require_checks(chapter->run, reporting->choice.required.items[at], reporting->suites + 1);
+        }
+    }
+}
+
 static void apply_waivers(struct reporting *reporting)
 {
     struct report *report = &reporting->report;
@@ -234,7 +264,7 @@ static void apply_waivers(struct reporting *reporting)
     }
     /* Among several subjects, none is to blame. */
     struct run *own = run_create(RUN_FILE, reporting->settings->waive.items[0]);
-    own->selection = reporting->selection;
+    own->selection = reporting->choice.selection;
     waivers_report_unused(reporting->waivers, reporting->suites, own);
     if (own->results.count > 0) {
         RUN_APPEND(report->chapters)->run = own;
@@ -296,6 +326,7 @@ int reporting_close(struct reporting *reporting)
         [CONCLUSION_PASS] = EXIT_PASSED, [CONCLUSION_NO_VERDICT] = EXIT_NO_VERDICT, [CONCLUSION_FAIL] = EXIT_FAILED};
     erase_progress(reporting);
     add_checksums(reporting);
+    apply_requirements(reporting);
     if (reporting->waivers != NULL) {
         apply_waivers(reporting);
     }

@@ -1,6 +1,7 @@
 /* What `check`, `test` and `analyze` share: choosing checks, progress, writing reports, and the exit status. */
 #pragma once
 
+#include "cli/check_choice.h"
 #include "cli/command.h"
 #include "conformance/run.h"
 
@@ -9,8 +10,8 @@ struct report_settings {
     const char *html;
     const char *json;
     struct string_list waive;
-    struct string_list only;
-    struct string_list skip;
+    struct string_list properties;
+    struct choice_settings choice;
     bool strict;
     bool verbose;
 };

@@ -21,7 +21,7 @@ _cia420_values() {
     --profile:*) _cia420_list profiles ;;
     --device:*) [[ $word == *=* ]] && _cia420_list profiles | awk -v node="${word%%=*}" '{print node "=" $0}' ;;
     --fault:*) _cia420_list faults ;;
-    --only:* | --skip:*) _cia420_list checks ;;
+    --only:* | --skip:* | --require:*) _cia420_list checks ;;
     *:[a-z]*\|*) tr '|' '\n' <<<"$2" ;;
     esac
 }
