@@ -33,13 +33,14 @@ static bool split_patterns(const struct chooser *chooser, const char *option, co
                 continue;
             }
             if (!pattern_matches_a_check(pattern, chooser->suites, NULL)) {
-                return error_set(chooser->error, "--%s '%s' matches no check of '%s'%s (see 'cia420 list checks')", option,
-                                 pattern, chooser->command, pattern_hint(pattern, chooser->suites).text);
+                return error_set(chooser->error, "--%s '%s' matches no check of '%s'%s (see 'cia420 list checks')",
+                                 option, pattern, chooser->command, pattern_hint(pattern, chooser->suites).text);
             }
             patterns->items[patterns->count++] = pattern;
         }
         if (patterns->count == before) {
-            return error_set(chooser->error, "--%s '%s' matches no check: give an id or a pattern such as 'sdo.*'", option, given->items[i]);
+            return error_set(chooser->error, "--%s '%s' matches no check: give an id or a pattern such as 'sdo.*'",
+                             option, given->items[i]);
         }
     }
     return true;
@@ -87,8 +88,9 @@ static bool choose_failed(const struct chooser *chooser, const struct stored_rep
             }
             const struct check *check = find_check(chooser->suites, result->check);
             if (check == NULL) {
-                return error_set(chooser->error, "--rerun %s: '%s' has no check '%s'; use the command that wrote the report",
-                                 path, chooser->command, result->check);
+                return error_set(chooser->error,
+                                 "--rerun %s: '%s' has no check '%s'; use the command that wrote the report", path,
+                                 chooser->command, result->check);
             }
             repeats_all = repeats_all || check->judges_run;
             if (selection_includes(selection, check->id)) {
@@ -100,7 +102,8 @@ static bool choose_failed(const struct chooser *chooser, const struct stored_rep
         *selection = (struct selection){ids.items, ids.count};
     }
     return repeats_all || ids.count > 0 ||
-           error_set(chooser->error, "--rerun %s: no selected check failed in this report, so there is nothing to repeat", path);
+           error_set(chooser->error,
+                     "--rerun %s: no selected check failed in this report, so there is nothing to repeat", path);
 }
 
 bool check_choice_make(struct check_choice *choice, const struct choice_settings *settings, const char *command,
@@ -109,14 +112,16 @@ bool check_choice_make(struct check_choice *choice, const struct choice_settings
     const struct chooser chooser = {command, suites, arena, error};
     struct string_list only;
     struct string_list skip;
-    if (!split_patterns(&chooser, "only", &settings->only, &only) || !split_patterns(&chooser, "skip", &settings->skip, &skip) ||
+    if (!split_patterns(&chooser, "only", &settings->only, &only) ||
+        !split_patterns(&chooser, "skip", &settings->skip, &skip) ||
         !split_patterns(&chooser, "require", &settings->require, &choice->required)) {
         return false;
     }
     choice->selection = (struct selection){only.items, only.count, skip.items, skip.count};
     struct stored_report report = {0};
-    const bool chosen = settings->rerun == NULL || (stored_report_read(&report, settings->rerun, error) &&
-                                                    choose_failed(&chooser, &report, settings->rerun, &choice->selection));
+    const bool chosen =
+        settings->rerun == NULL || (stored_report_read(&report, settings->rerun, error) &&
+                                    choose_failed(&chooser, &report, settings->rerun, &choice->selection));
     stored_report_free(&report);
     return chosen;
 }

@@ -15,7 +15,7 @@ enum option_kind {
     OPTION_STRING,          /* const char * */
     OPTION_OUTPUT,          /* const char *; a file that the command writes, so no other argument may name it */
     OPTION_LIST,            /* struct string_list; may be given many times */
-    OPTION_COMMA_LIST, /* the same, and a value that ends in a comma goes on in the next argument */
+    OPTION_COMMA_LIST,      /* the same, and a value that ends in a comma goes on in the next argument */
     OPTION_INTEGER,         /* int64_t; decimal, or hexadecimal with 0x */
     OPTION_INTEGER_OR_AUTO, /* the same, or OPTION_AUTO for "auto" */
     OPTION_DURATION,        /* int64_t nanoseconds; "20" and "20ms" are the same, also "us", "s", "min" and "h" */

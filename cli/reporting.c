@@ -21,11 +21,13 @@ const struct option_spec report_options[] = {
     {"junit", "FILE", "write a JUnit XML report", OPTION_OUTPUT, SETTING(junit)},
     {"html", "FILE", "write a self-contained HTML report", OPTION_OUTPUT, SETTING(html)},
     {"json", "FILE", "write a JSON report; - is standard output", OPTION_OUTPUT, SETTING(json)},
-    {"only", "GLOB", "run only the checks that match, such as 'sdo.*,pdo.length'", OPTION_COMMA_LIST, SETTING(choice.only)},
+    {"only", "GLOB", "run only the checks that match, such as 'sdo.*,pdo.length'", OPTION_COMMA_LIST,
+     SETTING(choice.only)},
     {"skip", "GLOB", "leave out the checks that match", OPTION_COMMA_LIST, SETTING(choice.skip)},
     {"require", "GLOB", "fail the checks that match if they do not run", OPTION_COMMA_LIST, SETTING(choice.require)},
     {"rerun", "FILE", "run only the checks that failed in this JSON report", OPTION_STRING, SETTING(choice.rerun)},
-    {"property", "NAME=VALUE", "add a line to the head of every report; may be repeated", OPTION_LIST, SETTING(properties)},
+    {"property", "NAME=VALUE", "add a line to the head of every report; may be repeated", OPTION_LIST,
+     SETTING(properties)},
     {"waive", "FILE", "accept the deviations that FILE lists; may be repeated", OPTION_LIST, SETTING(waive)},
     {"strict", NULL, "let warnings fail", OPTION_FLAG, SETTING(strict)},
     {"verbose", NULL, "show every result, not only the findings", OPTION_FLAG, SETTING(verbose)},
@@ -137,7 +139,8 @@ struct reporting *reporting_open(const struct report_settings *settings, const s
     reporting->report.command =
         invocation_line(invocation, invocation->operands->items, invocation->operands->count, NULL, &reporting->arena);
     struct error error;
-    if (check_choice_make(&reporting->choice, &settings->choice, invocation->command, reporting->suites, &reporting->arena, &error) &&
+    if (check_choice_make(&reporting->choice, &settings->choice, invocation->command, reporting->suites,
+                          &reporting->arena, &error) &&
         properties_are_valid(&settings->properties, &error) && prepare_outputs(reporting, &error) &&
         read_waivers(reporting, &error)) {
         return reporting;

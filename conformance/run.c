@@ -136,8 +136,11 @@ void run_list_clauses(struct run *run, const struct profile *profile)
     for (size_t i = 0; profile != NULL && i < profile->object_count; i++) {
         const struct profile_object *object = &profile->objects[i];
         if (object->clause != NULL && !clause_is_cia301(object->clause) && object->last_index <= object->index) {
-            *RUN_APPEND(run->clauses) = (struct profile_clause){arena_string(&run->arena, object->clause),
-                                                                object->index, arena_string(&run->arena, object->name)};
+            const bool is_word = object->index == profile->words[WORD_CONTROL].index ||
+                                 object->index == profile->words[WORD_STATUS].index;
+            *RUN_APPEND(run->clauses) =
+                (struct profile_clause){arena_string(&run->arena, object->clause), object->index,
+                                        arena_string(&run->arena, object->name), is_word};
         }
     }
 }

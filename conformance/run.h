@@ -63,6 +63,7 @@ struct profile_clause {
     const char *clause; /* "CiA 420-4, 6.6" */
     uint16_t index;     /* of the object that it defines, or 0 */
     const char *subject;
+    bool defines_behaviour; /* the control or status word, which only a running machine can prove */
 };
 
 /* A row of the table of profile against EDS against device. A cell is NULL where that side has no such entry. */

@@ -48,8 +48,9 @@ static void add_result(struct report_comparison *comparison, enum report_change 
                        const struct stored_result *result, const char *remark)
 {
     const uint8_t node = node_of(comparison->new, result);
-    add_change(comparison, change, "%s%s%s%s: %s%s", result->check, node != 0 ? label_format(" node %u", node).text : "",
-               result->object[0] != '\0' ? " " : "", result->object, result->party == PARTY_MASTER ? "master: " : "", remark);
+    add_change(comparison, change, "%s%s%s%s: %s%s", result->check,
+               node != 0 ? label_format(" node %u", node).text : "", result->object[0] != '\0' ? " " : "",
+               result->object, result->party == PARTY_MASTER ? "master: " : "", remark);
 }
 
 static bool is_judged(const struct stored_result *result)
@@ -66,9 +67,11 @@ static bool is_breach(const struct stored_result *result)
 static const struct stored_result *find_check(const struct stored_run *run, const struct stored_result *like)
 {
     const struct stored_result *found = NULL;
-    for (const struct stored_result *result = run->results.items; result != NULL && result < run->results.items + run->results.count; result++) {
+    for (const struct stored_result *result = run->results.items;
+         result != NULL && result < run->results.items + run->results.count; result++) {
         const bool same_node = node_of(run, result) == 0 || node_of(run, like) == 0 || result->node == like->node;
-        if (same_node && strcmp(result->check, like->check) == 0 && (found == NULL || (!is_judged(found) && is_judged(result)))) {
+        if (same_node && strcmp(result->check, like->check) == 0 &&
+            (found == NULL || (!is_judged(found) && is_judged(result)))) {
             found = result;
         }
     }
@@ -115,7 +118,8 @@ static void review_new_results(struct report_comparison *comparison)
             add_result(comparison, is_known ? CHANGE_STILL_FAILS : CHANGE_NEW_FAILURE, result, result->message);
         } else if (is_breach(result) && !is_known) {
             add_result(comparison, CHANGE_NEW_WARNING, result, result->message);
-        } else if (result->verdict == VERDICT_PASS && find_check(new, result) == result && !has_judged(comparison->old, result)) {
+        } else if (result->verdict == VERDICT_PASS && find_check(new, result) == result &&
+                   !has_judged(comparison->old, result)) {
             add_result(comparison, CHANGE_NEWLY_RUN, result, "it passes");
         }
     }
@@ -160,9 +164,11 @@ static void review_times(struct report_comparison *comparison, struct time_toler
             same_names += strcmp(comparison->new->times.items[at].name, now->name) == 0;
         }
         const struct stored_time *before = find_time(comparison->old, now->name, same_names);
-        if (before != NULL && fabs(now->milliseconds - before->milliseconds) >
+        if (before != NULL &&
+            fabs(now->milliseconds - before->milliseconds) >
                 fmax(to_milliseconds(tolerance.least), fabs(before->milliseconds) * (double)tolerance.percent / 100)) {
-            add_change(comparison, CHANGE_MOVED, "%s: from %.3f to %.3f ms", now->name, before->milliseconds, now->milliseconds);
+            add_change(comparison, CHANGE_MOVED, "%s: from %.3f to %.3f ms", now->name, before->milliseconds,
+                       now->milliseconds);
         }
     }
 }
@@ -178,7 +184,8 @@ static const struct stored_run *find_run(const struct stored_report *report, con
 }
 
 /* By subject; a run whose subject is not in the other report goes with a like one at the same position. */
-static const struct stored_run *partner_of(const struct stored_report *own, size_t position, const struct stored_report *other)
+static const struct stored_run *partner_of(const struct stored_report *own, size_t position,
+                                           const struct stored_report *other)
 {
     const struct stored_run *same_place = position < other->runs.count ? &other->runs.items[position] : NULL;
     const char *subject = own->runs.items[position].subject;
@@ -193,8 +200,9 @@ static const struct stored_run *partner_of(const struct stored_report *own, size
 
 static bool conclude(struct report_comparison *comparison, struct text *out)
 {
-    static const char *const headings[CHANGE_COUNT] = {"New failures", "No longer run", "Timings that moved",
-                                                       "New warnings and waived findings", "Mended", "Still failing", "Newly run"};
+    static const char *const headings[CHANGE_COUNT] = {
+        "New failures", "No longer run", "Timings that moved", "New warnings and waived findings",
+        "Mended",       "Still failing", "Newly run"};
     const size_t *counts = comparison->counts;
     for (enum report_change change = 0; change < CHANGE_COUNT; change++) {
         if (counts[change] > 0) {
@@ -214,7 +222,8 @@ bool compare_reports(const struct stored_report *old, const struct stored_report
                      struct text *out)
 {
     static const struct stored_run no_run = {"", ""};
-    struct report_comparison comparison = {.strict = new->strict, .names_subject = old->runs.count > 1 || new->runs.count > 1};
+    struct report_comparison comparison = {.strict = new->strict,
+                                           .names_subject = old->runs.count > 1 || new->runs.count > 1};
     for (size_t i = 0; i < new->runs.count; i++) {
         comparison.new = &new->runs.items[i];
         comparison.old = partner_of(new, i, old) != NULL ? partner_of(new, i, old) : &no_run;

@@ -118,7 +118,10 @@ static void judge(struct clause_outcome *row, const struct run *run, struct aren
     for (size_t i = 0; i < run->results.count; i++) {
         const struct result *result = run->results.items[i];
         const enum coverage coverage = coverage_of(result);
-        if (!concerns(result, &row->clause) || (is_absent && result->place.index != row->clause.index)) {
+        const bool leaves_behaviour_open =
+            row->clause.defines_behaviour && (result->check->needs & NEEDS_RUN) != 0 && coverage == COVERAGE_NOT_TESTED;
+        if (!(leaves_behaviour_open || concerns(result, &row->clause)) ||
+            (is_absent && result->place.index != row->clause.index)) {
             continue;
         }
         if (coverage == COVERAGE_PASSED && result->check != last_passed) {

@@ -20,7 +20,9 @@ bool stored_report_recognise(const char *path)
     struct stat status;
     FILE *file = stat(path, &status) == 0 && S_ISREG(status.st_mode) ? fopen(path, "rbe") : NULL;
     int byte = 0;
-    for (size_t at = 0; file != NULL && at < HEAD_BYTES && memchr(passed_over, byte, sizeof passed_over) != NULL && !feof(file) && !ferror(file); at++) {
+    for (size_t at = 0; file != NULL && at < HEAD_BYTES && memchr(passed_over, byte, sizeof passed_over) != NULL &&
+                        !feof(file) && !ferror(file);
+         at++) {
         byte = fgetc(file);
     }
     if (file != NULL) {
@@ -58,7 +60,8 @@ static void read_marks(struct stored_run *run, const json_t *result, struct aren
     for (size_t i = 0; i < json_array_size(marks); i++) {
         const json_t *mark = json_array_get(marks, i);
         if (string_is(mark, "unit", "ms")) {
-            add_time(run, arena_format(arena, "%s: %s", copy_string(arena, plot, "title"), copy_string(arena, mark, "name")),
+            add_time(run,
+                     arena_format(arena, "%s: %s", copy_string(arena, plot, "title"), copy_string(arena, mark, "name")),
                      json_object_get(mark, "value"));
         }
     }
@@ -93,7 +96,8 @@ static void read_timing(struct stored_run *run, const json_t *timing, struct are
 {
     for (size_t i = 0; i < json_array_size(timing); i++) {
         const json_t *series = json_array_get(timing, i);
-        const int node = strcmp(run->kind, "traffic") == 0 ? (int)json_integer_value(json_object_get(series, "node")) : 0;
+        const int node =
+            strcmp(run->kind, "traffic") == 0 ? (int)json_integer_value(json_object_get(series, "node")) : 0;
         const char *name = arena_format(arena, "%s%s", node != 0 ? label_format("node %d ", node).text : "",
                                         copy_string(arena, series, "name"));
         add_time(run, arena_format(arena, "%s, median", name), json_object_get(series, "median_ms"));
@@ -129,7 +133,8 @@ static bool read_runs(struct stored_report *report, const json_t *json, const ch
     report->strict = json_is_true(json_object_get(json, "strict"));
     for (size_t i = 0; i < json_array_size(runs); i++) {
         if (!read_run(RUN_APPEND(report->runs), json_array_get(runs, i), &report->arena)) {
-            return error_set(error, "%s: the report is damaged: run %zu lacks its results, or a check or verdict in them",
+            return error_set(error,
+                             "%s: the report is damaged: run %zu lacks its results, or a check or verdict in them",
                              path, i + 1);
         }
     }
@@ -146,7 +151,8 @@ bool stored_report_read(struct stored_report *report, const char *path, struct e
     if (is_text && json == NULL) {
         const bool is_cut = json_error_code(&failure) == json_error_premature_end_of_input;
         error_set(error, "%s:%d: %s; write it again with --json", path, failure.line,
-                  is_cut ? "the report is cut off" : label_format("this is not a JSON report (%.100s)", failure.text).text);
+                  is_cut ? "the report is cut off"
+                         : label_format("this is not a JSON report (%.100s)", failure.text).text);
     }
     const bool understood = json != NULL && read_runs(report, json, path, error);
     json_decref(json);

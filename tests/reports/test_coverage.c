@@ -125,6 +125,7 @@ static void the_report_is_headed_by_the_product(void)
     EXPECT_CONTAINS(read_file("live.html"), "<h1>Example saw: CiA 420");
     EXPECT_CONTAINS(read_file("file.html"), "<title>PASS: Example saw - ");
     EXPECT_CONTAINS(read_file("live.html"), "<tr class=\"pass\"><td>CiA 420-4, 6.1</td>");
+    EXPECT_CONTAINS(read_file("live.html"), "<tr class=\"untested\"><td>CiA 420-4, 6.15</td>");
     EXPECT_CONTAINS(read_file("file.html"), "<tr class=\"pass\"><td>CiA 420-4, 6.1</td>");
 }
 

@@ -8,9 +8,11 @@
 
 static void write_report(const char *path, const char *results, double median)
 {
-    write_file("quoted", arena_format(test_arena(),
-                                      "{'format':1,'tool':'cia420','runs':[{'subject':'%s','kind':'traffic','results':[%s],"
-                                      "'timing':[{'name':'latency','node':4,'median_ms':%g}]}]}", path, results, median));
+    write_file("quoted",
+               arena_format(test_arena(),
+                            "{'format':1,'tool':'cia420','runs':[{'subject':'%s','kind':'traffic','results':[%s],"
+                            "'timing':[{'name':'latency','node':4,'median_ms':%g}]}]}",
+                            path, results, median));
     shell("tr \\' '\"' <quoted >%s", path);
 }
 
@@ -23,15 +25,18 @@ static void compare_sorts_each_change(void)
         const char *text;
     } cases[] = {
         {RESULT("a.b", "pass", ""), RESULT("a.b", "fail", ",'node':4"), 1, "New failures\n  a.b node 4: why\n"},
-        {RESULT("a.b", "warn", ""), RESULT("a.b", "fail", ""), 1, "1 new failure, 0 no longer run, 0 timings moved, 0 mended"},
-        {RESULT("a.b", "fail", ",'object':'6000'"), RESULT("a.b", "fail", ",'object':'6000','also_at':['6001']"), 1, "New failures\n  a.b 6001: why\n"},
+        {RESULT("a.b", "warn", ""), RESULT("a.b", "fail", ""), 1,
+         "1 new failure, 0 no longer run, 0 timings moved, 0 mended"},
+        {RESULT("a.b", "fail", ",'object':'6000'"), RESULT("a.b", "fail", ",'object':'6000','also_at':['6001']"), 1,
+         "New failures\n  a.b 6001: why\n"},
         {RESULT("a.b", "fail", ""), RESULT("a.b", "fail", "") "," RESULT("a.b", "fail", ""), 1, "1 still failing"},
         {RESULT("a.b", "fail", ""), RESULT("a.b", "fail", ""), 0, "Still failing\n  a.b: why\n"},
         {RESULT("a.b", "fail", ""), RESULT("a.b", "pass", ""), 0, "Mended\n  a.b: why\n"},
         {RESULT("a.b", "fail", ""), RESULT("a.b", "fail", ",'waiver':'known'"), 0, "0 mended"},
         {RESULT("a.b", "fail", ""), RESULT("a.b", "skip", ""), 1, "1 no longer run, 0 timings moved, 0 mended"},
         {RESULT("a.b", "pass", ""), RESULT("a.b", "inconclusive", ""), 1, "No longer run\n  a.b: why\n"},
-        {RESULT("a.b", "pass", ""), RESULT("a.c", "pass", ""), 1, "a.b: it is not in the new report\n\nNewly run\n  a.c"},
+        {RESULT("a.b", "pass", ""), RESULT("a.c", "pass", ""), 1,
+         "a.b: it is not in the new report\n\nNewly run\n  a.c"},
         {RESULT("a.b", "pass", ""), RESULT("a.b", "warn", ""), 0, "New warnings"},
     };
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
@@ -92,7 +97,8 @@ static void bad_input_is_named_and_nothing_is_written(void)
 
 static void a_printed_list_can_be_pasted(void)
 {
-    static const char *const lists[] = {"profile.range,eds.syntax", "'profile.range 6005:00, eds.syntax (3)'", "profile.range, eds.syntax"};
+    static const char *const lists[] = {"profile.range,eds.syntax", "'profile.range 6005:00, eds.syntax (3)'",
+                                        "profile.range, eds.syntax"};
     for (size_t i = 0; i < COUNT_OF(lists); i++) {
         EXPECT_CONTAINS(shell(FAULTY " --only %s", lists[i]).out, "but those of --only profile.range, eds.syntax\n");
     }
@@ -115,7 +121,8 @@ static void a_required_check_that_did_not_run_fails(void)
 
 static void a_property_is_in_every_report(void)
 {
-    const struct outcome outcome = shell(GOOD " --property 'Order no=A=4711' --junit r.xml --html r.html --json r.json");
+    const struct outcome outcome =
+        shell(GOOD " --property 'Order no=A=4711' --junit r.xml --html r.html --json r.json");
     EXPECT_CONTAINS(outcome.out, "\n  Order no  A=4711\n");
     EXPECT_CONTAINS(read_file("r.xml"), "<property name=\"Order no\" value=\"A=4711\"/>");
     EXPECT_CONTAINS(read_file("r.html"), "<dt>Order no</dt><dd>A=4711</dd>");
