@@ -5,7 +5,7 @@
 #include <signal.h>
 
 static const int requests[] = {SIGINT, SIGTERM, SIGHUP};
-static const int mishaps[] = {SIGQUIT, SIGTSTP, SIGPIPE};
+static const int fatal_or_suspending[] = {SIGQUIT, SIGTSTP, SIGPIPE};
 
 static volatile sig_atomic_t requested;
 
@@ -13,7 +13,11 @@ static void handle(const int *numbers, size_t count, void (*handler)(int number)
 {
     const struct sigaction action = {.sa_handler = handler, .sa_flags = flags};
     for (size_t i = 0; i < count; i++) {
-        sigaction(numbers[i], &action, NULL);
+        struct sigaction present;
+        sigaction(numbers[i], NULL, &present);
+        if (numbers[i] != SIGHUP || present.sa_handler != SIG_IGN) { /* nohup asks us to outlast the terminal */
+            sigaction(numbers[i], &action, NULL);
+        }
     }
 }
 
@@ -39,12 +43,12 @@ void interrupt_raise_shield(void)
 {
     /* Without SA_RESTART, because a stalled recording must not keep the node Operational. */
     handle(requests, COUNT_OF(requests), remember, 0);
-    handle(mishaps, COUNT_OF(mishaps), remember, 0);
+    handle(fatal_or_suspending, COUNT_OF(fatal_or_suspending), remember, 0);
 }
 
 void interrupt_lower_shield(void)
 {
-    handle(mishaps, COUNT_OF(mishaps), SIG_DFL, 0);
+    handle(fatal_or_suspending, COUNT_OF(fatal_or_suspending), SIG_DFL, 0);
     interrupt_catch();
 }
 

@@ -33,6 +33,9 @@ int reader_close(struct node_reader *reader, int status)
 {
     struct error error;
     dictionary_scan_free(&reader->scan);
+    if (reader->guard != NULL && !guard_finish(reader->guard, &error)) {
+        status = complain("%s", error.message);
+    }
     guard_close(reader->guard);
     if (reader->connection != NULL && !connection_close(reader->connection, &error)) {
         status = complain("%s", error.message);

@@ -1,5 +1,6 @@
 #include "canopen/nmt.h"
 #include "canopen/objects.h"
+#include "cli/bare_number.h"
 #include "cli/node_reader.h"
 #include "master/node_scan.h"
 
@@ -89,6 +90,7 @@ static int run_scan(const void *data, const struct invocation *invocation)
     if (settings->reader.bus.name == NULL || invocation->operands->count > 0) {
         return complain_of_usage(invocation, "name the bus with --bus, and nothing else");
     }
+    warn_of_bare_numbers(invocation);
     struct node_reader reader;
     const int status = reader_open(&reader, &settings->reader) ? scan(&reader, settings->listen) : EXIT_NO_VERDICT;
     return reader_close(&reader, status);

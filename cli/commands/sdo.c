@@ -1,5 +1,6 @@
 #include "analyzer/decoder/named_device.h"
 #include "canopen/pdo.h"
+#include "cli/bare_number.h"
 #include "cli/entry_target.h"
 #include "cli/node_reader.h"
 
@@ -132,6 +133,11 @@ static int send_value(struct sdo_job *job, const struct text *bytes)
     const struct sdo_outcome outcome =
         sdo_download(&job->reader.client, job->target.index, job->target.sub, data, bytes->length);
     const struct refusal refusal = guard_last_refusal(job->reader.guard);
+    if (outcome.status == SDO_SILENT) {
+        return complain("node %u did not confirm the write of %s, which may or may not have taken effect; read the "
+                        "entry when the node answers again",
+                        job->reader.node, target_label(&job->target).text);
+    }
     if (outcome.status != SDO_DONE) {
         return refusal.reason != NULL ? report_refusal(job, refusal) : report_failure(job, &outcome, "write");
     }
@@ -205,6 +211,7 @@ static int run_sdo(const void *data, const struct invocation *invocation)
         return complain_of_usage(invocation, "--type takes a name such as UNSIGNED16 or REAL32, not '%s'",
                                  settings->type);
     }
+    warn_of_bare_numbers(invocation);
     struct sdo_job job = {.settings = settings};
     int status = EXIT_NO_VERDICT;
     const struct permissions allow = {.read_only = reads,

@@ -1,10 +1,14 @@
+#include "cli/bare_number.h"
 #include "cli/connection.h"
+#include "cli/ending.h"
 #include "cli/interrupt.h"
 #include "cli/permission_options.h"
 #include "cli/reporting.h"
 #include "conformance/file/file_suite.h"
 #include "conformance/live/live_suite.h"
 #include "simulator/simulation.h"
+
+#include <string.h>
 
 #define SETTING(field) offsetof(struct test_settings, field)
 #define MOST_CYCLES 1000000000
@@ -63,6 +67,7 @@ struct test_job {
     struct catalog *catalog;
     struct eds_file *eds;
     struct reporting *reporting;
+    struct live_ending ending;
 };
 
 static bool read_permissions(struct test_job *job, struct error *error)
@@ -102,6 +107,36 @@ static void show_progress(void *context, size_t done, size_t total, const char *
     reporting_progress(context, done, total, activity);
 }
 
+static bool is_standard_output(const char *path)
+{
+    return path != NULL && (strcmp(path, "-") == 0 || strcmp(path, "/dev/stdout") == 0);
+}
+
+static void warn_if_running(const struct test_job *job)
+{
+    const struct report_settings *reports = &job->settings->reports;
+    if (job->ending.may_be_running) {
+        warn_of_running_machine(job->ending.node, !is_standard_output(reports->json) &&
+                                                      !is_standard_output(reports->junit) &&
+                                                      !is_standard_output(reports->html));
+    }
+}
+
+static void tell_ending(struct test_job *job, const char *subject, bool is_complete, const struct error *error)
+{
+    const char *queued = job->ending.queued.message;
+    warn_if_running(job);
+    if (!is_complete || queued[0] != '\0') {
+        reporting_no_verdict(job->reporting, subject,
+                             arena_format(&job->arena, "%s%s%s", is_complete ? "" : error->message,
+                                          !is_complete && queued[0] != '\0' ? "; " : "", queued));
+    }
+    if (job->ending.as_found != NULL) {
+        leave_settings_file(job->ending.as_found);
+        dictionary_free(job->ending.as_found);
+    }
+}
+
 static void test_node(struct test_job *job)
 {
     const struct test_settings *settings = job->settings;
@@ -120,13 +155,13 @@ static void test_node(struct test_job *job)
     }
     struct run *run = reporting_start_run(job->reporting, RUN_LIVE, subject, NULL);
     job->live.node = (uint8_t)settings->node;
+    job->live.ending = &job->ending;
     job->live.interrupted = interrupt_requested;
     job->live.progress = show_progress;
     job->live.context = job->reporting;
     interrupt_raise_shield();
-    if (!live_suite_run(run, connection_bus(connection), &job->live, job->catalog, &error)) {
-        reporting_no_verdict(job->reporting, run->subject, error.message);
-    }
+    const bool is_complete = live_suite_run(run, connection_bus(connection), &job->live, job->catalog, &error);
+    tell_ending(job, run->subject, is_complete, &error);
     if (!connection_close(connection, &error)) {
         reporting_no_verdict(job->reporting, run->subject, error.message);
     }
@@ -147,9 +182,11 @@ static int run_test(const void *data, const struct invocation *invocation)
         job.reporting = reporting_open(&settings->reports, invocation, suites);
     }
     if (job.reporting != NULL) {
+        warn_of_bare_numbers(invocation);
         test_node(&job);
     }
     const int status = job.reporting != NULL ? reporting_close(job.reporting) : EXIT_NO_VERDICT;
+    warn_if_running(&job);
     eds_free(job.eds);
     catalog_free(job.catalog);
     arena_free(&job.arena);
@@ -164,7 +201,8 @@ const struct command test_command = {
     .description = "Exercises one node as its master: SDO, NMT, heartbeat, emergencies, and PDOs\n"
                    "under our own SYNC. It resets, starts and stops the node, but changes no control\n"
                    "word, set value or storage unless allowed to, and refuses a bus that has another\n"
-                   "master. The node is left Pre-operational, with its parameters as found.\n"
+                   "master. The node is left Pre-operational, with its parameters as found; any that\n"
+                   "is not is named, and kept in a DCF. --allow-run moves the machine.\n"
                    "Exit status: 0 nothing failed, 1 something failed, 2 no verdict.",
     .example = "cia420 test --bus sim:saw --junit report.xml --html report.html",
     .groups = groups,

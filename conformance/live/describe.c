@@ -50,6 +50,7 @@ static void describe_bench(struct bench *bench)
     }
     run_add_property(bench->run, "Mode", "%s%s%s",
                      allow->read_only ? "reads only"
+                     : allow->run     ? "running allowed"
                      : allow->motion  ? "motion allowed"
                                       : "no motion",
                      allow->store ? ", storage allowed" : "", allow->shared_bus ? ", on a shared bus" : "");

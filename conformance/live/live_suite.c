@@ -1,9 +1,9 @@
 /* Runs the checks one by one: their order, their permissions, and the end of the run. */
 #include "conformance/live/live_suite.h"
 
-#include "conformance/live/bench/machine.h"
 #include "conformance/live/checks/checks.h"
 #include "conformance/live/describe.h"
+#include "conformance/live/ending.h"
 #include "conformance/live/runner.h"
 #include "conformance/live/session.h"
 
@@ -132,31 +132,6 @@ static void conclude_life(struct runner *runner)
     }
 }
 
-static void put_node_back(struct bench *bench)
-{
-    const struct check *check = &run_checks[NODE_RESTORED].check;
-    struct text left = {0};
-    if (!bench->in_control) {
-        skip_check(bench, check, "nothing was changed");
-        return;
-    }
-    bench->attempt = (struct attempt){.check = check};
-    bench->tap.next_load_frame = NEVER;
-    bench->cleaning_up = bench->restoring = true;
-    bench_stop_machine(bench);
-    if (bench->halt != HALT_NODE_DIED && bench->halt != HALT_BUS_FAILED) {
-        bench_recover(bench);
-    }
-    bench_restore_finally(bench, &left);
-    if (left.length > 0) {
-        const char *message = arena_format(&bench->arena, "these could not be put back: %s", text_string(&left));
-        report_on_run(bench, NODE_RESTORED, BASIS_ADVICE, message, bench->tap.frame_count);
-    } else {
-        run_report(bench->run, check, VERDICT_PASS, (struct place){.node = bench->node}, "%s", check->title);
-    }
-    text_free(&left);
-}
-
 bool live_suite_run(struct run *run, struct bus *bus, const struct live_settings *settings, struct catalog *catalog,
                     struct error *error)
 {
@@ -182,7 +157,11 @@ bool live_suite_run(struct run *run, struct bus *bus, const struct live_settings
     const bool complete = !bench_halted(bench) || bench->halt == HALT_NODE_DIED; /* its death is a verdict */
     *error = bench->halt_reason;
     if (has_subject) {
-        put_node_back(bench);
+        end_run(bench);
+    }
+    struct error advice;
+    if (!guard_finish(bench->guard, &advice) && settings->ending != NULL) {
+        settings->ending->queued = advice;
     }
     run->duration = bus_now(bus) - run->time_origin;
     tap_detach(bench);

@@ -1,14 +1,15 @@
 #include "conformance/live/runner.h"
 
-#include "conformance/live/bench/machine.h"
+#include "conformance/live/bench/machine_stop.h"
 #include "conformance/live/bench/sync_run.h"
 #include "conformance/live/checks/checks.h"
 
 #define DISTURBING_STALL (100 * MILLISECOND) /* the bench's clock makes up for shorter ones */
 
 enum {
-    ATTEMPTS = 3,      /* in which a finding must come */
-    MOST_ATTEMPTS = 6, /* while each of them was disturbed */
+    ATTEMPTS = 3,           /* in which a finding must come */
+    MOST_ATTEMPTS = 6,      /* while each of them was disturbed */
+    MOST_LINK_FAILURES = 3, /* in a run */
     MOST_FAILED_PLACES = 32,
 };
 
@@ -36,16 +37,22 @@ struct counters {
     uint64_t logged;
     uint64_t outages;
     uint64_t disturbances;
+    uint64_t adapter_faults;
     int64_t time;
     size_t series;
+    unsigned recoveries;
 };
 
 static struct counters read_counters(struct bench *bench)
 {
     const struct bus_tap *tap = &bench->tap;
-    return (struct counters){tap->frame_count, tap->unexpected_boot_ups + bench->recoveries,
-                             tap->real->dropped + tap->other_master_count, bus_now(tap->real),
-                             bench->run->series.count};
+    return (struct counters){tap->frame_count,
+                             tap->unexpected_boot_ups + bench->recoveries,
+                             tap->real->dropped + tap->other_master_count,
+                             tap_adapter_faults(tap),
+                             bus_now(tap->real),
+                             bench->run->series.count,
+                             bench->recoveries};
 }
 
 static void report_outage(struct runner *runner, const struct counters *before, bool was_reset)
@@ -77,6 +84,9 @@ static void make_inconclusive(struct bench *bench, const char *why)
 static const char *disturbance(struct bench *bench, const struct live_check *row, const struct counters *before)
 {
     const struct counters now = read_counters(bench);
+    if (now.adapter_faults != before->adapter_faults) {
+        return "our own adapter went off the bus or lost a frame of ours";
+    }
     if (now.disturbances != before->disturbances) {
         return bench->tap.other_master_count > 0 ? "another master interfered" : "this host lost frames";
     }
@@ -87,6 +97,7 @@ enum ending {
     ENDING_FINAL,
     ENDING_TO_CONFIRM,
     ENDING_VOID,      /* the node had an outage or the run was halted, so the findings are gone */
+    ENDING_OUR_FAULT, /* they are gone because our own adapter was off the bus */
     ENDING_REFUSED,   /* the guard ended the check, which has been skipped */
     ENDING_UNSTARTED, /* they are gone because the node never was Operational */
 };
@@ -102,14 +113,51 @@ static const char *take_refusal(struct bench *bench)
     return arena_string(&bench->arena, bench->halt_reason.message);
 }
 
+/* Our own bus-off says nothing of the node, so the check is tried again. A machine is not started a second time. */
+static bool outlasts_link_failure(struct runner *runner, const struct counters *before)
+{
+    struct bench *bench = runner->bench;
+    if (bench->halt != HALT_BUS_FAILED || tap_adapter_faults(&bench->tap) == before->adapter_faults ||
+        guard_node(bench->guard, bench->node)->is_commanded || runner->link_failures++ >= MOST_LINK_FAILURES) {
+        return false;
+    }
+    bench_end_cycle(bench);
+    bench_recover(bench);
+    if (bench->in_control) {
+        bench_restore(bench);
+    }
+    return !bench_halted(bench);
+}
+
+static enum ending blame_outage(struct runner *runner, const struct counters *before, bool lost_link)
+{
+    struct bench *bench = runner->bench;
+    if (bench_halted(bench)) {
+        return ENDING_VOID;
+    }
+    if (lost_link || tap_adapter_faults(&bench->tap) != before->adapter_faults) {
+        return ENDING_OUR_FAULT;
+    }
+    report_outage(runner, before, bench->recoveries != before->recoveries);
+    return ENDING_VOID;
+}
+
+static enum ending skip_refused(struct bench *bench, const char *refusal)
+{
+    if (bench_halted(bench)) {
+        return ENDING_VOID;
+    }
+    skip_check(bench, bench->attempt.check, refusal);
+    return ENDING_REFUSED;
+}
+
 static enum ending make_attempt(struct runner *runner, const struct live_check *row, bool is_retry,
                                 const char **disturbed_by)
 {
     struct bench *bench = runner->bench;
     const struct counters before = read_counters(bench);
-    const unsigned recoveries = bench->recoveries;
     const unsigned starts = bench->starts;
-    const uint64_t timeouts = bench->sdo.timeouts;
+    const uint64_t timeouts = bench->sdo.timeouts + bench->missed_boot_ups;
     const bool had_sync_run = bench->sync_run != NULL;
     attempt_begin(bench, &row->check);
     bench->attempt.is_retry = is_retry;
@@ -119,7 +167,8 @@ static enum ending make_attempt(struct runner *runner, const struct live_check *
     const char *refusal = take_refusal(bench);
     const bool shares_sync_run = !had_sync_run && bench->sync_run != NULL; /* which judges its own disturbances */
     *disturbed_by = shares_sync_run ? NULL : disturbance(bench, row, &before);
-    const bool met_silence = bench->sdo.timeouts != timeouts; /* which one lost frame can cause */
+    const bool met_silence =
+        bench->sdo.timeouts + bench->missed_boot_ups != timeouts; /* which one lost frame can cause */
     const struct attempt attempt = bench->attempt;
     if (attempt_has_findings(bench) && bench->commanded != NMT_STOP) {
         bench_confirm_life(bench);
@@ -127,20 +176,14 @@ static enum ending make_attempt(struct runner *runner, const struct live_check *
     if (bench->in_control && !bench_halted(bench)) {
         bench_restore(bench);
     }
+    const bool lost_link = outlasts_link_failure(runner, &before);
     bench->attempt = attempt;
     const bool had_outage = read_counters(bench).outages != before.outages;
-    if (bench_halted(bench) || had_outage || refusal != NULL) {
+    if (bench_halted(bench) || had_outage || refusal != NULL || lost_link) {
         attempt_discard(bench);
         bench->run->series.count = before.series;
         bench->sync_run = shares_sync_run ? NULL : bench->sync_run;
-        if (!bench_halted(bench) && had_outage) {
-            report_outage(runner, &before, bench->recoveries != recoveries);
-        }
-        if (!bench_halted(bench) && !had_outage) {
-            skip_check(bench, &row->check, refusal);
-            return ENDING_REFUSED;
-        }
-        return ENDING_VOID;
+        return had_outage || lost_link ? blame_outage(runner, &before, lost_link) : skip_refused(bench, refusal);
     }
     if (attempt_has_findings(bench) && bench->starts != starts && !row->judges_start && bench_ignores_start(bench)) {
         attempt_discard(bench);
@@ -193,6 +236,22 @@ void skip_check(struct bench *bench, const struct check *check, const char *reas
     run_report(bench->run, check, VERDICT_SKIP, (struct place){.node = bench->node}, "%s", reason);
 }
 
+/* After an attempt that left no findings. If so, the check has its result. */
+static bool gives_up(struct bench *bench, const struct check *check, enum ending ending, unsigned attempts)
+{
+    if (ending == ENDING_VOID && (bench_halted(bench) || attempts > 1)) {
+        skip_check(bench, check, bench_halted(bench) ? bench->halt_reason.message : "the node did not stay up");
+    } else if (ending == ENDING_OUR_FAULT && attempts >= MOST_ATTEMPTS) {
+        run_report(bench->run, check, VERDICT_INCONCLUSIVE, (struct place){.node = bench->node},
+                   "our own adapter went off the bus again and again");
+    } else if (ending == ENDING_UNSTARTED) {
+        skip_check(bench, check, NOT_STARTED);
+    } else {
+        return ending == ENDING_REFUSED;
+    }
+    return true;
+}
+
 void run_check(struct runner *runner, const struct live_check *row)
 {
     struct bench *bench = runner->bench;
@@ -204,16 +263,7 @@ void run_check(struct runner *runner, const struct live_check *row)
         const char *disturbed_by = NULL;
         const size_t series = bench->run->series.count;
         const enum ending ending = make_attempt(runner, row, attempts > 1, &disturbed_by);
-        if (ending == ENDING_VOID && (bench_halted(bench) || attempts > 1)) {
-            skip_check(bench, &row->check,
-                       bench_halted(bench) ? bench->halt_reason.message : "the node did not stay up");
-            return;
-        }
-        if (ending == ENDING_REFUSED) {
-            return;
-        }
-        if (ending == ENDING_UNSTARTED) {
-            skip_check(bench, &row->check, NOT_STARTED);
+        if (gives_up(bench, &row->check, ending, attempts)) {
             return;
         }
         always_disturbed &= disturbed_by != NULL;

@@ -15,6 +15,7 @@ struct runner {
     struct bench *bench;
     const char *during;    /* what was going on when the node was last heard of */
     struct result *outage; /* of the node, from which it came back */
+    unsigned link_failures;
 };
 
 /* Adds its results, and puts back what it changed. */

@@ -200,22 +200,11 @@ bool session_open(struct bench *bench)
     return !bench_halted(bench);
 }
 
-/* Where no EDS tells settings from process values, the user has to. */
-static void note_changed_by_reset(struct bench *bench)
+static void mark_dropped(struct bench *bench)
 {
-    struct item_list list = {0};
     FOR_EACH_ITEM (item, bench) {
-        const bool changed = item->has_value && (item->size > item->found->outcome.size ||
-                                                 memcmp(item->bytes, item->found->bytes, item->size) != 0);
-        if (changed && item_access(item) == ACCESS_UNKNOWN && !index_is_communication(item->index)) {
-            item_list_add(&list, item, "was", item_label(item, item->found->bytes, item->found->outcome.size));
-        }
-    }
-    if (list.count > 0) {
-        run_add_note(
-            bench->run,
-            "whether these are process values, or settings that the reset dropped and that could not be put back: %s",
-            item_list_finish(&list, &bench->arena));
+        item->is_dropped = item_may_be_setting(item) && (item->size != item_found_size(item) ||
+                                                         memcmp(item->bytes, item->found->bytes, item->size) != 0);
     }
 }
 
@@ -225,6 +214,7 @@ void session_take_control(struct bench *bench)
     bench->first_reset = bench_reset(bench, NMT_RESET_NODE);
     bench->omits_boot_up = bench->first_reset.count == 0;
     items_refresh(bench);
-    note_changed_by_reset(bench);
+    mark_dropped(bench);
+    bench->has_baseline = !bench_halted(bench);
     tap_start_load(bench);
 }

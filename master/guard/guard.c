@@ -19,7 +19,8 @@ struct guard {
     struct permissions allow;
     struct known_bus known;
     struct refusal last_refusal;
-    struct frame *backlog; /* what came while a frame waited to be sent */
+    bool is_command_unanswered; /* no frame of another has come since our last write or NMT command */
+    struct frame *backlog;      /* what came while a frame waited to be sent */
     size_t backlog_first;
     size_t backlog_count;
     void (*tell)(void *context, const char *notice);
@@ -41,6 +42,7 @@ static enum bus_result receive_from_real(struct guard *guard, struct frame *fram
     const enum bus_result result = bus_receive(guard->real, frame, deadline);
     guard->bus.dropped += guard->real->dropped - dropped;
     if (result == BUS_OK && (frame->flags & FRAME_OWN) == 0) {
+        guard->is_command_unanswered &= (frame->flags & FRAME_ERROR) != 0;
         known_bus_note_heard(&guard->known, frame, bus_now(guard->real));
     }
     return pass_on(guard, result);
@@ -150,6 +152,7 @@ static enum bus_result send_frame(struct bus *bus, const struct frame *frame)
     }
     const enum bus_result result = bus_send(guard->real, frame);
     if (result == BUS_OK) {
+        guard->is_command_unanswered |= judgement.commands;
         known_bus_note_sent(&guard->known, frame, bus_now(guard->real));
     }
     return pass_on(guard, result);
@@ -193,6 +196,19 @@ void guard_close(struct guard *guard)
         free(guard->backlog);
         free(guard);
     }
+}
+
+bool guard_finish(struct guard *guard, struct error *advice)
+{
+    for (size_t i = 0; i < guard->known.adopted_count && guard->allow.sender != SENDER_NAMED_VALUE; i++) {
+        if (guard_node(guard, guard->known.adopted[i])->is_commanded) {
+            bus_keep_queue(guard->real);
+            return true;
+        }
+    }
+    const bool may_be_in_adapter =
+        bus_transmit_status(guard->real).echoes_early && guard->is_command_unanswered && await_echoes(guard) == BUS_OK;
+    return !may_be_in_adapter || bus_flush(guard->real, advice);
 }
 
 struct bus *guard_bus(struct guard *guard)
@@ -257,58 +273,10 @@ bool guard_confirm_stop(struct guard *guard, uint8_t node, int64_t since)
 {
     struct known_node *known = known_bus_node(&guard->known, node);
     const struct known_value *control = known_find(known, known_control_index(known), 0);
-    if (known->is_commanded && known_stands_since(known, since) && control != NULL && control->read_at >= since &&
-        known_holds(known, control, 0)) {
+    const bool is_released = control != NULL && control->read_at >= since && known_holds(known, control, 0);
+    if (known_stands_since(known, since) && (is_released || guard_sees_other_master(guard, node))) {
         known->is_commanded = false;
         known->ever_sent = 0;
     }
     return !known->is_commanded;
-}
-
-static void read_entry(struct sdo_client *client, uint16_t index, uint8_t sub)
-{
-    uint8_t bytes[KNOWN_MAX_SIZE];
-    if (index != 0 && sdo_upload(client, index, sub, bytes, sizeof bytes).status == SDO_SILENT) {
-        sdo_upload(client, index, sub, bytes, sizeof bytes); /* one frame may get lost */
-    }
-}
-
-void guard_read_state(struct guard *guard, uint8_t node, struct sdo_client *client)
-{
-    static const enum role speeds[] = {ROLE_SET_SPEED, ROLE_SET_SPEED_ECHO, ROLE_SPEED};
-    const struct known_node *known = guard_node(guard, node);
-    read_entry(client, known_control_index(known), 0);
-    for (size_t i = 0; i < COUNT_OF(speeds); i++) {
-        const struct profile_entry *row = profile_entry_by_role(known->profile, speeds[i]);
-        if (row != NULL) {
-            read_entry(client, row->index, row->sub);
-        }
-    }
-    read_entry(client, known->profile != NULL ? known->profile->words[WORD_STATUS].index : 0, 0);
-}
-
-static void read_unless_current(const struct known_node *node, struct sdo_client *client, uint16_t index, uint8_t sub)
-{
-    const struct known_value *value = known_find(node, index, sub);
-    if (value == NULL || !value->is_current) {
-        read_entry(client, index, sub);
-    }
-}
-
-void guard_read_rpdo(struct guard *guard, uint8_t node, uint16_t index, struct sdo_client *client)
-{
-    const struct known_node *known = guard_node(guard, node);
-    struct pdo pdo;
-    read_unless_current(known, client, index, PDO_SUB_COB_ID);
-    read_unless_current(known, client, pdo_mapping_index(index), 0);
-    known_pdo(known, index, &pdo);
-    for (uint8_t sub = 1; sub <= pdo.count; sub++) {
-        read_unless_current(known, client, pdo_mapping_index(index), sub);
-    }
-    known_pdo(known, index, &pdo);
-    for (size_t i = 0; i < pdo.count; i++) {
-        if (!mapped_is_dummy(pdo.mapped[i])) {
-            read_unless_current(known, client, pdo.mapped[i].index, pdo.mapped[i].sub);
-        }
-    }
 }

@@ -15,6 +15,11 @@ struct guard;
 
 /* `allow` is copied, but not its list of objects. The guard does not own `real`. */
 struct guard *guard_open(struct bus *real, const struct permissions *allow);
+/*
+ * Call it before bus_finish(), which throws away what is seen to wait. It keeps a stop from that, and it throws away a
+ * command that may wait unseen in an adapter that echoes early. False if that fails; `advice` then says what to do.
+ */
+bool guard_finish(struct guard *guard, struct error *advice);
 void guard_close(struct guard *guard);
 /*
  * Use this in place of the real bus. A frame that is refused gives BUS_FAILED, with the reason in the bus's `error`.
@@ -41,7 +46,9 @@ struct refusal guard_judge_entry(struct guard *guard, uint8_t node, uint16_t ind
 const struct known_node *guard_node(struct guard *guard, uint8_t node);
 /* Whether another master has commanded the node within the last second. */
 bool guard_sees_other_master(struct guard *guard, uint8_t node);
-/* Ends what we started if the node shows that it stands, with its control word at the default. True if nothing is left.
+/*
+ * Ends what we started if the node was seen to stand at `since` or later, with its control word at the default or in
+ * the hands of another master. True if nothing is left to stop.
  */
 bool guard_confirm_stop(struct guard *guard, uint8_t node, int64_t since);
 

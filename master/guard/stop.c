@@ -6,6 +6,7 @@
 
 /* CiA 420-4, 6.15: a button's bit lasts at least 100 ms. */
 #define HOLDING_TIME (120 * MILLISECOND)
+#define HANDOVER_TIME (3 * SECOND) /* for which we watch a node that another master has taken */
 #define LONGEST_RAMP (2 * MINUTE)
 
 struct stopping {
@@ -13,7 +14,8 @@ struct stopping {
     const struct known_node *node;
     struct sdo_client *client;
     const struct master *master; /* or NULL */
-    uint8_t state;               /* in its latest heartbeat */
+    bool has_flushed;
+    uint8_t state; /* in its latest heartbeat */
 };
 
 static void pause_for(struct stopping *stopping, int64_t duration)
@@ -67,15 +69,18 @@ static void send_sync(struct stopping *stopping)
     }
 }
 
-static void write_number(struct stopping *stopping, uint16_t index, uint8_t sub, uint32_t number)
+static bool write_number(struct stopping *stopping, uint16_t index, uint8_t sub, uint32_t number)
 {
     uint8_t bytes[sizeof number];
     const size_t size = known_size(stopping->node, index, sub);
     put_le(bytes, sizeof bytes, number);
-    sdo_download(stopping->client, index, sub, bytes, size < sizeof bytes ? size : sizeof bytes);
+    const enum sdo_status status =
+        sdo_download(stopping->client, index, sub, bytes, size < sizeof bytes ? size : sizeof bytes).status;
+    return status != SDO_SILENT && status != SDO_NO_BUS;
 }
 
-static void send_control(struct stopping *stopping, uint32_t control)
+/* False if the node did not answer. */
+static bool send_control(struct stopping *stopping, uint32_t control)
 {
     const struct known_node *node = stopping->node;
     const struct profile_entry *speed = profile_entry_by_role(node->profile, ROLE_SET_SPEED);
@@ -83,25 +88,22 @@ static void send_control(struct stopping *stopping, uint32_t control)
         send_rpdo(stopping, (uint16_t)index, control);
     }
     send_sync(stopping);
-    write_number(stopping, known_control_index(node), 0, control);
+    const bool has_answered = write_number(stopping, known_control_index(node), 0, control);
     if (speed != NULL) {
         write_number(stopping, speed->index, speed->sub, 0);
     }
+    return has_answered;
 }
 
-static bool has_stopped(struct stopping *stopping, uint32_t control)
+/* Gives the time from which what the node has shown counts. */
+static int64_t wait_and_look(struct stopping *stopping, bool has_answered)
 {
-    const struct known_node *node = stopping->node;
     pause_for(stopping, HOLDING_TIME);
     const int64_t since = bus_now(guard_bus(stopping->guard));
-    if (stopping->client->reply.length == 0) {
-        return false; /* reads that nobody answers would only hold up the next stop */
+    if (has_answered) { /* reads that nobody answers would only hold up the next stop */
+        guard_read_state(stopping->guard, stopping->node->id, stopping->client);
     }
-    guard_read_state(stopping->guard, node->id, stopping->client);
-    if (control == 0) {
-        return guard_confirm_stop(stopping->guard, node->id, since);
-    }
-    return known_stands_since(node, since);
+    return since;
 }
 
 static int64_t actual_speed(const struct known_node *node)
@@ -109,22 +111,49 @@ static int64_t actual_speed(const struct known_node *node)
     return llabs(known_number(node, known_by_role(node, ROLE_SPEED)));
 }
 
+/* The stop is held until the machine stands. Only then does the control word go back to its default. */
 static bool try_to_stop(struct stopping *stopping)
 {
-    const uint32_t control = stop_word(stopping->node);
-    send_control(stopping, control);
-    if (!has_stopped(stopping, control)) {
-        return false;
+    const uint8_t id = stopping->node->id;
+    int64_t since = wait_and_look(stopping, send_control(stopping, stop_word(stopping->node)));
+    if (known_stands_since(stopping->node, since) && !guard_sees_other_master(stopping->guard, id)) {
+        since = wait_and_look(stopping, send_control(stopping, 0));
     }
-    if (control != 0) {
-        send_control(stopping, 0);
+    return guard_confirm_stop(stopping->guard, id, since);
+}
+
+/* To go on sending would be to fight that master for the machine. */
+static bool watch_handover(struct stopping *stopping)
+{
+    for (int64_t waited = 0; waited < HANDOVER_TIME && stopping->client->reply.length > 0; waited += HOLDING_TIME) {
+        if (guard_confirm_stop(stopping->guard, stopping->node->id, wait_and_look(stopping, true))) {
+            return true;
+        }
     }
-    return control == 0 || has_stopped(stopping, 0);
+    return false;
+}
+
+/* Clears the way for the next try. */
+static void remove_obstacles(struct stopping *stopping)
+{
+    struct bus *bus = stopping->client->bus;
+    if (stopping->state == NMT_STOPPED) { /* it takes neither RPDO nor SDO in that state */
+        const struct frame wake = nmt_frame(NMT_ENTER_PRE_OPERATIONAL, stopping->node->id);
+        bus_send(bus, &wake);
+        stopping->state = NMT_STATE_UNKNOWN;
+    }
+    /* A start may be waiting in a queue that is too full to take the stop. */
+    if (!stopping->has_flushed && stopping->client->reply.length == 0 && bus_transmit_status(bus).unconfirmed > 1) {
+        struct error advice;
+        stopping->has_flushed = true;
+        bus_flush(bus, &advice);
+        send_control(stopping, stop_word(stopping->node));
+    }
 }
 
 enum stop_result machine_stop(struct guard *guard, uint8_t node, struct sdo_client *client, struct master *master)
 {
-    struct stopping stopping = {guard, guard_node(guard, node), client, master, NMT_STATE_UNKNOWN};
+    struct stopping stopping = {guard, guard_node(guard, node), client, master, .state = NMT_STATE_UNKNOWN};
     struct bus *clock = guard_bus(guard);
     if (!stopping.node->is_commanded) {
         return STOP_NOT_NEEDED;
@@ -144,17 +173,13 @@ enum stop_result machine_stop(struct guard *guard, uint8_t node, struct sdo_clie
             return STOP_SEEN;
         }
         if (guard_sees_other_master(guard, node)) {
-            break;
+            return watch_handover(&stopping) ? STOP_SEEN : STOP_NOT_SEEN;
         }
         if (actual_speed(stopping.node) < speed && rounds > 0) {
             deadline = earlier(last_chance, bus_now(clock) + STOP_PATIENCE);
         }
         speed = earlier(speed, actual_speed(stopping.node));
-        if (stopping.state == NMT_STOPPED) { /* it takes neither RPDO nor SDO in that state */
-            const struct frame wake = nmt_frame(NMT_ENTER_PRE_OPERATIONAL, node);
-            bus_send(client->bus, &wake);
-            stopping.state = NMT_STATE_UNKNOWN;
-        }
+        remove_obstacles(&stopping);
     }
     return STOP_NOT_SEEN;
 }

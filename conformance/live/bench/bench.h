@@ -56,6 +56,7 @@ struct bus_tap {
     uint64_t other_master_count; /* frames of another master */
     struct frame other_master_frame;
     uint64_t unexpected_boot_ups;
+    uint64_t stuck_syncs; /* of ours, that waited long for the wire */
     bool expects_boot_up;
     bool expects_sync; /* from the node */
 };
@@ -74,6 +75,7 @@ struct item {
     const uint8_t *bytes;        /* the value that every check starts from: as found, then as after the first reset */
     struct frame request, reply; /* that gave `bytes` */
     bool touched;                /* it may no longer have that value */
+    bool is_dropped;             /* our reset gave it another value than was found */
     bool not_restored;           /* it could not be put back */
 };
 
@@ -141,8 +143,9 @@ struct bench {
     struct evidence final_frames; /* the frames around the first request that a dead node left unanswered */
     bool listening;               /* for another master, before anything is sent */
     bool cleaning_up;             /* interruptions and other masters no longer halt */
-    bool restoring;  /* a write that the guard refuses no longer halts, and its entry is named at the end */
-    bool in_control; /* the node has been sent more than reads */
+    bool restoring;    /* a write that the guard refuses no longer halts, and its entry is named at the end */
+    bool in_control;   /* the node has been sent more than reads */
+    bool has_baseline; /* every value has been read again after the first reset */
     bool has_node_scan;
     enum nmt_command commanded; /* last */
     const char *start_obstacle;
@@ -156,6 +159,7 @@ struct bench {
     bool guards_by_length; /* a guarding request of length 0 went unanswered */
     struct reset_result first_reset;
     bool omits_boot_up;
+    unsigned missed_boot_ups;                /* after our resets, of a node that has sent one before */
     uint8_t state_after_reset;               /* the last one that was looked at */
     uint8_t power_on_state;                  /* the same for a reset from Pre-operational; 0 until it is known */
     bool broadcasts;                         /* commands and resets go to all nodes */
@@ -187,6 +191,8 @@ static inline bool bench_halted(const struct bench *bench)
 void tap_attach(struct bench *bench, struct bus *real);
 void tap_detach(struct bench *bench);
 void tap_start_load(struct bench *bench);
+/* How often our own adapter has gone bus-off or down, or has thrown a frame of ours away. It only rises. */
+uint64_t tap_adapter_faults(const struct bus_tap *tap);
 PRINTF_LIKE(3, 4) void bench_halt(struct bench *bench, enum halt why, const char *format, ...);
 /* The time without this host's stalls, so that no deadline passes while the device could not be heard. */
 int64_t bench_now(struct bench *bench);

@@ -80,13 +80,13 @@ static void observe(struct bench *bench, const struct frame *frame)
 static bool may_go_on(struct bench *bench)
 {
     const struct live_settings *settings = bench->settings;
-    if (bench->cleaning_up) {
-        return !bench_halted(bench);
-    }
-    if (settings->interrupted != NULL && settings->interrupted()) {
+    /* While the node is put back, only a master that commands this very node makes us give up. */
+    const bool has_rival =
+        bench->cleaning_up ? guard_sees_other_master(bench->guard, bench->node) : bench->tap.other_master_count > 0;
+    if (!bench->cleaning_up && settings->interrupted != NULL && settings->interrupted()) {
         bench_halt(bench, HALT_INTERRUPTED, "the run was interrupted");
     }
-    if (bench->tap.other_master_count > 0 && !bench->listening && !settings->allow.shared_bus) {
+    if (has_rival && !bench->listening && !settings->allow.shared_bus) {
         bench_halt(bench, HALT_OTHER_MASTER,
                    "another master is active on %s (it sent %s); stop or unplug it, or give --force to share the bus",
                    bench->tap.real->name, frame_text(&bench->tap.other_master_frame).text);
@@ -108,7 +108,10 @@ static void send_load_frames(struct bench *bench, int64_t now)
     const struct frame load_frame = frame_make(ID_BUS_LOAD, NULL, FRAME_CLASSIC_SIZE);
     tap->next_load_frame = later(tap->next_load_frame, now - MOST_LOAD_FRAMES_AT_ONCE * tap->load_frame_gap);
     for (; tap->next_load_frame <= now && !bench_halted(bench); tap->next_load_frame += tap->load_frame_gap) {
-        halt_on_failure(bench, bus_send(tap->real, &load_frame));
+        /* A node that reboots acknowledges nothing, and the load must leave room in the queue for the run. */
+        if (!tap->expects_boot_up && bus_transmit_status(tap->real).unconfirmed < MOST_LOAD_FRAMES_AT_ONCE) {
+            halt_on_failure(bench, bus_send(tap->real, &load_frame));
+        }
     }
 }
 
@@ -194,6 +197,12 @@ void tap_start_load(struct bench *bench)
         tap->load_frame_gap = frame_bits(&load_frame) * SECOND / bits_per_second;
         tap->next_load_frame = bus_now(tap->real);
     }
+}
+
+uint64_t tap_adapter_faults(const struct bus_tap *tap)
+{
+    const struct transmit_status status = bus_transmit_status(tap->real);
+    return status.outages + status.discarded + tap->stuck_syncs;
 }
 
 void bench_send(struct bench *bench, struct frame frame)

@@ -2,10 +2,12 @@
 
 #include "conformance/live/bench/findings.h"
 #include "conformance/live/bench/items.h"
-#include "conformance/live/bench/machine.h"
+#include "conformance/live/bench/machine_stop.h"
 
 /* A device may keep only the latest command, so two never follow each other at once. */
 #define COMMAND_GAP (10 * MILLISECOND)
+#define LINK_PATIENCE (10 * SECOND)
+#define RETRY_GAP (100 * MILLISECOND)
 
 enum {
     MOST_RECOVERIES = 2,
@@ -101,7 +103,11 @@ static struct reset_result send_reset(struct bench *bench, enum nmt_command comm
     bench_send(bench, nmt_frame(command, bench->broadcasts ? NMT_ALL_NODES : bench->node));
     bench->commanded = command;
     bench->in_control = true;
+    FOR_EACH_ITEM (item, bench) { /* it drops once more what has been put back */
+        item->touched |= bench->cleaning_up && item->is_dropped && item_access(item) != ACCESS_UNKNOWN;
+    }
     count_boot_ups(bench, &reset, sent);
+    bench->missed_boot_ups += reset.count == 0 && bench->first_reset.count > 0;
     reset.evidence = bench_evidence(bench, bench->attempt.evidence_from);
     while (!bench_halted(bench) && reset.count == 0 && !bench_answers(bench) &&
            bench_now(bench) < sent + bench->settings->tolerate.boot_timeout) {
@@ -124,6 +130,7 @@ struct reset_result bench_reset(struct bench *bench, enum nmt_command command)
 
 void bench_confirm_life(struct bench *bench)
 {
+    const uint64_t adapter_faults = tap_adapter_faults(&bench->tap);
     if (bench_halted(bench) || bench_answers(bench)) {
         return;
     }
@@ -145,6 +152,12 @@ void bench_confirm_life(struct bench *bench)
         bench->recoveries += back && !is_stopped;
     }
     bench->attempt = before;
+    /* The abort after the last read has only just been sent. */
+    if (!back &&
+        (tap_adapter_faults(&bench->tap) != adapter_faults || bus_transmit_status(bench->tap.real).unconfirmed > 1)) {
+        bench_halt(bench, HALT_BUS_FAILED, "our frames do not get onto %s; check the wiring, and the power of node %u",
+                   bench->tap.real->name, bench->node);
+    }
     if (!back) {
         bench_halt(bench, HALT_NODE_DIED, "node %u stopped answering", bench->node);
     }
@@ -215,30 +228,64 @@ uint8_t bench_await_state(struct bench *bench, uint8_t wanted)
     return state;
 }
 
-/* A node under another master may be running a machine, and is not ours to stop, unless we have commanded it. */
+/* A node under another master may be running a machine, and is no longer ours. */
 static bool master_stays(struct bench *bench)
 {
-    const struct item *control = bench_item(bench, bench_control_index(bench), 0);
-    const uint64_t other_master_count = bench->tap.other_master_count;
-    if (control != NULL && control->touched) {
-        return false;
-    }
+    const uint64_t frames = bench->tap.other_master_count;
+    bench->listening = true;
     bench_pause(bench, SECOND);
-    return bench->tap.other_master_count != other_master_count;
+    bench->listening = false;
+    return bench->tap.other_master_count != frames;
+}
+
+/* Below the tap, which sends nothing while the run is halted. A read is safe to leave in a queue. */
+static bool is_within_reach(struct bench *bench)
+{
+    struct bus *bus = bench->tap.real;
+    struct sdo_client client = sdo_client_make(bus, bench->node, bench->settings->tolerate.sdo_timeout);
+    uint8_t bytes[READING_MAX_SIZE];
+    const enum sdo_status status = sdo_upload(&client, OD_DEVICE_TYPE, 0, bytes, sizeof bytes).status;
+    if (status != SDO_SILENT && status != SDO_NO_BUS) {
+        return true;
+    }
+    struct frame frame;
+    const int64_t next_try = bus_now(bus) + RETRY_GAP;
+    while (bus_now(bus) < next_try && bus_receive(bus, &frame, next_try) != BUS_FAILED) {
+    }
+    /* If our frames get out, a node that says nothing may only be Stopped. */
+    const struct transmit_status sending = bus_transmit_status(bus);
+    return status == SDO_SILENT && bench->halt == HALT_BUS_FAILED && sending.unconfirmed == 0 &&
+           (!sending.echoes_early || bench->commanded == NMT_STOP);
+}
+
+static bool node_comes_back(struct bench *bench, int64_t patience)
+{
+    struct bus *bus = bench->tap.real;
+    const int64_t deadline = bus_now(bus) + patience;
+    bool is_back = false;
+    while (bus_await_link(bus, deadline) && !(is_back = is_within_reach(bench)) && bus_now(bus) < deadline) {
+    }
+    bench->tap.last_awake = bus_now(bus); /* that was no stall */
+    return is_back;
 }
 
 void bench_recover(struct bench *bench)
 {
-    if (!bench_halted(bench)) {
+    const enum halt halt = bench->halt;
+    if (halt == HALT_NONE || ((halt == HALT_BUS_FAILED || halt == HALT_NODE_DIED) &&
+                              !node_comes_back(bench, halt == HALT_BUS_FAILED ? LINK_PATIENCE : 0))) {
         return;
     }
-    const bool met_master = bench->halt == HALT_OTHER_MASTER;
     bench->halt = HALT_NONE;
-    if (met_master && master_stays(bench)) {
+    if (halt == HALT_OTHER_MASTER && master_stays(bench)) {
         bench->halt = HALT_OTHER_MASTER;
         return;
     }
-    if (bench->tap.expects_boot_up) { /* a reset was under way */
+    if (bench->in_control &&
+        (halt == HALT_BUS_FAILED || halt == HALT_NODE_DIED)) { /* a command may have been lost, or a boot-up missed */
+        bench->tap.expects_boot_up = true;
+    }
+    if (bench->tap.expects_boot_up) { /* a reset was under way, or the node's state is in doubt */
         bench_reset(bench, NMT_RESET_NODE);
     }
     sdo_send_abort(&bench->sdo, sdo_index(&bench->sdo.request), sdo_sub(&bench->sdo.request), ABORT_GENERAL);

@@ -17,7 +17,8 @@ struct reset_result bench_reset(struct bench *bench, enum nmt_command command);
 bool bench_answers(struct bench *bench);
 /* Halts the run if the node no longer answers and nothing brings it back. */
 void bench_confirm_life(struct bench *bench);
-/* Lifts a halt, and winds up the reset or transfer that it cut off. A master that stays keeps the halt. */
+/* Lifts a halt, and winds up the reset or transfer that it cut off. It waits for a link that has failed.
+ * The halt stays if that does not come back, if the node is gone, or if another master stays. */
 void bench_recover(struct bench *bench);
 
 /* Makes the node show its state, by a quick heartbeat or by guarding; else gives the check its reason to skip. */
@@ -36,5 +37,11 @@ const struct logged_frame *bench_guard(struct bench *bench, uint8_t node, int64_
 
 /* Brings the node back to where every check starts: Pre-operational, with the values of its items. */
 void bench_restore(struct bench *bench);
-/* Leaves the node as docs/testing.md promises, and appends to `left` what could not be put back. */
-void bench_restore_finally(struct bench *bench, struct text *left);
+/* Leaves the node as docs/testing.md promises, as far as it can. False if it stays in another NMT state. */
+bool bench_restore_finally(struct bench *bench);
+/* Whether the entry gives these bytes. */
+bool bench_holds(struct bench *bench, const struct item *item, const uint8_t *wanted);
+/* Whether the entry can be read and keeps what is written to it, as opposed to a state, a command or a measurement. */
+bool item_may_be_setting(const struct item *item);
+/* The control word, and the set values that a master sends in every cycle. They end at their defaults. */
+bool bench_is_command(const struct bench *bench, const struct item *item);

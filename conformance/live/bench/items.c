@@ -5,10 +5,6 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-enum {
-    MOST_LISTED = 20,
-};
-
 static void read_profile_entries(struct bench *bench)
 {
     for (size_t i = 0; i < bench->profile->object_count; i++) {
@@ -181,6 +177,12 @@ int64_t item_number(const struct item *item)
     return item_decode(item, item->bytes);
 }
 
+size_t item_found_size(const struct item *item)
+{
+    const size_t size = item->found->outcome.size;
+    return datatype_size(item->type) > 0 && item->size < size ? item->size : size;
+}
+
 enum access item_access(const struct item *item)
 {
     if (item->row != NULL && item->row->access != ACCESS_UNKNOWN) {
@@ -217,24 +219,6 @@ struct label item_label(const struct item *item, const uint8_t *bytes, size_t si
 struct place item_place(const struct item *item)
 {
     return place_of_entry(item->index, item->sub);
-}
-
-void item_list_add(struct item_list *list, const struct item *item, const char *relation, struct label value)
-{
-    if (list->count++ < MOST_LISTED) {
-        text_format(&list->text, "%s%s (%s %s)", list->count > 1 ? ", " : "", place_label(item_place(item)).text,
-                    relation, value.text);
-    }
-}
-
-const char *item_list_finish(struct item_list *list, struct arena *arena)
-{
-    if (list->count > MOST_LISTED) {
-        text_format(&list->text, " and %zu more", list->count - MOST_LISTED);
-    }
-    const char *finished = arena_string(arena, text_string(&list->text));
-    text_free(&list->text);
-    return finished;
 }
 
 int64_t with_idle_bit_of(const struct item *item, int64_t value, int64_t model)

@@ -30,6 +30,8 @@ bool bench_next_pdo(const struct bench *bench, uint16_t *index, struct pdo *pdo)
 bool item_is_number(const struct item *item);
 int64_t item_decode(const struct item *item, const uint8_t *bytes);
 int64_t item_number(const struct item *item);
+/* The size of `item->found->bytes`, without a node's padding. */
+size_t item_found_size(const struct item *item);
 /* By the profile, else by the EDS. */
 enum access item_access(const struct item *item);
 /* Whether the table demands both the entry and its object. */
@@ -49,17 +51,6 @@ bool item_other_value(const struct bench *bench, const struct item *item, int64_
 bool item_is_out_of_range(const struct bench *bench, const struct item *item, int64_t value);
 /* For the rules on values. */
 struct judged_value item_judged(const struct bench *bench, const struct item *item, int64_t value);
-
-/* Entries for a message, as "6003:00 (was 7), 6004:00 (was 1) and 2 more". Start with `{0}`. */
-struct item_list {
-    struct text text;
-    size_t count;
-};
-
-/* `relation` is "was" or the like. */
-void item_list_add(struct item_list *list, const struct item *item, const char *relation, struct label value);
-/* Frees the list. "" if it is empty. */
-const char *item_list_finish(struct item_list *list, struct arena *arena);
 
 /* access.c */
 

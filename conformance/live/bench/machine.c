@@ -4,7 +4,6 @@
 #include "conformance/live/bench/findings.h"
 #include "conformance/live/bench/items.h"
 #include "conformance/live/bench/sync_producer.h"
-#include "master/guard/stop.h"
 
 #define HEARTBEAT_PERIOD (100 * MILLISECOND)
 
@@ -87,28 +86,4 @@ bool bench_command_value(struct bench *bench, const struct item *item, int64_t v
     }
     return bench_write(bench, item, value).status == SDO_DONE ||
            bench_skip(bench, "the node does not take a value for %s", place_label(item_place(item)).text);
-}
-
-/* Below the tap, which sends nothing once the run is halted. */
-bool bench_stop_machine(struct bench *bench)
-{
-    struct sdo_client client = sdo_client_make(bench->tap.real, bench->node, bench->settings->tolerate.sdo_timeout);
-    client.request = bench->sdo.request;
-    if (bench_halted(bench)) {
-        bench_end_cycle(bench);
-    }
-    const enum stop_result result = machine_stop(bench->guard, bench->node, &client, bench->master);
-    if (result != STOP_NOT_NEEDED) {
-        bench->tap.last_awake = bus_now(bench->tap.real); /* that was no stall */
-        bench->needs_reset = true;
-    }
-    return result != STOP_NOT_SEEN;
-}
-
-void bench_end_cycle(struct bench *bench)
-{
-    master_set_sync(bench->master, 0, ID_SYNC, 0, true);
-    if (bench->master->nodes[bench->node] != NULL) {
-        bench->master->nodes[bench->node]->sends_rpdos = false;
-    }
 }

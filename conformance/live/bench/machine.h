@@ -1,4 +1,4 @@
-/* Running the machine as a master-extruder would, under --allow-run, and stopping it. */
+/* Running the machine as a master-extruder would, under --allow-run. bench_restore() stops it. */
 #pragma once
 
 #include "conformance/live/bench/bench.h"
@@ -12,7 +12,3 @@ struct process_image *bench_play_master(struct bench *bench);
 /* By the RPDO that carries the entry, else by SDO. False, with the check's reason to skip, if it is not allowed or
  * taken. */
 bool bench_command_value(struct bench *bench, const struct item *item, int64_t value);
-/* Stops what we started, even if the run is halted. False if the machine may still be running. */
-bool bench_stop_machine(struct bench *bench);
-/* Ends SYNC and the RPDOs. The heartbeat goes on, for as long as the node watches it. */
-void bench_end_cycle(struct bench *bench);

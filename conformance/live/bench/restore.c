@@ -1,6 +1,6 @@
 #include "conformance/live/bench/control.h"
 #include "conformance/live/bench/items.h"
-#include "conformance/live/bench/machine.h"
+#include "conformance/live/bench/machine_stop.h"
 
 #include <string.h>
 
@@ -10,7 +10,7 @@ static bool is_volatile(const struct item *item)
     return item->index <= OD_ERROR_HISTORY || item->index == OD_STORE || item->index == OD_RESTORE;
 }
 
-static bool holds(struct bench *bench, const struct item *item, const uint8_t *wanted)
+bool bench_holds(struct bench *bench, const struct item *item, const uint8_t *wanted)
 {
     uint8_t bytes[READING_MAX_SIZE] = {0};
     return bench_upload(bench, item->index, item->sub, bytes).status == SDO_DONE &&
@@ -49,7 +49,7 @@ static void open_up(struct bench *bench, const struct item *item)
 
 static bool put_back(struct bench *bench, struct item *item, bool opened)
 {
-    if (is_volatile(item) || holds(bench, item, item->bytes)) {
+    if (is_volatile(item) || bench_holds(bench, item, item->bytes)) {
         return true;
     }
     const bool is_command = item->index == bench_control_index(bench) && item_number(item) != 0;
@@ -58,7 +58,7 @@ static bool put_back(struct bench *bench, struct item *item, bool opened)
         return false;
     }
     bench_download(bench, item, item->bytes, item->size, WRITE_BACK);
-    return holds(bench, item, item->bytes);
+    return bench_holds(bench, item, item->bytes);
 }
 
 /* From the top down, which takes mapping entries before their count and a PDO's parameters before its COB-ID. */
@@ -112,7 +112,7 @@ static void restore_storage(struct bench *bench)
 static bool error_lingers(struct bench *bench)
 {
     const struct item *item = bench_item(bench, OD_ERROR_REGISTER, 0);
-    return bench->error_triggered && item != NULL && !holds(bench, item, item->bytes);
+    return bench->error_triggered && item != NULL && !bench_holds(bench, item, item->bytes);
 }
 
 void bench_restore(struct bench *bench)
@@ -148,46 +148,38 @@ void bench_restore(struct bench *bench)
     bench->restoring = was_restoring;
 }
 
-static bool is_set_value(const struct bench *bench, const struct item *item)
+bool bench_is_command(const struct bench *bench, const struct item *item)
 {
-    const bool has_default = item->row != NULL && !item->row->is_parameter && item->row->initial.kind == VALUE_INTEGER;
-    return item_is_number(item) &&
-           (item->index == bench_control_index(bench) ||
-            (item->index >= OD_PROFILE_AREA && has_default && access_writable(item->row->access)));
+    const struct profile_entry *row = item->row;
+    return item_is_number(item) && (item->index == bench_control_index(bench) ||
+                                    (item->index >= OD_PROFILE_AREA && row != NULL && row->mapping == MAPPING_DEFAULT &&
+                                     row->initial.kind == VALUE_INTEGER && access_writable(row->access)));
 }
 
-/* Parameters go back to what was found, the control word and the set values to their defaults. */
+bool item_may_be_setting(const struct item *item)
+{
+    const enum access access = item_access(item);
+    return item->has_value && !is_volatile(item) && access != ACCESS_RWR &&
+           (access == ACCESS_UNKNOWN || access_writable(access));
+}
+
+/* Settings go back to what was found, the control word and the cyclic set values to their defaults. */
 static void aim_at_final_values(struct bench *bench)
 {
     FOR_EACH_ITEM (item, bench) {
-        if (is_set_value(bench, item)) {
+        if (bench_is_command(bench, item)) {
             uint8_t *bytes = arena_allocate(&bench->arena, item->size);
             put_le(bytes, item->size, item->row != NULL ? (uint64_t)item->row->initial.integer : 0);
             item->bytes = bytes;
             item->touched = true;
-        } else if (item->has_value && item->found->outcome.size >= item->size) {
+        } else if (item->has_value && reading_has_value(item->found)) {
             item->bytes = item->found->bytes;
+            item->size = item_found_size(item);
+            item->touched |= (item->is_dropped || (!bench->has_baseline && item_may_be_setting(item))) &&
+                             item_access(item) != ACCESS_UNKNOWN;
         }
     }
     touch_parameters(bench);
-}
-
-static void name_leftovers(struct bench *bench, struct text *left)
-{
-    struct item_list list = {0};
-    FOR_EACH_ITEM (item, bench) {
-        /* A reset may have cost a setting that the rules do not let the bench write. */
-        const bool is_lost = item->has_value && !index_is_communication(item->index) &&
-                             access_writable(item_access(item)) && item_access(item) != ACCESS_RWR &&
-                             !bench_halted(bench) && !holds(bench, item, item->bytes);
-        if (item->touched || item->not_restored || is_lost) {
-            item_list_add(&list, item, "should be", item_label(item, item->bytes, item->size));
-        }
-    }
-    text_append(left, item_list_finish(&list, &bench->arena));
-    if (bench->storage_not_restored || bench->stored_group != 0) {
-        text_format(left, "%sthe stored parameters", left->length > 0 ? ", " : "");
-    }
 }
 
 /* False only if the node shows another state, even after a reset. */
@@ -201,7 +193,7 @@ static bool settle_state(struct bench *bench)
     return !bench_show_state(bench) || bench_await_state(bench, NMT_PRE_OPERATIONAL) == NMT_PRE_OPERATIONAL;
 }
 
-void bench_restore_finally(struct bench *bench, struct text *left)
+bool bench_restore_finally(struct bench *bench)
 {
     bench_restore(bench); /* first, because storage is to hold what it held, not what was found in use */
     const bool settled = settle_state(bench);
@@ -209,8 +201,5 @@ void bench_restore_finally(struct bench *bench, struct text *left)
         aim_at_final_values(bench);
         restore_items(bench);
     }
-    name_leftovers(bench, left);
-    if (!settled || bench_halted(bench)) {
-        text_format(left, "%sthe NMT state", left->length > 0 ? ", " : "");
-    }
+    return settled && !bench_halted(bench);
 }

@@ -14,6 +14,15 @@ struct tolerances {
     int64_t period_percent;
 };
 
+/* What the user must learn of the end of a run, whatever the reports say. */
+struct live_ending {
+    uint8_t node;
+    bool may_be_running;
+    struct error queued; /* what to do about frames that still wait to be sent; else empty */
+    struct dictionary
+        *as_found; /* the settings that were not put back, as a DCF has them, or NULL; the caller frees it */
+};
+
 struct live_settings {
     uint8_t node;                  /* 0: the only one that answers */
     const struct eds_file *eds;    /* or NULL */
@@ -25,7 +34,8 @@ struct live_settings {
     int64_t cycles;
     int64_t sync_period; /* 0: that of the profile table, else USUAL_SYNC_PERIOD */
     int64_t bus_load;    /* percent */
-    /* Both may be NULL. */
+    /* These may be NULL. */
+    struct live_ending *ending;
     bool (*interrupted)(void);
     void (*progress)(void *context, size_t done, size_t total, const char *activity);
     void *context;

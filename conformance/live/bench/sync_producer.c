@@ -7,6 +7,7 @@
 
 #include <string.h>
 
+#define LONGEST_ECHO_DELAY (100 * MILLISECOND)
 #define LONGEST_HOLD (250 * MILLISECOND)
 
 enum {
@@ -176,12 +177,16 @@ void sync_producer_cycle(struct sync_producer *producer)
         tpdo->count = 0;
     }
     send_sync(producer);
+    const int64_t sent = bus_now(bench->tap.real);
     sync_producer_listen(producer, producer->due - bus_now(bench->tap.real));
     const int64_t deadline = bench_now(bench) + LONGEST_HOLD;
     const struct logged_frame *logged = NULL;
     while (awaits_any(producer) && (logged = bench_next(bench, &producer->cursor, deadline)) != NULL) {
         count_frame(producer, logged);
     }
+    const bool is_echoed = producer->sync.frame.flags == FRAME_OWN;
+    bench->tap.stuck_syncs += is_echoed ? producer->sync.frame.time - sent > LONGEST_ECHO_DELAY
+                                        : awaits_any(producer) && bus_transmit_status(bench->tap.real).unconfirmed > 0;
 }
 
 void sync_producer_clear(struct sync_producer *producer)

@@ -182,7 +182,7 @@ static bool all_are_silent(const struct sync_run *sync_run)
 
 static uint64_t count_disturbances(const struct bus_tap *tap)
 {
-    return tap->real->dropped + tap->other_master_count + tap->unexpected_boot_ups;
+    return tap->real->dropped + tap_adapter_faults(tap) + tap->other_master_count + tap->unexpected_boot_ups;
 }
 
 static struct sync_run *measure(struct bench *bench)

@@ -43,6 +43,7 @@ void rig_note(void *context, const struct frame *frame)
         return;
     }
     traffic->frames++;
+    traffic->frames_before_nmt += traffic->nmt == 0;
     traffic->nmt += frame->id == 0x000;
     traffic->starts += frame->id == 0x000 && command == 0x01;
     traffic->broadcasts += frame->id == 0x000 && frame->data[1] == 0;

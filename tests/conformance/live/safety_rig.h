@@ -6,6 +6,7 @@
 /* What the bench sent. */
 struct traffic {
     unsigned frames, reads, nmt, starts, broadcasts, syncs, rpdos;
+    unsigned frames_before_nmt;
     unsigned storage_writes, manufacturer_writes;
     unsigned changes;      /* confirmed writes in the profile area of another value than was last read */
     unsigned attempts;     /* the same, confirmed or not */
