@@ -188,7 +188,7 @@ static bool can_cause_motion(const struct situation *situation, const struct wri
         return index_is_pdo_mapping(write->index) || write->sub == PDO_SUB_COB_ID; /* these make frames commands */
     }
     if (index_is_communication_parameter(write->index)) {
-        return links_nodes(situation, write);
+        return !is_receiver_id(write) && links_nodes(situation, write);
     }
     return !(row != NULL && row->is_parameter && set_values_are_default(situation->node));
 }

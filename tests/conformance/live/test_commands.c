@@ -110,6 +110,7 @@ static void sdo_takes_indices_names_and_units(void)
         EXPECT_STRING(outcome.out, cases[i][1]);
     }
     EXPECT_CONTAINS(read_file("sdo.log"), " 60A#2B096001F1FF0000");
+    EXPECT_INT(shell("cia420 sdo " SAW "write 1201:01 0x20B --type UNSIGNED32").status, 1); /* sent, and aborted */
     const struct outcome refused = shell("cia420 sdo " SAW "write 6005 10001 --allow-motion");
     EXPECT_INT(refused.status, 1);
     EXPECT_CONTAINS(refused.err, "06090031h (value too high)");
