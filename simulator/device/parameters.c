@@ -101,7 +101,7 @@ static uint32_t check_pdo_communication(const struct device *device, const struc
     case PDO_SUB_TYPE:
         return check_pdo_type(entry->index, cob_id, value);
     case PDO_SUB_INHIBIT:
-        return refuse_if(changes_in_use && index_is_tpdo(entry->index));
+        return refuse_if(changes_in_use);
     case PDO_SUB_SYNC_START:
         return refuse_if(changes_in_use || value > LAST_SYNC_COUNTER);
     default:
@@ -135,8 +135,8 @@ static uint32_t check_mapping_count(const struct device *device, uint16_t mappin
     for (uint32_t sub = 1; sub <= count; sub++) {
         const struct mapped mapped = mapped_unpack((uint32_t)device_value(device, mapping, (uint8_t)sub));
         const uint32_t refusal = check_mapped(device, mapping, mapped);
-        if (refusal != 0) {
-            return refusal;
+        if (refusal != 0) { /* 06040041h is not among the codes for this step */
+            return refusal == ABORT_NO_OBJECT ? refusal : ABORT_PDO_LENGTH;
         }
         bits += mapped.bits;
     }

@@ -81,6 +81,12 @@ bool requests_expedited_write(const struct injector *injector)
     return (injector->request.data[0] & (SDO_SPECIFIER_MASK | SDO_EXPEDITED)) == (SDO_REQUEST_DOWNLOAD | SDO_EXPEDITED);
 }
 
+bool is_write_to_target(const struct injector *injector, const struct frame *frame)
+{
+    return injector_is_own(injector, frame, ID_SDO_REQUEST) && requests_target(injector) &&
+           requests_expedited_write(injector);
+}
+
 static void force_write(struct injector *injector, struct frame *reply)
 {
     const struct frame *request = &injector->request;
@@ -122,8 +128,7 @@ bool refuse_target(struct injector *injector, struct frame *frame)
 
 bool forget_write(struct injector *injector, struct frame *frame)
 {
-    if (!injector_is_own(injector, frame, ID_SDO_REQUEST) || !requests_target(injector) ||
-        !requests_expedited_write(injector)) {
+    if (!is_write_to_target(injector, frame)) {
         return true;
     }
     const struct frame reply =

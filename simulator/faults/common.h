@@ -63,3 +63,5 @@ bool is_sync(const struct frame *frame);
 /* Whether the last SDO request named the target, or the row has no target. */
 bool requests_target(const struct injector *injector);
 bool requests_expedited_write(const struct injector *injector);
+/* Whether this incoming frame is an expedited write to the target. */
+bool is_write_to_target(const struct injector *injector, const struct frame *frame);

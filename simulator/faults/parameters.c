@@ -8,9 +8,14 @@ static bool requests_restricted_id(const struct injector *injector)
     return can_id_is_restricted(sdo_data(&injector->request) & COB_ID_MASK);
 }
 
+static bool requests_extended_id(const struct injector *injector)
+{
+    return (sdo_data(&injector->request) & COB_ID_EXTENDED) != 0;
+}
+
 static bool take_new_id_while_valid(struct injector *injector, struct frame *frame)
 {
-    return requests_restricted_id(injector) || overlook_target(injector, frame);
+    return requests_restricted_id(injector) || requests_extended_id(injector) || overlook_target(injector, frame);
 }
 
 static bool take_restricted_id(struct injector *injector, struct frame *frame)
@@ -48,7 +53,8 @@ static bool take_any_count(struct injector *injector, struct frame *frame)
 
 static bool take_any_length(struct injector *injector, struct frame *frame)
 {
-    return !count_has_entries(injector) || overlook_refusal(injector, frame);
+    return !count_has_entries(injector) || injector->request.data[SDO_DATA_AT] == 1 ||
+           overlook_refusal(injector, frame);
 }
 
 static void make_all_mappable(const struct fault *fault, struct dictionary *dictionary)
@@ -59,14 +65,29 @@ static void make_all_mappable(const struct fault *fault, struct dictionary *dict
     }
 }
 
-static bool map_in_either_direction(struct injector *injector, struct frame *frame)
+/* What the last request puts into a mapping, or would make valid as its first entry. */
+static struct mapped requested_mapping(const struct injector *injector)
 {
     const struct frame *request = &injector->request;
-    const uint32_t word =
-        sdo_sub(request) != 0 ? sdo_data(request) : (uint32_t)device_value(injector->device, sdo_index(request), 1);
-    const struct mapped mapped = mapped_unpack(word);
+    return mapped_unpack(sdo_sub(request) != 0 ? sdo_data(request)
+                                               : (uint32_t)device_value(injector->device, sdo_index(request), 1));
+}
+
+/* At step 3 or 4 of a mapping with one entry. */
+static bool overlook_mapping_refusal(struct injector *injector, struct frame *frame)
+{
+    const struct frame *request = &injector->request;
+    const bool is_in_turn = index_is_pdo_mapping(sdo_index(request)) && sdo_data(frame) != ABORT_ACCESS &&
+                            (sdo_sub(request) != 0 || request->data[SDO_DATA_AT] == 1);
+    return !is_in_turn || overlook_target(injector, frame);
+}
+
+static bool map_in_either_direction(struct injector *injector, struct frame *frame)
+{
+    const struct mapped mapped = requested_mapping(injector);
     const struct entry *entry = dictionary_entry(injector->device->dictionary, mapped.index, mapped.sub);
-    return entry == NULL || !entry->mappable || overlook_refusal(injector, frame);
+    return entry == NULL || !entry->mappable || mapped.bits != datatype_of(entry->type)->bits ||
+           overlook_mapping_refusal(injector, frame);
 }
 
 static void allow_no_dummy(const struct fault *fault, struct dictionary *dictionary)
@@ -88,6 +109,62 @@ static bool keep_frame_length(struct injector *injector, struct frame *frame)
 static bool take_any_count_before_start(struct injector *injector, struct frame *frame)
 {
     return injector->device->state == NMT_OPERATIONAL || overlook_target(injector, frame);
+}
+
+static void add_third_tpdo_without_mapping(const struct fault *fault, struct dictionary *dictionary)
+{
+    const uint16_t third = (uint16_t)(fault->target.index + 2);
+    dictionary_copy_object(dictionary, dictionary_object(dictionary, fault->target.index), third);
+    dictionary_entry(dictionary, third, PDO_SUB_COB_ID)->initial.integer += 2 * ID_PDO_STEP + COB_ID_INVALID;
+}
+
+static bool change_abort_code(struct injector *injector, struct frame *frame)
+{
+    if (injector_is_abort(injector, frame) && requests_target(injector) &&
+        (sdo_data(frame) == ABORT_VALUE || sdo_data(frame) == ABORT_PDO_LENGTH)) {
+        put_le(frame->data + SDO_DATA_AT, SDO_EXPEDITED_SIZE, (uint64_t)injector->fault->value);
+    }
+    return true;
+}
+
+static bool refuse_reserved_entry_as_object(struct injector *injector, struct frame *frame)
+{
+    const uint16_t index = sdo_index(frame);
+    if (injector_is_abort(injector, frame) && index_is_pdo_communication(index) && index_is_tpdo(index) &&
+        sdo_sub(frame) == PDO_SUB_RESERVED) {
+        put_le(frame->data + SDO_DATA_AT, SDO_EXPEDITED_SIZE, ABORT_NO_OBJECT);
+    }
+    return true;
+}
+
+static bool take_remote_types(struct injector *injector, struct frame *frame)
+{
+    return injector->request.data[SDO_DATA_AT] < PDO_TYPE_RTR_SYNCHRONOUS || overlook_target(injector, frame);
+}
+
+static bool store_last_cyclic_type_wrongly(struct injector *injector, struct frame *frame)
+{
+    if (is_write_to_target(injector, frame) && frame->data[SDO_DATA_AT] == PDO_TYPE_LAST_CYCLIC) {
+        frame->data[SDO_DATA_AT] = PDO_TYPE_EVERY_SYNC;
+    }
+    return true;
+}
+
+static bool take_extended_id(struct injector *injector, struct frame *frame)
+{
+    return !requests_extended_id(injector) || overlook_target(injector, frame);
+}
+
+static bool map_any_length(struct injector *injector, struct frame *frame)
+{
+    const struct mapped mapped = requested_mapping(injector);
+    const struct entry *entry = dictionary_entry(injector->device->dictionary, mapped.index, mapped.sub);
+    return entry == NULL || mapped.bits <= datatype_of(entry->type)->bits || overlook_mapping_refusal(injector, frame);
+}
+
+static bool map_any_data_type(struct injector *injector, struct frame *frame)
+{
+    return requested_mapping(injector).index >= OD_DEVICE_TYPE || overlook_mapping_refusal(injector, frame);
 }
 
 const struct fault parameter_faults[] = {
@@ -118,7 +195,7 @@ const struct fault parameter_faults[] = {
     {"unmappable-mapped", "Maps entries that its EDS calls unmappable", "mapping.unmappable", "cia301",
      .edit = make_all_mappable},
     {"direction-unchecked", "Maps inputs into RPDOs and outputs into TPDOs", "mapping.direction", "cia301",
-     .value = ABORT_NOT_MAPPABLE, .outgoing = map_in_either_direction},
+     .outgoing = map_in_either_direction},
     {"dummies-refused", "Refuses the dummies that its EDS declares", "mapping.dummies", "cia301",
      .edit = allow_no_dummy},
     {"any-count-accepted", "TPDO 1 takes mapping counts that the profile rules out", "mapping.count-choices", "saw",
@@ -126,5 +203,35 @@ const struct fault parameter_faults[] = {
     {"count-changes-in-operational", "The mapping count of TPDO 1 can be changed in Operational",
      "mapping.count-in-operational", "saw", .target = {OD_TPDO_MAPPING}, .value = ABORT_DEVICE_STATE,
      .outgoing = overlook_refusal},
+    {"misprinted-mapping", "Maps 16 bits of its ramp, as the standard prints it, though its EDS says 32", "od.default",
+     "coextruder-advanced", .target = {OD_RPDO_MAPPING, 3}, .value = 0x60070010, .edit = edit_default},
+    {"mapping-record-missing", "TPDO 3 has a communication record, but no mapping record", "pdo.records", "cia301",
+     TPDOS(PDO_SUB_COB_ID), .edit = add_third_tpdo_without_mapping},
+    {"pdo-not-predefined", "TPDO 1 starts on 1F0h, whatever the node-ID", "pdo.default-ids", "generic",
+     TPDOS(PDO_SUB_COB_ID), .value = 0x1F0, .edit = edit_default_without_storage},
+    {"rpdo-takes-remote-types", "An RPDO takes the transmission types 252 and 253", "pdo.reserved-types",
+     RPDOS(PDO_SUB_TYPE), .outgoing = take_remote_types},
+    {"type-wrong-abort", "Refuses a transmission type with 06090031h", "pdo.reserved-types", TPDOS(PDO_SUB_TYPE),
+     .value = ABORT_TOO_HIGH, .outgoing = change_abort_code},
+    {"type-not-kept", "TPDO 2 confirms transmission type 240, but then holds 1", "pdo.types",
+     .target = {OD_TPDO_COMMUNICATION + 1, PDO_SUB_TYPE}, .incoming = store_last_cyclic_type_wrongly},
+    {"inhibit-changes-while-valid", "A valid TPDO takes a new inhibit time", "pdo.locked-while-valid", "cia301",
+     TPDOS(PDO_SUB_INHIBIT), .outgoing = overlook_target},
+    {"start-value-changes-while-valid", "A valid TPDO takes a new SYNC start value", "pdo.locked-while-valid", "cia301",
+     TPDOS(PDO_SUB_SYNC_START), .outgoing = overlook_target},
+    {"reserved-entry-wrong-abort", "Refuses sub-index 4 of its TPDOs with 06020000h", "pdo.reserved-entries",
+     .target = {OD_TPDO_COMMUNICATION}, .outgoing = refuse_reserved_entry_as_object},
+    {"rpdo-id-changes-while-valid", "A valid RPDO takes a new identifier", "pdo.id-while-valid", "cia301",
+     RPDOS(PDO_SUB_COB_ID), .outgoing = take_new_id_while_valid},
+    {"rpdo-restricted-id-accepted", "An RPDO takes a restricted identifier", "pdo.restricted-ids", "cia301",
+     RPDOS(PDO_SUB_COB_ID), .outgoing = take_restricted_id},
+    {"extended-id-accepted", "A TPDO takes bit 29, but goes on with 11-bit frames", "pdo.extended-id", "cia301",
+     TPDOS(PDO_SUB_COB_ID), .value = COB_ID_EXTENDED, .outgoing = take_extended_id, .misread = misread_without_bits},
+    {"wrong-length-mapped", "Maps an entry with more bits than it has", "mapping.wrong-length", "cia301",
+     .outgoing = map_any_length},
+    {"data-type-mapped", "An RPDO takes any data type for a dummy", "mapping.data-types", "cia301",
+     .outgoing = map_any_data_type},
+    {"count-wrong-abort", "Refuses an impossible mapping count with 06090031h", "mapping.too-many", "cia301",
+     TPDO_MAPPINGS(0), .value = ABORT_TOO_HIGH, .outgoing = change_abort_code},
     {0},
 };

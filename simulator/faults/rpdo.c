@@ -65,8 +65,72 @@ static bool unlatch_on_reset(struct injector *injector, struct frame *frame)
     return true;
 }
 
+static bool ignore_slow_rpdos(struct injector *injector, struct frame *frame)
+{
+    const struct pdo *pdo = rpdo_of(injector, frame);
+    return pdo == NULL || pdo->type <= PDO_TYPE_EVERY_SYNC || pdo->type > PDO_TYPE_LAST_CYCLIC;
+}
+
+static bool keep_rpdo_until_start(struct injector *injector, struct frame *frame)
+{
+    const bool is_operational = injector->device->state == NMT_OPERATIONAL;
+    if (rpdo_of(injector, frame) != NULL && !is_operational) {
+        injector->kept = *frame;
+    } else if (is_sync(frame) && is_operational && injector->kept.length > 0) {
+        injector_deliver(injector, &injector->kept);
+        injector->kept.length = 0;
+    }
+    return true;
+}
+
+static bool take_extended_for_rpdo(struct injector *injector, struct frame *frame)
+{
+    const struct frame plain = frame_make(frame->id & COB_ID_MASK, frame->data, frame->length);
+    if (frame->flags == FRAME_EXTENDED && rpdo_of(injector, &plain) != NULL) {
+        *frame = plain;
+    }
+    return true;
+}
+
+/* Where the target lies in this RPDO; false if the frame is none, or does not hold it. */
+static bool find_target(const struct injector *injector, const struct frame *frame, unsigned *offset, unsigned *bits)
+{
+    const struct pdo *pdo = rpdo_of(injector, frame);
+    *offset = 0;
+    for (size_t i = 0; pdo != NULL && i < pdo->count; *offset += pdo->mapped[i++].bits) {
+        *bits = pdo->mapped[i].bits;
+        if (fault_targets(injector->fault, pdo->mapped[i].index, pdo->mapped[i].sub)) {
+            return frame->length >= pdo_length(pdo);
+        }
+    }
+    return false;
+}
+
+static bool lose_bits_of_target(struct injector *injector, struct frame *frame)
+{
+    unsigned offset = 0;
+    unsigned bits = 0;
+    if (find_target(injector, frame, &offset, &bits)) {
+        pdo_put_bits(frame->data, offset, bits,
+                     pdo_get_bits(frame->data, offset, bits) & ~(uint64_t)injector->fault->value);
+    }
+    return true;
+}
+
+static bool store_values_out_of_range(struct injector *injector, struct frame *frame)
+{
+    unsigned offset = 0;
+    unsigned bits = 0;
+    if (injector->device->state == NMT_OPERATIONAL && find_target(injector, frame, &offset, &bits) &&
+        (int64_t)pdo_get_bits(frame->data, offset, bits) > injector->fault->value) {
+        device_set(injector->device, injector->fault->target.index, 0,
+                   (int64_t)pdo_get_bits(frame->data, offset, bits));
+    }
+    return true;
+}
+
 const struct fault rpdo_faults[] = {
-    {"rpdo-ignored", "Applies no RPDO", "rpdo.applied", "saw", .incoming = ignore_rpdos},
+    {"rpdo-ignored", "Applies no RPDO", "rpdo.applied", RPDOS(PDO_SUB_COB_ID), .incoming = ignore_rpdos},
     {"rpdo-before-sync", "Applies a synchronous RPDO at once", "rpdo.before-sync", "saw", RPDOS(PDO_SUB_TYPE),
      .value = PDO_TYPE_EVENT_PROFILE, .misread = misread_as},
     {"rpdo-always-waits", "An event-driven RPDO waits for SYNC", "rpdo.event-driven", "saw", RPDOS(PDO_SUB_TYPE),
@@ -91,5 +155,19 @@ const struct fault rpdo_faults[] = {
      .outgoing = report_value},
     {"counter-not-reset", "The saw's counter runs on after its program is switched off", "behaviour.counter-reset",
      "saw", .target = {OD_CONTROL_WORD}, .incoming = unlatch_on_reset, .tick = watch_program, .misread = latch_program},
+    {"rpdo-counts-syncs", "Does not apply an RPDO of type 2 to 240 at the next SYNC", "rpdo.any-rate", "saw",
+     .incoming = ignore_slow_rpdos},
+    {"rpdo-kept-until-start", "Keeps an RPDO from Pre-operational, and applies it when it is started",
+     "rpdo.outside-operational", "saw", .incoming = keep_rpdo_until_start},
+    {"invalid-rpdo-applied", "Applies an RPDO whose COB-ID has bit 31 set", "rpdo.invalid", "cia301",
+     RPDOS(PDO_SUB_COB_ID), .value = COB_ID_INVALID, .misread = misread_without_bits},
+    {"extended-rpdo-applied", "Takes a 29-bit frame for its RPDO", "rpdo.extended-frame", "saw",
+     .incoming = take_extended_for_rpdo},
+    {"rpdo-top-byte-lost", "Loses the top byte of the set length in an RPDO", "rpdo.values", "saw", .target = {0x6002},
+     .value = 0xFF000000, .incoming = lose_bits_of_target},
+    {"rpdo-sign-lost", "Loses the sign bit of the set speed in an RPDO", "rpdo.values", "corrugator",
+     .target = {0x6002}, .value = 0x8000, .incoming = lose_bits_of_target},
+    {"rpdo-range-unchecked", "Takes a sync speed above 100 % by RPDO, though not by SDO", "rpdo.range", "saw",
+     .target = {0x6005}, .value = 10000, .incoming = store_values_out_of_range},
     {0},
 };

@@ -45,7 +45,7 @@ static int64_t finish_reset(struct injector *injector)
     return injector->until != 0 ? injector->until : NEVER;
 }
 
-/* Only where CiA's test tool accepts the general code. */
+/* Only where CiA's test tool accepts the general code, and the standard names no other. */
 static bool generalise_abort(struct injector *injector, struct frame *frame)
 {
     static const uint32_t codes[] = {ABORT_COMMAND,   ABORT_BLOCK_SIZE, ABORT_SEQUENCE,  ABORT_ACCESS, ABORT_WRITE_ONLY,
@@ -53,7 +53,9 @@ static bool generalise_abort(struct injector *injector, struct frame *frame)
                                      ABORT_TOO_LOW,   ABORT_NO_DATA,    ABORT_NO_OBJECT};
     const bool maps_nothing = sdo_data(frame) == ABORT_NO_OBJECT && index_is_pdo_mapping(sdo_index(frame)) &&
                               dictionary_object(injector->device->dictionary, sdo_index(frame)) != NULL;
-    for (size_t i = 0; injector_is_abort(injector, frame) && !maps_nothing && i < COUNT_OF(codes); i++) {
+    const bool is_reserved_entry = index_is_pdo_communication(sdo_index(frame)) && sdo_data(frame) == ABORT_NO_SUB;
+    for (size_t i = 0; injector_is_abort(injector, frame) && !is_reserved_entry && !maps_nothing && i < COUNT_OF(codes);
+         i++) {
         if (sdo_data(frame) == codes[i]) {
             put_le(frame->data + SDO_DATA_AT, SDO_EXPEDITED_SIZE, ABORT_GENERAL);
         }
@@ -165,6 +167,61 @@ static int64_t talk_as_master(struct injector *injector)
     return injector->until;
 }
 
+static bool is_too_short(const struct device *device, uint16_t index, uint64_t length)
+{
+    const struct profile_entry *row = profile_entry(device->profile, index, 0);
+    const struct profile_entry *minimum = profile_entry_by_role(device->profile, ROLE_MINIMUM_LENGTH);
+    return row != NULL && row->role == ROLE_SET_LENGTH && minimum != NULL && length > 0 &&
+           (int64_t)length < device_value(device, minimum->index, 0);
+}
+
+static bool refuse_short_lengths(struct injector *injector, struct frame *frame)
+{
+    if (is_write_to_target(injector, frame) && is_too_short(injector->device, sdo_index(frame), sdo_data(frame))) {
+        injector_abort(injector, ABORT_TOO_LOW);
+        return false;
+    }
+    const struct pdo_channel *channel = injector_pdo(injector, frame);
+    unsigned offset = 0;
+    for (size_t i = 0; channel != NULL && i < channel->pdo.count; offset += channel->pdo.mapped[i++].bits) {
+        const struct mapped mapped = channel->pdo.mapped[i];
+        if (is_too_short(injector->device, mapped.index, pdo_get_bits(frame->data, offset, mapped.bits))) {
+            pdo_put_bits(frame->data, offset, mapped.bits, (uint64_t)device_value(injector->device, mapped.index, 0));
+        }
+    }
+    return true;
+}
+
+static bool refuse_most_types(struct injector *injector, struct frame *frame)
+{
+    const uint8_t type = frame->data[SDO_DATA_AT];
+    if (is_write_to_target(injector, frame) && index_is_pdo_communication(sdo_index(frame)) &&
+        index_is_tpdo(sdo_index(frame)) && sdo_sub(frame) == PDO_SUB_TYPE && type != PDO_TYPE_EVERY_SYNC &&
+        type != PDO_TYPE_EVENT_MANUFACTURER) {
+        injector_abort(injector, ABORT_VALUE);
+        return false;
+    }
+    return true;
+}
+
+static bool count_from_start_value(struct injector *injector, struct frame *frame)
+{
+    for (size_t i = 0; is_sync(frame) && frame->length > 0 && i < injector->device->channel_count; i++) {
+        struct pdo_channel *channel = &injector->device->channels[i];
+        channel->started |= device_value(injector->device, channel->pdo.index, PDO_SUB_SYNC_START) == frame->data[0];
+    }
+    return true;
+}
+
+static bool check_mapping_at_count(struct injector *injector, struct frame *frame)
+{
+    const bool is_wrong_entry =
+        index_is_pdo_mapping(sdo_index(frame)) && sdo_sub(frame) != 0 &&
+        dictionary_entry(injector->device->dictionary, sdo_index(frame), sdo_sub(frame)) != NULL &&
+        (sdo_data(frame) == ABORT_NOT_MAPPABLE || sdo_data(frame) == ABORT_NO_OBJECT);
+    return !is_wrong_entry || overlook_target(injector, frame);
+}
+
 const struct fault variants[] = {
     {"slow-replies", "Each SDO reply takes 40 ms", .value = 40 * MILLISECOND, .outgoing = delay_replies,
      .kind = FAULT_VARIANT},
@@ -187,6 +244,14 @@ const struct fault variants[] = {
     {"other-nodes", "Node 99 sends heartbeats and a PDO", .tick = talk_as_neighbour, .kind = FAULT_VARIANT},
     {"extended-traffic", "Frames with 29-bit identifiers share the bus", .tick = talk_in_29_bits,
      .kind = FAULT_VARIANT},
+    {"minimum-length", "A saw takes no set length below its minimum product length but 0",
+     .incoming = refuse_short_lengths, .kind = FAULT_VARIANT},
+    {"few-transmission-types", "A TPDO takes no other transmission type than 1 and 254", .incoming = refuse_most_types,
+     .kind = FAULT_VARIANT},
+    {"late-mapping-check", "Takes any mapping entry, and refuses a wrong one when the count is set",
+     .outgoing = check_mapping_at_count, .kind = FAULT_VARIANT},
+    {"start-value-counts-as-first", "A TPDO of type n comes at the n-th SYNC, counted from that with its start value",
+     .incoming = count_from_start_value, .kind = FAULT_VARIANT},
     {"other-master", "Another master sends SYNC and heartbeats", .tick = talk_as_master, .kind = FAULT_OF_BUS},
     {0},
 };

@@ -246,6 +246,12 @@ bool item_other_value(const struct bench *bench, const struct item *item, int64_
     if (value == INT64_MAX || value == INT64_MIN || !item->size_known) {
         return false;
     }
+    /* A saw may refuse a length below its own minimum. */
+    const struct profile_entry *minimum = profile_entry_by_role(bench->profile, ROLE_MINIMUM_LENGTH);
+    *other = minimum != NULL ? bench_value(bench, minimum->index, minimum->sub, 0) + INT64_C(1) : 0;
+    if (item->row != NULL && item->row->role == ROLE_SET_LENGTH && *other > value && item_allows(bench, item, *other)) {
+        return true;
+    }
     *other = item_allows(bench, item, value + 1) ? value + 1 : value - 1;
     return item_allows(bench, item, *other);
 }

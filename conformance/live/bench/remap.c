@@ -2,6 +2,19 @@
 
 #include "conformance/live/bench/items.h"
 
+struct citation cite_pdo_record(uint16_t index)
+{
+    if (index_is_pdo_mapping(index)) {
+        return index_is_tpdo(index) ? BY_CIA_301("7.5.2.38") : BY_CIA_301("7.5.2.36");
+    }
+    return index_is_tpdo(index) ? BY_CIA_301("7.5.2.37") : BY_CIA_301("7.5.2.35");
+}
+
+bool may_be_writable(const struct item *item)
+{
+    return item != NULL && (item_access(item) == ACCESS_UNKNOWN || access_writable(item_access(item)));
+}
+
 bool remap_switch(struct bench *bench, const struct pdo *pdo, bool on)
 {
     const uint32_t cob_id = on ? pdo->cob_id & ~COB_ID_INVALID : pdo->cob_id | COB_ID_INVALID;

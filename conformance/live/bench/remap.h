@@ -1,7 +1,7 @@
 /* The steps of changing a PDO's mapping. */
 #pragma once
 
-#include "conformance/live/bench/bench.h"
+#include "conformance/live/bench/findings.h"
 
 /* What to try in a TPDO where nothing is known to be mappable. */
 #define LIKELY_INPUT ((struct mapped){OD_ERROR_REGISTER, 0, 8})
@@ -11,6 +11,11 @@ static inline uint16_t mapping_of(const struct pdo *pdo)
     return pdo_mapping_index(pdo->index);
 }
 
+/* The clause of CiA 301 for a communication or a mapping record. */
+struct citation cite_pdo_record(uint16_t index);
+
+/* False for NULL, and where the profile table or the EDS says that it is not. */
+bool may_be_writable(const struct item *item);
 /* Sets or clears the PDO's "not valid" bit. */
 bool remap_switch(struct bench *bench, const struct pdo *pdo, bool on);
 /* Switches the PDO off and sets its count to 0, so that its entries can be written. */

@@ -21,14 +21,26 @@ static const char *find_obstacle(struct bench *bench, const struct pdo *pdo)
         if (obstacle != NULL) {
             return obstacle;
         }
+        if (mapped->bits < 8 * item->size &&
+            bench_value_obstacle(bench, item, item_number(item) & (int64_t)((UINT64_C(1) << mapped->bits) - 1)) !=
+                NULL) {
+            return arena_format(
+                &bench->arena,
+                "it maps only %u bits of %04X:%02X, and would change that value; --allow-object %04X allows it",
+                mapped->bits, item->index, item->sub, item->index);
+        }
     }
     return NULL;
 }
 
-static bool may_send(struct bench *bench, struct changed_value change)
+bool rpdo_add_change(struct rpdo_probe *probe, struct changed_value change)
 {
-    const char *obstacle = bench_value_obstacle(bench, change.item, change.value);
-    return obstacle == NULL || bench_skip(bench, "no RPDO is sent: %s", obstacle);
+    const char *obstacle = bench_value_obstacle(probe->bench, change.item, change.value);
+    if (obstacle != NULL) {
+        return bench_skip(probe->bench, "no RPDO is sent: %s", obstacle);
+    }
+    probe->changes[probe->count++] = change;
+    return true;
 }
 
 static bool choose_changes(struct rpdo_probe *probe)
@@ -37,9 +49,8 @@ static bool choose_changes(struct rpdo_probe *probe)
     for (const struct mapped *mapped = probe->pdo.mapped; mapped < probe->pdo.mapped + probe->pdo.count; mapped++) {
         struct changed_value change = {bench_item(probe->bench, mapped->index, mapped->sub)};
         if (change.item != NULL && mapped->index != bench_control_index(probe->bench) &&
-            mapped->bits == 8 * change.item->size && item_other_value(probe->bench, change.item, &change.value) &&
-            may_send(probe->bench, change)) {
-            probe->changes[probe->count++] = change;
+            mapped->bits == 8 * change.item->size && item_other_value(probe->bench, change.item, &change.value)) {
+            rpdo_add_change(probe, change);
         }
     }
     return probe->count > 0;
@@ -55,26 +66,44 @@ static int64_t value_to_send(const struct rpdo_probe *probe, const struct item *
     return item_number(item);
 }
 
-bool rpdo_prepare(struct rpdo_probe *probe, struct bench *bench, uint8_t type)
+static bool set_type(struct rpdo_probe *probe, uint8_t type)
+{
+    struct bench *bench = probe->bench;
+    /* A node may discard a synchronous RPDO that comes after its window has closed. */
+    if (bench_value(bench, OD_SYNC_WINDOW, 0, 0) != 0 && !bench_ensure(bench, OD_SYNC_WINDOW, 0, 0)) {
+        return bench_skip(bench, "the node's synchronous window (1007h) cannot be switched off");
+    }
+    if (!bench_ensure(bench, probe->pdo.index, PDO_SUB_TYPE, type)) {
+        return bench_not_applicable(bench, "no RPDO takes transmission type %u", type);
+    }
+    probe->pdo.type = type;
+    return true;
+}
+
+bool rpdo_prepare_next(struct rpdo_probe *probe, struct bench *bench, uint16_t *index, uint8_t type)
 {
     *probe = (struct rpdo_probe){.bench = bench};
-    bench_skip(bench, "the node has no RPDO in use that carries a set value");
-    for (uint16_t index = OD_RPDO_COMMUNICATION; bench_next_pdo(bench, &index, &probe->pdo);) {
-        const char *obstacle = pdo_is_in_use(&probe->pdo) ? find_obstacle(bench, &probe->pdo) : NULL;
+    if (*index == OD_RPDO_COMMUNICATION) {
+        bench_not_applicable(bench, "the node has no RPDO in use that carries a set value");
+    }
+    while (bench_next_pdo(bench, index, &probe->pdo)) {
+        if (!pdo_is_in_use(&probe->pdo) || can_id_is_restricted(probe->pdo.cob_id & COB_ID_MASK)) {
+            continue;
+        }
+        const char *obstacle = find_obstacle(bench, &probe->pdo);
         if (obstacle != NULL) {
             bench_skip(bench, "%s is not sent: %s", pdo_name(probe->pdo.index).text, obstacle);
-        } else if (pdo_is_in_use(&probe->pdo) && !can_id_is_restricted(probe->pdo.cob_id & COB_ID_MASK) &&
-                   choose_changes(probe)) {
+        } else if (choose_changes(probe) && set_type(probe, type)) {
             sync_producer_init(&probe->producer, bench);
-            /* A node discards a synchronous RPDO that comes after its window has closed. */
-            if (bench_value(bench, OD_SYNC_WINDOW, 0, 0) != 0 && !bench_ensure(bench, OD_SYNC_WINDOW, 0, 0)) {
-                return bench_skip(bench, "the node's synchronous window (1007h) cannot be switched off");
-            }
-            return bench_ensure(bench, probe->pdo.index, PDO_SUB_TYPE, type) ||
-                   bench_skip(bench, "the RPDO does not take this transmission type");
+            return true;
         }
     }
     return false;
+}
+
+bool rpdo_prepare(struct rpdo_probe *probe, struct bench *bench, uint8_t type)
+{
+    return rpdo_prepare_next(probe, bench, &(uint16_t){OD_RPDO_COMMUNICATION}, type);
 }
 
 void rpdo_send(struct rpdo_probe *probe, int extra)
@@ -83,6 +112,7 @@ void rpdo_send(struct rpdo_probe *probe, int extra)
     const int length = (int)pdo_length(&probe->pdo) + extra;
     struct frame frame = frame_make(probe->pdo.cob_id & COB_ID_MASK, NULL, (size_t)length);
     unsigned offset = 0;
+    frame.flags |= probe->extended ? FRAME_EXTENDED : 0;
     for (const struct mapped *mapped = probe->pdo.mapped; mapped < probe->pdo.mapped + probe->pdo.count; mapped++) {
         struct item *item = bench_item(bench, mapped->index, mapped->sub);
         if (item != NULL) {

@@ -1,7 +1,6 @@
 #include "conformance/live/bench/sync_producer.h"
 
 #include "conformance/live/bench/control.h"
-#include "conformance/live/bench/findings.h"
 #include "conformance/live/bench/items.h"
 #include "conformance/live/bench/remap.h"
 
@@ -30,6 +29,7 @@ void sync_producer_init(struct sync_producer *producer, struct bench *bench)
     const uint32_t overflow = bench_value(bench, OD_SYNC_OVERFLOW, 0, 0);
     *producer =
         (struct sync_producer){.bench = bench,
+                               .period = bench->settings->sync_period,
                                .sync_id = can_id_is_restricted(cob_id & COB_ID_MASK) ? ID_SYNC : cob_id & COB_ID_MASK,
                                .overflow = overflow > 1 ? (uint8_t)overflow : 0};
     if ((cob_id & COB_ID_PRODUCER) != 0 && bench_value(bench, OD_SYNC_PERIOD, 0, 0) != 0) {
@@ -55,7 +55,8 @@ static void choose_tpdos(struct sync_producer *producer)
 
 static bool set_while_off(struct bench *bench, const struct pdo *pdo, uint8_t sub, int64_t value)
 {
-    if (bench_item(bench, pdo->index, sub) == NULL || !remap_switch(bench, pdo, false)) {
+    if (bench_item(bench, pdo->index, sub) == NULL || !may_be_writable(bench_item(bench, pdo->index, PDO_SUB_COB_ID)) ||
+        !remap_switch(bench, pdo, false)) {
         return false;
     }
     const bool accepted = bench_set(bench, pdo->index, sub, value);
@@ -85,7 +86,26 @@ bool sync_producer_configure(struct sync_producer *producer, uint8_t sub, int64_
         }
     }
     producer->count = kept;
-    return kept > 0 || bench_skip(producer->bench, "no TPDO takes %s", names[sub]);
+    return kept > 0 || bench_not_applicable(producer->bench, "no TPDO takes %s", names[sub]);
+}
+
+bool sync_producer_keep(struct sync_producer *producer, bool (*keep)(struct bench *bench, struct tpdo_counter *tpdo))
+{
+    size_t kept = 0;
+    FOR_EACH_TPDO(tpdo, producer)
+    {
+        if (keep(producer->bench, tpdo)) {
+            producer->tpdos[kept++] = *tpdo;
+        }
+    }
+    producer->count = kept;
+    return kept > 0;
+}
+
+/* A TPDO that the long run has found to be dead would fail every other check for the same cause. */
+static bool may_come(struct bench *bench, struct tpdo_counter *tpdo)
+{
+    return bench->tap.id_in_use[tpdo->pdo.cob_id & COB_ID_MASK] || !bench_has_failed(bench, "timing.missing");
 }
 
 bool sync_producer_prepare(struct sync_producer *producer, struct bench *bench, int type)
@@ -93,9 +113,14 @@ bool sync_producer_prepare(struct sync_producer *producer, struct bench *bench, 
     sync_producer_init(producer, bench);
     choose_tpdos(producer);
     if (producer->count == 0) {
-        return bench_skip(bench, "the node has no TPDO in use");
+        return bench_not_applicable(bench, "the node has no TPDO in use");
     }
-    if (type >= 0 && type <= PDO_TYPE_LAST_CYCLIC) { /* a start value would hold the first frame back */
+    if (!sync_producer_keep(producer, may_come)) {
+        return !bench_skips_after(bench, "timing.missing");
+    }
+    /* A start value would hold the first frame back, and a window allows the node to drop frames (7.5.2.7). */
+    if (type >= 0 && type <= PDO_TYPE_LAST_CYCLIC) {
+        bench_ensure(bench, OD_SYNC_WINDOW, 0, 0);
         FOR_EACH_TPDO(tpdo, producer)
         {
             set_parameter(bench, &tpdo->pdo, PDO_SUB_SYNC_START, 0);
@@ -127,6 +152,7 @@ static void count_frame(struct sync_producer *producer, const struct logged_fram
                 tpdo->total > 0 && memcmp(tpdo->last.frame.data, logged->frame.data, logged->frame.length) == 0;
             tpdo->last = *logged;
             tpdo->total++;
+            tpdo->has_come = true;
         }
     }
 }
@@ -157,7 +183,7 @@ static void send_sync(struct sync_producer *producer)
     struct bench *bench = producer->bench;
     producer->cycle_from = bench->tap.frame_count;
     struct sync_schedule *schedule = &bench->master->sync;
-    *schedule = (struct sync_schedule){.period = bench->settings->sync_period,
+    *schedule = (struct sync_schedule){.period = producer->period,
                                        .id = producer->sync_id,
                                        .overflow = producer->overflow,
                                        .held = true,
@@ -194,7 +220,7 @@ void sync_producer_clear(struct sync_producer *producer)
     producer->cursor = bench_cursor(producer->bench);
     FOR_EACH_TPDO(tpdo, producer)
     {
-        *tpdo = (struct tpdo_counter){.pdo = tpdo->pdo};
+        *tpdo = (struct tpdo_counter){.pdo = tpdo->pdo, .has_come = tpdo->has_come};
     }
 }
 
@@ -216,4 +242,20 @@ bool sync_producer_start(struct sync_producer *producer)
     }
     sync_producer_clear(producer);
     return !bench_halted(producer->bench);
+}
+
+void sync_producer_expect_silence(struct sync_producer *producer, struct citation citation, const char *when)
+{
+    struct bench *bench = producer->bench;
+    FOR_EACH_TPDO(tpdo, producer)
+    {
+        if (!tpdo->has_come) {
+            bench_skip(bench, NO_TPDO_CAME);
+        } else if (bench_tests(bench, tpdo->total > 0)) {
+            bench_compare(
+                bench,
+                bench_breach(bench, citation, tpdo_place(tpdo), "a TPDO of type %u came %s", tpdo->pdo.type, when),
+                label_format("no frame"), label_format("%u frame%s", tpdo->total, plural(tpdo->total)));
+        }
+    }
 }

@@ -1,7 +1,9 @@
 /* Playing the SYNC producer, and counting each TPDO against our own SYNC frames. */
 #pragma once
 
-#include "conformance/live/bench/bench.h"
+#include "conformance/live/bench/findings.h"
+
+#define NO_TPDO_CAME "no TPDO came even when one was due"
 
 enum {
     MOST_COUNTED_TPDOS = 32,
@@ -10,6 +12,7 @@ enum {
 
 struct tpdo_counter {
     struct pdo pdo;
+    bool has_come;      /* at any time since it was chosen, which gives its silence a meaning */
     bool awaited;       /* the next SYNC is held back until it has come, so that a late frame is not miscounted */
     unsigned count;     /* in this cycle */
     unsigned total;     /* since the last sync_producer_clear() */
@@ -23,6 +26,7 @@ struct sync_producer {
     struct tpdo_counter tpdos[MOST_COUNTED_TPDOS];
     size_t count;
     uint32_t sync_id;
+    int64_t period;   /* that of the settings, unless a check changes it */
     uint8_t overflow; /* of the SYNC counter; 0 for none */
     uint8_t counter;  /* in the latest SYNC */
     int64_t due;      /* when the next SYNC should go, in real time */
@@ -46,6 +50,8 @@ void sync_producer_init(struct sync_producer *producer, struct bench *bench);
 bool sync_producer_prepare(struct sync_producer *producer, struct bench *bench, int type);
 /* The same for either of the event-driven types, with the event timer set. */
 bool sync_producer_prepare_timer(struct sync_producer *producer, struct bench *bench, int64_t event_timer);
+/* Counts only the TPDOs for which `keep`, which may alter them, gives true. False if none is left. */
+bool sync_producer_keep(struct sync_producer *producer, bool (*keep)(struct bench *bench, struct tpdo_counter *tpdo));
 /* Sets a parameter of each counted TPDO, switching it off meanwhile if need be, and forgets those that refuse. */
 bool sync_producer_configure(struct sync_producer *producer, uint8_t sub, int64_t value);
 /* Starts the node, and sends SYNC until the TPDOs flow if they are of type 1. */
@@ -55,6 +61,9 @@ void sync_producer_cycle(struct sync_producer *producer);
 void sync_producer_listen(struct sync_producer *producer, int64_t duration);
 /* Forgets the frames so far, and awaits none. */
 void sync_producer_clear(struct sync_producer *producer);
+
+/* Reports each TPDO that has come since the last clear. The silence of one that never came earns no pass. */
+void sync_producer_expect_silence(struct sync_producer *producer, struct citation citation, const char *when);
 
 struct place tpdo_place(const struct tpdo_counter *tpdo);
 /* Whether the PDO is valid and has a mapping that a frame can carry. */

@@ -30,7 +30,12 @@ extern const struct live_check interference_checks[];
 extern const struct live_check lost_request_checks[];
 extern const struct live_check sync_run_checks[];
 extern const struct live_check transmission_checks[];
+extern const struct live_check event_timing_checks[];
 extern const struct live_check pdo_checks[];
+extern const struct live_check tpdo_payload_checks[];
+extern const struct live_check tpdo_remote_checks[];
+extern const struct live_check pdo_cob_id_checks[];
+extern const struct live_check found_mapping_checks[];
 extern const struct live_check pdo_parameter_checks[];
 extern const struct live_check mapping_checks[];
 extern const struct live_check mapping_count_checks[];
@@ -38,6 +43,7 @@ extern const struct live_check sync_checks[];
 extern const struct live_check emcy_checks[];
 extern const struct live_check default_checks[];
 extern const struct live_check rpdo_checks[];
+extern const struct live_check rpdo_value_checks[];
 extern const struct live_check behaviour_checks[];
 extern const struct live_check store_checks[];
 
@@ -56,9 +62,6 @@ enum {
 
 /* Gives harmless other values to a few communication parameters, so that it shows what becomes of them. */
 size_t alter_parameters(struct bench *bench, struct changed_value *altered);
-
-/* Starts the node and judges one frame of a TPDO whose mapping has been changed to the one given. */
-void expect_new_length(struct bench *bench, const struct pdo *tpdo);
 
 /* Sends the frame, and waits as long as a reply on `reply_id` may take. */
 bool is_answered_on(struct bench *bench, struct frame request, uint32_t reply_id);

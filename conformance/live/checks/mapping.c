@@ -1,133 +1,78 @@
-/* PDO mappings: the one found, changing it, and the changes that must be refused. */
-#include "conformance/live/checks/checks.h"
-
-#include "conformance/live/bench/remap.h"
-#include "conformance/live/bench/sync_producer.h"
+/* Changing PDO mappings by the five steps, and the changes that must be refused. */
+#include "conformance/live/checks/pdo_checks.h"
 
 #define OUT_OF_TURN_CODES ABORT_CODES(ABORT_ACCESS, ABORT_NOT_MAPPABLE, ABORT_GENERAL)
-#define UNMAPPABLE_CODES ABORT_CODES(ABORT_NOT_MAPPABLE, ABORT_NO_OBJECT)
-#define TOO_MUCH_CODES ABORT_CODES(ABORT_PDO_LENGTH, ABORT_NOT_MAPPABLE, ABORT_ACCESS, ABORT_NO_OBJECT)
-
-static void judge_mapped(struct bench *bench, const struct item *entry)
-{
-    const struct mapped mapped = mapped_unpack((uint32_t)item_number(entry));
-    const struct reading *target = dictionary_scan_find(&bench->scan, mapped.index, mapped.sub);
-    const struct item *item = bench_item(bench, mapped.index, mapped.sub);
-    const bool is_gap = mapped.index > 0 && mapped.index < OD_DEVICE_TYPE;
-    const bool is_hidden =
-        target != NULL && target->outcome.abort_code == ABORT_GENERAL && !index_is_tpdo(entry->index);
-    const char *flaw = NULL;
-    if (is_gap) {
-        flaw = index_is_tpdo(entry->index) ? "a dummy, which only an RPDO may have" : NULL;
-    } else if (mapped.index == 0 || (target != NULL && !target->exists && !is_hidden)) {
-        flaw = "an entry that the node does not have";
-    } else if (item != NULL && item->size_known && mapped.bits > 8 * item->size) {
-        flaw = "more bits than its entry has";
-    }
-    if (bench_tests(bench, flaw != NULL)) {
-        bench_cite_item(bench,
-                        bench_breach(bench, advice_if(BY_STANDARD, is_gap), item_place(entry), "%s maps %s",
-                                     item_number_label(entry, item_number(entry)).text, flaw),
-                        entry);
-    }
-}
-
-static void check_as_found(struct bench *bench)
-{
-    bench_skip(bench, "no PDO has anything mapped");
-    FOR_EACH_ITEM (item, bench) {
-        struct pdo pdo;
-        if (!index_is_pdo_mapping(item->index) || !item_is_number(item) ||
-            !bench_pdo(bench, pdo_communication_index(item->index), &pdo)) {
-            continue;
-        }
-        if (item->sub > 0 && item->sub <= pdo.count) {
-            judge_mapped(bench, item);
-        }
-        /* Where the profile's own count is above the entries that it lists, the device cannot be blamed. */
-        const bool overcounts = item->sub == 0 && item_number(item) > pdo.count && item_number(item) <= PDO_MAX_ENTRIES;
-        const bool is_excused = item->row != NULL && item->row->range.count > 0 &&
-                                item->row->access == ACCESS_UNKNOWN &&
-                                !item_is_out_of_range(bench, item, item_number(item));
-        if ((overcounts && !is_excused) || (item->sub == 0 && pdo_bits(&pdo) > PDO_MAX_BITS)) {
-            bench_cite_item(bench,
-                            bench_breach(bench, BY_STANDARD, item_place(item), "the mapping %s",
-                                         overcounts ? "counts more entries than it has" : "has more than 64 bits"),
-                            item);
-        }
-    }
-}
 
 /* A PDO whose mapping is the user's to choose, with an entry that fits it. */
 struct subject {
     struct pdo pdo;
     struct mapped fits;
     struct place first; /* its first mapping entry */
+    bool is_first;      /* of its direction */
 };
 
-static bool is_declared_fixed(const struct bench *bench, const struct pdo *pdo)
+/* Leaves it open for new entries. A refusal means something only if the node is seen to take an entry that fits. */
+static bool open_subject(struct bench *bench, struct subject *subject, bool must_take_entry)
 {
-    const struct item *first = bench_item(bench, mapping_of(pdo), 1);
-    return first == NULL || (item_access(first) != ACCESS_UNKNOWN && !access_writable(item_access(first)));
-}
-
-/* Leaves it open for new entries. */
-static bool open_subject(struct bench *bench, bool transmit, struct subject *subject)
-{
+    struct pdo *pdo = &subject->pdo;
+    const bool transmit = index_is_tpdo(pdo->index);
     subject->fits = remap_candidate(bench, transmit);
     const bool is_guess = transmit && subject->fits.index == 0;
     subject->fits = is_guess ? LIKELY_INPUT : subject->fits;
-    bench_skip(bench, "no PDO has a variable mapping and an entry known to fit it");
-    for (uint16_t index = transmit ? OD_TPDO_COMMUNICATION : OD_RPDO_COMMUNICATION;
-         subject->fits.index != 0 && bench_next_pdo(bench, &index, &subject->pdo);) {
-        subject->first = place_of_entry(mapping_of(&subject->pdo), 1);
-        if (is_declared_fixed(bench, &subject->pdo) || !remap_open(bench, &subject->pdo)) {
-            continue;
-        }
-        const bool is_declared = item_access(bench_item(bench, subject->first.index, 1)) != ACCESS_UNKNOWN;
-        if ((is_declared && !is_guess) || (remap_fill(bench, &subject->pdo, subject->fits, 1).status == SDO_DONE &&
-                                           bench_set(bench, subject->first.index, 0, 0))) {
-            if (can_id_is_restricted(subject->pdo.cob_id & COB_ID_MASK)) {
-                subject->pdo.cob_id = (subject->pdo.cob_id & ~COB_ID_MASK) | bench_spare_id(bench, transmit);
-            }
-            return true;
-        }
+    subject->first = place_of_entry(mapping_of(pdo), 1);
+    if (!may_be_writable(bench_item(bench, subject->first.index, 1)) || !remap_open(bench, pdo)) {
+        return false;
     }
-    return false;
+    if (subject->fits.index == 0) {
+        return bench_skip(bench, "no entry is known to fit an RPDO; give the EDS with --eds");
+    }
+    const bool is_declared = item_access(bench_item(bench, subject->first.index, 1)) != ACCESS_UNKNOWN;
+    if ((must_take_entry || !is_declared || is_guess) && (remap_fill(bench, pdo, subject->fits, 1).status != SDO_DONE ||
+                                                          !bench_set(bench, subject->first.index, 0, 0))) {
+        return is_declared && bench_skip(bench, "no PDO takes even an entry that fits it; see mapping.remap");
+    }
+    if (can_id_is_restricted(pdo->cob_id & COB_ID_MASK)) {
+        pdo->cob_id = with_can_id(pdo->cob_id, bench_spare_id(bench, 0));
+    }
+    return true;
 }
 
-void expect_new_length(struct bench *bench, const struct pdo *pdo)
+/* The standard names the codes for a count that is refused, which is step 4. `at_entry` is NULL if it names none for
+ * step 3. */
+static bool expect_mapping_refused(struct bench *bench, const struct subject *subject, struct citation citation,
+                                   struct sdo_outcome outcome, const uint32_t *at_entry, struct label what)
 {
-    struct sync_producer producer;
-    sync_producer_init(&producer, bench);
-    struct tpdo_counter *tpdo = &producer.tpdos[producer.count++];
-    tpdo->pdo = *pdo;
-    if (!sync_producer_configure(&producer, PDO_SUB_TYPE, PDO_TYPE_EVERY_SYNC) || !sync_producer_start(&producer)) {
-        return;
+    const uint8_t sub = sdo_sub(&bench->sdo.request);
+    const bool is_refused = outcome.status == SDO_ABORTED;
+    const struct place place = place_of_entry(subject->first.index, is_refused ? sub : at_entry != NULL);
+    if (is_refused && sub != 0 && at_entry == NULL) {
+        return bench_expect_refusal(bench, citation, place, outcome,
+                                    ABORT_CODES(ABORT_NOT_MAPPABLE, ABORT_PDO_LENGTH, ABORT_NO_OBJECT, ABORT_LENGTH,
+                                                ABORT_TOO_LONG, ABORT_VALUE),
+                                    what);
     }
-    tpdo->awaited = true;
-    sync_producer_cycle(&producer);
-    if (tpdo->count > 0 && tpdo->first.frame.length != pdo_length(pdo)) {
-        bench_compare(bench,
-                      bench_breach(bench, BY_STANDARD, tpdo_place(tpdo), "%s does not follow its new mapping",
-                                   pdo_name(pdo->index).text),
-                      label_format("%u bytes", pdo_length(pdo)), label_format("%u bytes", tpdo->first.frame.length));
+    if (is_refused && citation.basis == BASIS_SHALL) {
+        citation = cite_pdo_record(place.index);
     }
+    const bool is_at_entry = at_entry != NULL && (sub != 0 || !is_refused);
+    return bench_expect_abort_code(bench, citation, place, outcome,
+                                   is_at_entry ? at_entry : ABORT_CODES(ABORT_NO_OBJECT, ABORT_PDO_LENGTH), what);
 }
 
 static void test_remap(struct bench *bench, struct subject *subject)
 {
     const struct item *cob_id = bench_item(bench, subject->pdo.index, PDO_SUB_COB_ID);
     if (bench_expect_success(
-            bench, BY_STANDARD, subject->first, remap_fill(bench, &subject->pdo, subject->fits, 1),
+            bench, cite_pdo_record(subject->first.index), subject->first,
+            remap_fill(bench, &subject->pdo, subject->fits, 1),
             label_format("the mapping %08Xh, written by the proper steps,", mapped_pack(subject->fits))) &&
-        bench_expect_success(bench, BY_STANDARD, item_place(cob_id),
+        bench_expect_success(bench, cite_pdo_record(subject->first.index), item_place(cob_id),
                              bench_write(bench, cob_id, subject->pdo.cob_id & ~COB_ID_INVALID),
                              label_format("making the PDO valid after remapping")) &&
         index_is_tpdo(subject->pdo.index)) {
         subject->pdo.count = 1; /* the node is never started with a changed RPDO */
         subject->pdo.mapped[0] = subject->fits;
-        expect_new_length(bench, &subject->pdo);
+        expect_new_mapping(bench, &subject->pdo);
     }
 }
 
@@ -135,8 +80,9 @@ static void test_count_not_cleared(struct bench *bench, struct subject *subject)
 {
     if (remap_fill(bench, &subject->pdo, subject->fits, 1).status == SDO_DONE) {
         const struct item *first = bench_item(bench, subject->first.index, 1);
-        bench_expect_refusal(bench, BY_STANDARD, subject->first, bench_write(bench, first, mapped_pack(subject->fits)),
-                             OUT_OF_TURN_CODES, label_format("a write to a mapping entry while the count is not 0"));
+        bench_expect_refusal(bench, BY_OFFICIAL_TEST("PDO 23"), subject->first,
+                             bench_write(bench, first, mapped_pack(subject->fits)), OUT_OF_TURN_CODES,
+                             label_format("a write to a mapping entry while the count is not 0"));
     }
 }
 
@@ -146,39 +92,56 @@ static void test_while_valid(struct bench *bench, struct subject *subject)
         remap_switch(bench, &subject->pdo, true)) {
         struct sdo_outcome outcome = bench_write(bench, bench_item(bench, subject->first.index, 0), 0);
         outcome = outcome.status == SDO_DONE ? remap_fill(bench, &subject->pdo, subject->fits, 1) : outcome;
-        bench_expect_refusal(bench, BY_STANDARD, place_of_object(subject->first.index), outcome, OUT_OF_TURN_CODES,
-                             label_format("remapping while the PDO is valid"));
+        bench_expect_refusal(bench, BY_OFFICIAL_TEST("PDO 24"), place_of_object(subject->first.index), outcome,
+                             OUT_OF_TURN_CODES, label_format("remapping while the PDO is valid"));
     }
 }
 
 static void test_too_many(struct bench *bench, struct subject *subject)
 {
     const uint8_t count = (uint8_t)(remap_capacity(bench, &subject->pdo) + 1);
-    bench_expect_refusal(
-        bench, BY_STANDARD, place_of_entry(subject->first.index, 0),
-        bench_write(bench, bench_item(bench, subject->first.index, 0), count),
-        ABORT_CODES(ABORT_PDO_LENGTH, ABORT_NOT_MAPPABLE, ABORT_ACCESS, ABORT_NO_OBJECT, ABORT_TOO_HIGH),
-        label_format("a count of %u in a record of %u entries", count, count - 1));
+    expect_mapping_refused(bench, subject, cite_pdo_record(subject->first.index),
+                           bench_write(bench, bench_item(bench, subject->first.index, 0), count), NULL,
+                           label_format("a count of %u in a record of %u entries", count, count - 1));
 }
 
 static void test_too_long(struct bench *bench, struct subject *subject)
 {
     const unsigned count = PDO_MAX_BITS / (unsigned)subject->fits.bits + 1U;
     if (count > remap_capacity(bench, &subject->pdo)) {
-        bench_skip(bench, "no mapping record has room for more than 64 bits");
+        bench_not_applicable(bench, "no mapping record has room for more than 64 bits");
         return;
     }
-    bench_expect_refusal(bench, BY_STANDARD, place_of_entry(subject->first.index, 0),
-                         remap_fill(bench, &subject->pdo, subject->fits, (uint8_t)count), TOO_MUCH_CODES,
-                         label_format("a mapping of %u bits", count * subject->fits.bits));
+    expect_mapping_refused(bench, subject, cite_pdo_record(subject->first.index),
+                           remap_fill(bench, &subject->pdo, subject->fits, (uint8_t)count), NULL,
+                           label_format("a mapping of %u bits", count * subject->fits.bits));
 }
 
-static void expect_unmappable(struct bench *bench, const struct subject *subject, struct mapped mapped,
+/* Some nodes support the leading part of an entry, but none can support more bits than it has. */
+static void test_wrong_length(struct bench *bench, struct subject *subject)
+{
+    const struct item *item = bench_item(bench, subject->fits.index, subject->fits.sub);
+    if (item == NULL || !item->size_known || 8 * item->size >= PDO_MAX_BITS) {
+        bench_skip(bench, "the size of the entry that fits is not known, or fills a frame");
+        return;
+    }
+    const struct mapped longer = {item->index, item->sub, (uint8_t)(8 * item->size + 8)};
+    expect_mapping_refused(bench, subject, cite_pdo_record(subject->first.index),
+                           remap_fill(bench, &subject->pdo, longer, 1), NULL,
+                           label_format("mapping an entry with 8 bits more than it has"));
+}
+
+static bool expect_unmappable(struct bench *bench, const struct subject *subject, struct mapped mapped,
                               struct citation citation, const char *why)
 {
-    bench_expect_refusal(bench, citation, subject->first, remap_fill(bench, &subject->pdo, mapped, 1), UNMAPPABLE_CODES,
-                         label_format("mapping %04X:%02X, which %s,", mapped.index, mapped.sub, why));
-    bench_set(bench, subject->first.index, 0, 0);
+    const bool refused =
+        expect_mapping_refused(bench, subject, citation, remap_fill(bench, &subject->pdo, mapped, 1),
+                               ABORT_CODES(ABORT_NO_OBJECT, ABORT_NOT_MAPPABLE),
+                               label_format("mapping %04X:%02X, which %s,", mapped.index, mapped.sub, why));
+    if (!refused) {
+        bench_set(bench, subject->first.index, 0, 0);
+    }
+    return refused;
 }
 
 static struct mapped mapped_of(const struct entry *entry)
@@ -186,18 +149,54 @@ static struct mapped mapped_of(const struct entry *entry)
     return (struct mapped){entry->index, entry->sub, datatype_of(entry->type)->bits};
 }
 
+/* False if neither the profile table nor the EDS bars the entry from PDOs. */
+static bool is_barred(const struct item *item, struct citation *citation)
+{
+    if (item->row != NULL && item->row->mapping == MAPPING_NO) {
+        *citation = cite_row(item->row, FACT_MAPPING);
+        return true;
+    }
+    if (item->described != NULL && !item->described->mappable) {
+        *citation = cite_eds(item->described, item->described->lines.mappable);
+        return true;
+    }
+    return false;
+}
+
+/* The first PDO of each direction is offered every such entry, and the others one. */
 static void test_unmappable(struct bench *bench, struct subject *subject)
 {
     const bool transmit = index_is_tpdo(subject->pdo.index);
-    expect_unmappable(bench, subject, (struct mapped){OD_PROFILE_END - 1, UINT8_MAX - 1, 8}, BY_STANDARD,
+    struct citation citation = cite_pdo_record(subject->first.index);
+    expect_unmappable(bench, subject, (struct mapped){OD_PROFILE_END - 1, UINT8_MAX - 1, 8}, citation,
                       "does not exist");
-    FOR_EACH_ITEM (item, bench) {
-        const struct entry *entry = item->described;
-        if (entry != NULL && !entry->mappable && item_is_number(item) && (transmit || access_writable(entry->access))) {
-            expect_unmappable(bench, subject, mapped_of(entry), cite_eds(entry, entry->lines.mappable),
-                              "is not mappable");
+    FOR_EACH_PROBED_ITEM (item, bench) {
+        if (!item_is_number(item) || !item->size_known || !is_barred(item, &citation) ||
+            (!transmit && !access_writable(item_access(item)))) {
+            continue;
+        }
+        const struct mapped mapped = {item->index, item->sub, (uint8_t)(8 * item->size)};
+        if (!expect_unmappable(bench, subject, mapped, citation, "is not mappable") || !subject->is_first) {
             return;
         }
+    }
+}
+
+static void test_data_types(struct bench *bench, struct subject *subject)
+{
+    static const struct mapped types[] = {{TYPE_REAL32, 0, 32}, {TYPE_TIME_OF_DAY, 0, 48}, {TYPE_REAL64, 0, 64}};
+    bool refused = !index_is_tpdo(subject->pdo.index);
+    for (size_t i = 0; i < COUNT_OF(types) && refused; i++) {
+        refused = expect_unmappable(bench, subject, types[i], BY_STANDARD, "is a data type that is no dummy");
+    }
+}
+
+static void skip_without_eds(struct bench *bench, const char *what)
+{
+    if (bench->eds == NULL) {
+        bench_skip(bench, "it needs an EDS (--eds) that %s", what);
+    } else {
+        bench_not_applicable(bench, "the EDS nowhere %s", what);
     }
 }
 
@@ -215,17 +214,18 @@ static void test_direction(struct bench *bench, struct subject *subject)
         }
     }
     if (choice == NULL) {
-        bench_skip(bench, "no EDS (--eds) names a mappable entry of the other direction");
+        skip_without_eds(bench, "names a mappable entry of the other direction");
         return;
     }
-    const bool is_advice = choice->access == ACCESS_RWW || choice->access == ACCESS_RWR;
-    expect_unmappable(bench, subject, mapped_of(choice), advice_if(cite_eds(choice, choice->lines.access), is_advice),
-                      transmit ? "is an output" : "is an input");
+    struct citation citation = transmit ? BY_OFFICIAL_TEST("PDO 31") : BY_OFFICIAL_TEST("PDO 28");
+    citation = choice->access == ACCESS_RWW || choice->access == ACCESS_RWR ? citation : BY_STANDARD;
+    citation.line = choice->lines.access;
+    expect_unmappable(bench, subject, mapped_of(choice), citation, transmit ? "is an output" : "is an input");
 }
 
 static void test_dummies(struct bench *bench, struct subject *subject)
 {
-    bench_skip(bench, "no EDS (--eds) declares dummy mapping for a variable RPDO");
+    skip_without_eds(bench, "declares dummy mapping for a variable RPDO");
     for (uint16_t type = TYPE_INTEGER8; type <= PDO_LAST_DUMMY && bench->eds != NULL; type++) {
         const struct mapped dummy = {type, 0, datatype_of(type)->bits};
         if (!index_is_tpdo(subject->pdo.index) && (bench->eds->info.dummies >> type & 1) != 0) {
@@ -238,11 +238,16 @@ static void test_dummies(struct bench *bench, struct subject *subject)
     }
 }
 
-static void in_both_directions(struct bench *bench, void (*test)(struct bench *bench, struct subject *subject))
+static void on_every_pdo(struct bench *bench, void (*test)(struct bench *bench, struct subject *subject))
 {
-    for (int transmit = 1; transmit >= 0; transmit--) {
-        struct subject subject;
-        if (open_subject(bench, transmit, &subject)) {
+    struct subject subject;
+    bool has_tested[2] = {false, false}; /* by direction */
+    bench_not_applicable(bench, "no PDO has a variable mapping");
+    FOR_EACH_PDO(subject.pdo, bench)
+    {
+        if (open_subject(bench, &subject, test != test_remap)) {
+            subject.is_first = !has_tested[index_is_tpdo(subject.pdo.index)];
+            has_tested[index_is_tpdo(subject.pdo.index)] = true;
             test(bench, &subject);
         }
         bench_restore(bench);
@@ -252,7 +257,7 @@ static void in_both_directions(struct bench *bench, void (*test)(struct bench *b
 #define MAPPING_CHECK(name)                       \
     static void check_##name(struct bench *bench) \
     {                                             \
-        in_both_directions(bench, test_##name);   \
+        on_every_pdo(bench, test_##name);         \
     }
 
 MAPPING_CHECK(remap)
@@ -260,22 +265,36 @@ MAPPING_CHECK(count_not_cleared)
 MAPPING_CHECK(while_valid)
 MAPPING_CHECK(too_many)
 MAPPING_CHECK(too_long)
+MAPPING_CHECK(wrong_length)
 MAPPING_CHECK(unmappable)
+MAPPING_CHECK(data_types)
 MAPPING_CHECK(direction)
 MAPPING_CHECK(dummies)
 
 const struct live_check mapping_checks[] = {
-    {{"mapping.as-found", "Mappings name entries that exist, and fit a frame", CIA_301}, check_as_found},
-    {{"mapping.remap", "A variable mapping can be changed by the proper steps", CIA_301, NEEDS_WRITE}, check_remap},
+    {{"mapping.remap", "A variable mapping can be changed by the proper steps", PDO_MAPPING_CLAUSES, NEEDS_WRITE},
+     check_remap,
+     TIMED},
     {{"mapping.count-not-cleared", "Entries cannot be written until the count is 0", OFFICIAL_TEST("PDO 23"),
-      NEEDS_WRITE},
+      NEEDS_WRITE, .basis = BASIS_OFFICIAL_TEST},
      check_count_not_cleared},
-    {{"mapping.while-valid", "A valid PDO cannot be remapped", OFFICIAL_TEST("PDO 24"), NEEDS_WRITE},
+    {{"mapping.while-valid", "A valid PDO cannot be remapped", OFFICIAL_TEST("PDO 24"), NEEDS_WRITE,
+      .basis = BASIS_OFFICIAL_TEST},
      check_while_valid},
-    {{"mapping.too-many", "A count above the number of entries is refused", CIA_301, NEEDS_WRITE}, check_too_many},
-    {{"mapping.too-long", "A mapping of more than 64 bits is refused", CIA_301, NEEDS_WRITE}, check_too_long},
-    {{"mapping.unmappable", "Missing and unmappable entries cannot be mapped", CIA_301, NEEDS_WRITE}, check_unmappable},
-    {{"mapping.direction", "An RPDO takes no input and a TPDO no output", CIA_301, NEEDS_WRITE}, check_direction},
+    {{"mapping.too-many", "A count above the number of entries is refused", PDO_MAPPING_CLAUSES, NEEDS_WRITE},
+     check_too_many},
+    {{"mapping.too-long", "A mapping of more than 64 bits is refused", PDO_MAPPING_CLAUSES, NEEDS_WRITE},
+     check_too_long},
+    {{"mapping.wrong-length", "An entry cannot be mapped with more bits than it has", PDO_MAPPING_CLAUSES, NEEDS_WRITE},
+     check_wrong_length},
+    {{"mapping.unmappable", "Missing and unmappable entries cannot be mapped", CIA_301_AT("7.5.1, 7.5.2.36, 7.5.2.38"),
+      NEEDS_WRITE},
+     check_unmappable},
+    {{"mapping.data-types", "An RPDO takes no other data type for a dummy than BOOLEAN and the integers",
+      CIA_301_AT("7.4.7.1"), NEEDS_WRITE},
+     check_data_types},
+    {{"mapping.direction", "An RPDO takes no input and a TPDO no output", CIA_301_AT("7.5.1"), NEEDS_WRITE},
+     check_direction},
     {{"mapping.dummies", "The dummies that the EDS declares can be mapped", "CiA 306", NEEDS_WRITE}, check_dummies},
     {{0}},
 };

@@ -1,7 +1,5 @@
 /* The one thing that the profiles let a master change in a mapping: its count, and not in Operational. */
-#include "conformance/live/checks/checks.h"
-
-#include "conformance/live/bench/sync_producer.h"
+#include "conformance/live/checks/pdo_checks.h"
 
 #define NO_SUCH_COUNT "the profile table has no writable mapping count"
 
@@ -18,8 +16,8 @@ static void expect_frame_to_follow(struct bench *bench, const struct item *item,
     for (pdo.count = 0; pdo.count < count; pdo.count++) {
         pdo.mapped[pdo.count] = mapped_unpack(bench_value(bench, item->index, (uint8_t)(pdo.count + 1), 0));
     }
-    if (index_is_tpdo(item->index) && count != item_number(item) && pdo_is_in_use(&pdo)) {
-        expect_new_length(bench, &pdo);
+    if (index_is_tpdo(item->index) && count != item_number(item) && pdo_is_valid(&pdo)) {
+        expect_new_mapping(bench, &pdo);
         bench_command(bench, NMT_ENTER_PRE_OPERATIONAL);
         bench_settle(bench);
     }
@@ -27,9 +25,9 @@ static void expect_frame_to_follow(struct bench *bench, const struct item *item,
 
 static void check_choices(struct bench *bench)
 {
-    bench_skip(bench, NO_SUCH_COUNT);
+    bench_not_applicable(bench, NO_SUCH_COUNT);
     FOR_EACH_ITEM (item, bench) {
-        if (!is_writable_count(item) || item->row->range.count == 0) {
+        if (!is_writable_count(item) || item->row->range.count == 0 || bench_skips_after(bench, "mapping.as-found")) {
             continue;
         }
         const struct citation citation = cite_row(item->row, FACT_RANGE);
@@ -53,10 +51,19 @@ static void check_choices(struct bench *bench)
 /* The count is set to 0, with which a faulty device merely stops the PDO. */
 static void check_operational(struct bench *bench)
 {
-    bench_skip(bench, NO_SUCH_COUNT);
+    bench_not_applicable(bench, NO_SUCH_COUNT);
     FOR_EACH_ITEM (item, bench) {
-        if (!is_writable_count(item) || item_number(item) == 0 || !bench_start(bench)) {
+        if (!is_writable_count(item) || item_number(item) == 0) {
             continue;
+        }
+        bench_command(bench, NMT_ENTER_PRE_OPERATIONAL);
+        bench_settle(bench);
+        if (!bench_set(bench, item->index, 0, 0) || !bench_set(bench, item->index, 0, item_number(item))) {
+            bench_skip(bench, "the count cannot be changed in Pre-operational either; see mapping.count-choices");
+            continue;
+        }
+        if (!bench_start(bench)) {
+            return;
         }
         bench_give_grace(bench);
         bench_expect_refusal(
@@ -69,7 +76,8 @@ static void check_operational(struct bench *bench)
 const struct live_check mapping_count_checks[] = {
     {{"mapping.count-choices", "A writable mapping count takes the profile's values and no other", PROFILE_TABLE,
       NEEDS_WRITE},
-     check_choices},
+     check_choices,
+     TIMED},
     {{"mapping.count-in-operational", "The mapping count is constant in Operational", PROFILE_TABLE, NEEDS_WRITE},
      check_operational,
      TIMED},

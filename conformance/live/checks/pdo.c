@@ -1,186 +1,44 @@
-/* What TPDOs carry, and when none may come at all. */
-#include "conformance/live/checks/checks.h"
-
-#include "conformance/live/bench/remap.h"
-#include "conformance/live/bench/sync_producer.h"
+/* When no TPDO may come, and that they come again afterwards. */
+#include "conformance/live/checks/pdo_checks.h"
 
 enum {
-    PAYLOAD_ROUNDS = 5,
     QUIET_CYCLES = 3,
 };
 
-/* A live value may move between the two reads, and the frame may hold a sample from a cycle before. */
-static bool is_plausible(int64_t before, int64_t carried, int64_t after)
+static void run_quiet_cycles(struct sync_producer *producer)
 {
-    const double margin = 2.0 * (before < after ? (double)after - (double)before : (double)before - (double)after);
-    return (double)carried >= (double)earlier(before, after) - margin &&
-           (double)carried <= (double)later(before, after) + margin;
-}
-
-static void compare_payload(struct sync_producer *producer, struct tpdo_counter *tpdo, const struct item *item,
-                            unsigned offset)
-{
-    struct bench *bench = producer->bench;
-    int64_t before = 0;
-    int64_t after = 0;
-    int64_t carried = 0;
-    for (unsigned round = 0; round < PAYLOAD_ROUNDS; round++) {
-        bench->attempt.evidence_from = bench_cursor(bench);
-        const bool readable = bench_read(bench, item, &before);
-        sync_producer_clear(producer);
-        tpdo->awaited = true;
-        sync_producer_cycle(producer);
-        if (!readable || !bench_read(bench, item, &after) || tpdo->count == 0 ||
-            (size_t)tpdo->first.frame.length * 8 < offset + 8 * item->size) {
-            return;
-        }
-        carried =
-            integer_from_bits(item->type, pdo_get_bits(tpdo->first.frame.data, offset, (unsigned)(8 * item->size)));
-        if (!bench_tests(bench, !is_plausible(before, carried, after))) {
-            return;
-        }
-    }
-    const struct label observed = item_number_label(item, carried);
-    struct label expected = item_number_label(item, before);
-    if (after != before) {
-        label_append(&expected, " to %s", item_number_label(item, after).text);
-    }
-    bench_compare(bench,
-                  bench_breach(bench, BY_STANDARD, item_place(item),
-                               "%s carries %s at byte %u, but an SDO read gives %s", pdo_name(tpdo->pdo.index).text,
-                               observed.text, offset / 8, expected.text),
-                  expected, observed);
-}
-
-static void check_payload(struct bench *bench)
-{
-    struct sync_producer producer;
-    if (!sync_producer_prepare(&producer, bench, PDO_TYPE_EVERY_SYNC) || !sync_producer_start(&producer)) {
-        return;
-    }
-    bench_skip(bench, "no TPDO came that carries a readable number");
-    FOR_EACH_TPDO(tpdo, &producer)
-    {
-        unsigned offset = 0;
-        for (size_t i = 0; i < tpdo->pdo.count; offset += tpdo->pdo.mapped[i++].bits) {
-            const struct item *item = bench_item(bench, tpdo->pdo.mapped[i].index, tpdo->pdo.mapped[i].sub);
-            if (item != NULL && item_is_number(item) && tpdo->pdo.mapped[i].bits == 8 * item->size) {
-                compare_payload(&producer, tpdo, item, offset);
-            }
-        }
-    }
-}
-
-/* Without a length unless need be, for the reason given at bench_guard(). */
-static void send_remote_requests(struct sync_producer *producer, bool with_length)
-{
-    FOR_EACH_TPDO(tpdo, producer)
-    {
-        if (tpdo->total == 0) {
-            bench_send(producer->bench, frame_make_remote(tpdo->pdo.cob_id & COB_ID_MASK,
-                                                          (uint8_t)(with_length ? pdo_length(&tpdo->pdo) : 0)));
-        }
-    }
-}
-
-static void expect_silence(struct sync_producer *producer, const char *when)
-{
-    FOR_EACH_TPDO(tpdo, producer)
-    {
-        if (bench_tests(producer->bench, tpdo->total > 0)) {
-            bench_compare(producer->bench,
-                          bench_breach(producer->bench, BY_STANDARD, tpdo_place(tpdo), "%s (type %u) came %s",
-                                       pdo_name(tpdo->pdo.index).text, tpdo->pdo.type, when),
-                          label_format("no frame"), label_format("%u frame%s", tpdo->total, plural(tpdo->total)));
-        }
-    }
-}
-
-/* Forgets the TPDOs whose bit 30 says otherwise. */
-static void keep_by_remote_bit(struct sync_producer *producer, bool barred)
-{
-    size_t kept = 0;
-    FOR_EACH_TPDO(tpdo, producer)
-    {
-        if (((tpdo->pdo.cob_id & COB_ID_NO_RTR) != 0) == barred) {
-            producer->tpdos[kept++] = *tpdo;
-        }
-    }
-    producer->count = kept;
-}
-
-static void check_remote_barred(struct bench *bench)
-{
-    struct sync_producer producer;
-    if (!sync_producer_prepare(&producer, bench, PDO_TYPE_EVERY_SYNC)) {
-        return;
-    }
-    keep_by_remote_bit(&producer, true);
-    bench_skip(bench, "no TPDO has bit 30 set in its COB-ID");
-    if (producer.count == 0 || !sync_producer_start(&producer)) {
-        return;
-    }
-    /* A TPDO that comes by itself is another check's finding. */
-    sync_producer_listen(&producer, bench->settings->tolerate.grace / 2);
-    FOR_EACH_TPDO(tpdo, &producer)
-    {
-        if (tpdo->total > 0) {
-            bench_skip(bench, "TPDOs come without being asked for");
-            return;
-        }
-    }
-    bench->attempt.evidence_from = bench_cursor(bench);
-    send_remote_requests(&producer, false);
-    sync_producer_listen(&producer, bench->settings->tolerate.grace);
-    expect_silence(&producer, "in answer to a remote request, which bit 30 of its COB-ID bars");
-}
-
-static void check_remote(struct bench *bench)
-{
-    struct sync_producer producer;
-    if (!sync_producer_prepare(&producer, bench, ANY_TYPE)) {
-        return;
-    }
-    keep_by_remote_bit(&producer, false);
-    if (!sync_producer_configure(&producer, PDO_SUB_TYPE, PDO_TYPE_RTR)) {
-        bench_skip(bench, "no TPDO allows remote requests and takes type 253");
-        return;
-    }
-    if (!sync_producer_start(&producer)) {
-        return;
-    }
-    bench_settle(bench);
-    sync_producer_clear(&producer);
-    for (int with_length = 0; with_length <= 1; with_length++) {
-        send_remote_requests(&producer, with_length);
-        sync_producer_listen(&producer, bench->settings->tolerate.grace + bench->sdo.slowest);
-    }
-    FOR_EACH_TPDO(tpdo, &producer)
-    {
-        if (bench_tests(bench, tpdo->total != 1)) {
-            bench_compare(bench,
-                          bench_breach(bench, BY_STANDARD, tpdo_place(tpdo),
-                                       "with type 253, a remote request for %s brought %u frames",
-                                       pdo_name(tpdo->pdo.index).text, tpdo->total),
-                          label_format("1 frame"), label_format("%u", tpdo->total));
-        }
-    }
-}
-
-/* Sets the TPDOs going where that is allowed, leaves Operational, and then gives them every reason to come. */
-static void test_quiet(struct sync_producer *producer, enum nmt_command command)
-{
-    struct bench *bench = producer->bench;
-    sync_producer_start(producer);
-    bench_command(bench, command);
-    bench_give_grace(bench);
-    sync_producer_clear(producer);
-    send_remote_requests(producer, false);
     for (unsigned cycle = 0; cycle < QUIET_CYCLES; cycle++) {
         sync_producer_cycle(producer);
     }
-    expect_silence(producer, command == NMT_STOP ? "while the node was Stopped" : "while the node was Pre-operational");
-    bench_command(bench, NMT_ENTER_PRE_OPERATIONAL);
+}
+
+/* Every reason to come: remote requests, SYNC, and the time for a quick event timer. */
+static void provoke(struct sync_producer *producer)
+{
+    sync_producer_clear(producer);
+    send_remote_requests(producer, false);
+    run_quiet_cycles(producer);
+}
+
+static void expect_quiet_after(struct sync_producer *producer, enum nmt_command command, const char *when)
+{
+    bench_command(producer->bench, command);
+    bench_give_grace(producer->bench);
+    provoke(producer);
+    sync_producer_expect_silence(producer, BY_STANDARD, when);
+}
+
+static void test_quiet(struct sync_producer *producer, enum nmt_command command)
+{
+    struct bench *bench = producer->bench;
+    if (sync_producer_start(producer) && producer->tpdos[0].pdo.type != PDO_TYPE_EVERY_SYNC) {
+        provoke(producer);
+    }
+    expect_quiet_after(producer, command,
+                       command == NMT_STOP ? "while the node was Stopped" : "while the node was Pre-operational");
+    if (command == NMT_STOP || attempt_has_findings(bench)) {
+        bench_command(bench, NMT_ENTER_PRE_OPERATIONAL);
+    }
 }
 
 static void test_quiet_state(struct bench *bench, enum nmt_command command)
@@ -200,76 +58,170 @@ static void test_quiet_state(struct bench *bench, enum nmt_command command)
 
 static void check_pre_operational(struct bench *bench)
 {
+    struct sync_producer producer;
+    if (bench_skips_after(bench, "nmt.pre-operational")) {
+        return;
+    }
+    if (sync_producer_prepare(&producer, bench, PDO_TYPE_EVERY_SYNC) && sync_producer_start(&producer)) {
+        bench_command(bench, NMT_STOP);
+        expect_quiet_after(&producer, NMT_ENTER_PRE_OPERATIONAL, "while the node was Pre-operational after a stop");
+    }
     test_quiet_state(bench, NMT_ENTER_PRE_OPERATIONAL);
 }
 
 static void check_stopped(struct bench *bench)
 {
-    test_quiet_state(bench, NMT_STOP);
+    if (!bench_skips_after(bench, "nmt.stop")) {
+        test_quiet_state(bench, NMT_STOP);
+    }
 }
 
-static bool is_counted(const struct sync_producer *producer, uint32_t id)
+bool tpdo_has_come(struct bench *bench, struct tpdo_counter *tpdo)
 {
-    for (size_t i = 0; i < producer->count; i++) {
-        if ((producer->tpdos[i].pdo.cob_id & COB_ID_MASK) == id) {
+    return tpdo->has_come || bench_skip(bench, NO_TPDO_CAME);
+}
+
+bool tpdos_flow(struct sync_producer *producer, struct bench *bench)
+{
+    return sync_producer_prepare(producer, bench, PDO_TYPE_EVERY_SYNC) && sync_producer_start(producer) &&
+           sync_producer_keep(producer, tpdo_has_come);
+}
+
+bool expect_flow(struct sync_producer *producer, struct citation citation, const char *when)
+{
+    struct bench *bench = producer->bench;
+    bool flows = true;
+    FOR_EACH_TPDO(tpdo, producer)
+    {
+        tpdo->has_come = false;
+    }
+    if (!sync_producer_start(producer)) {
+        return false;
+    }
+    FOR_EACH_TPDO(tpdo, producer)
+    {
+        if (bench_tests(bench, !tpdo->has_come)) {
+            bench_compare(bench,
+                          bench_breach(bench, citation, tpdo_place(tpdo), "a TPDO of type 1 does not come %s", when),
+                          label_format("a frame on %03Xh after each SYNC", tpdo->pdo.cob_id & COB_ID_MASK),
+                          label_format("no frame"));
+            flows = false;
+        }
+    }
+    return flows;
+}
+
+static void check_resume(struct bench *bench)
+{
+    struct sync_producer producer;
+    if (bench_skips_after(bench, "nmt.start") || !tpdos_flow(&producer, bench)) {
+        return;
+    }
+    bench_command(bench, NMT_ENTER_PRE_OPERATIONAL);
+    bench_settle(bench);
+    if (expect_flow(&producer, BY_STANDARD, "when the node is started a second time")) {
+        bench_command(bench, NMT_STOP);
+        bench_settle(bench);
+        expect_flow(&producer, BY_STANDARD, "when the node is started from Stopped");
+    }
+}
+
+static bool switch_off(struct bench *bench, struct tpdo_counter *tpdo)
+{
+    return remap_switch(bench, &tpdo->pdo, false) || bench_not_applicable(bench, "no TPDO can be switched off");
+}
+
+static bool switch_on(struct bench *bench, struct tpdo_counter *tpdo)
+{
+    return remap_switch(bench, &tpdo->pdo, true);
+}
+
+static bool is_valid_on(const struct bench *bench, uint32_t id)
+{
+    struct pdo pdo;
+    for (uint16_t index = OD_TPDO_COMMUNICATION; bench_next_pdo(bench, &index, &pdo);) {
+        if (pdo_is_valid(&pdo) && (pdo.cob_id & COB_ID_MASK) == id) {
             return true;
         }
     }
     return false;
 }
 
-static void check_invalid(struct bench *bench)
+/* The whole run so far is the evidence, and it can only count against the node. */
+static void judge_unused_ids(struct bench *bench)
 {
-    struct sync_producer producer;
-    struct sync_producer in_use;
-    if (!sync_producer_prepare(&producer, bench, ANY_TYPE)) {
-        return;
+    /* Where no TPDO is valid, the bench itself has switched one on. */
+    bool has_valid = false;
+    for (uint32_t n = 0; n < PREDEFINED_PDOS; n++) {
+        has_valid |= is_valid_on(bench, ID_TPDO1 + n * ID_PDO_STEP + bench->node);
     }
-    in_use = producer;
-    size_t off = 0;
-    FOR_EACH_TPDO(tpdo, &producer)
-    {
-        producer.tpdos[off] = *tpdo;
-        bench_ensure(bench, tpdo->pdo.index, PDO_SUB_TYPE, PDO_TYPE_EVERY_SYNC);
-        off += remap_switch(bench, &tpdo->pdo, false);
-    }
-    producer.count = off;
-    /* The node's other predefined identifiers should be as silent. */
-    for (uint16_t n = 0; n < PREDEFINED_PDOS && producer.count < MOST_COUNTED_TPDOS; n++) {
+    for (uint16_t n = has_valid ? 0 : 1; n < PREDEFINED_PDOS && !bench->tap.node_scan.has_master; n++) {
         const uint32_t id = ID_TPDO1 + (uint32_t)n * ID_PDO_STEP + bench->node;
-        if (!is_counted(&in_use, id) && in_use.count < MOST_COUNTED_TPDOS && !bench->tap.node_scan.has_master) {
-            producer.tpdos[producer.count++].pdo = (struct pdo){(uint16_t)(OD_TPDO_COMMUNICATION + n), id};
-        }
-    }
-    if (!bench_start(bench)) {
-        return;
-    }
-    sync_producer_clear(&producer);
-    for (unsigned cycle = 0; cycle < QUIET_CYCLES; cycle++) {
-        sync_producer_cycle(&producer);
-    }
-    FOR_EACH_TPDO(tpdo, &producer)
-    {
-        if (bench_tests(bench, tpdo->total > 0)) {
-            bench_breach(bench, BY_STANDARD, tpdo_place(tpdo),
-                         "frames came on %03Xh, though no valid TPDO has that identifier",
-                         tpdo->pdo.cob_id & COB_ID_MASK);
+        if (bench->tap.id_in_use[id] && !is_valid_on(bench, id) && !bench_has_failed(bench, "timing.missing")) {
+            bench_breach(bench, BY_STANDARD, place_of_object((uint16_t)(OD_TPDO_COMMUNICATION + n)),
+                         "frames came on %03Xh, though no valid TPDO has that identifier", id);
         }
     }
 }
 
+static void check_invalid(struct bench *bench)
+{
+    struct sync_producer producer;
+    if (!tpdos_flow(&producer, bench)) {
+        return;
+    }
+    bench_command(bench, NMT_ENTER_PRE_OPERATIONAL);
+    judge_unused_ids(bench);
+    if (!sync_producer_keep(&producer, switch_off)) {
+        return;
+    }
+    bench_give_grace(bench);
+    if (!bench_start(bench)) {
+        return;
+    }
+    sync_producer_clear(&producer);
+    run_quiet_cycles(&producer);
+    sync_producer_expect_silence(&producer, BY_STANDARD, "though bit 31 of its COB-ID was set");
+    bench_command(bench, NMT_ENTER_PRE_OPERATIONAL);
+    if (sync_producer_keep(&producer, switch_on)) {
+        expect_flow(&producer, BY_STANDARD, "after it was switched off and on again");
+    }
+}
+
+static bool move_to_spare_id(struct bench *bench, struct tpdo_counter *tpdo)
+{
+    const bool is_off = remap_switch(bench, &tpdo->pdo, false);
+    tpdo->pdo.cob_id = with_can_id(tpdo->pdo.cob_id, bench_spare_id(bench, tpdo->pdo.index - OD_TPDO_COMMUNICATION));
+    return (is_off && remap_switch(bench, &tpdo->pdo, true)) || bench_not_applicable(bench, NO_FREE_COB_ID);
+}
+
+static void check_new_id(struct bench *bench)
+{
+    struct sync_producer producer;
+    if (!tpdos_flow(&producer, bench)) {
+        return;
+    }
+    bench_command(bench, NMT_ENTER_PRE_OPERATIONAL);
+    if (sync_producer_keep(&producer, move_to_spare_id)) {
+        expect_flow(&producer, BY_STANDARD, "on the new identifier that its COB-ID has taken");
+    }
+}
+
 const struct live_check pdo_checks[] = {
-    {{"pdo.payload", "A TPDO carries what SDO reads of the mapped entries give", CIA_301, NEEDS_WRITE},
-     check_payload,
-     TIMED},
-    {{"pdo.remote-barred", "With bit 30 set, a remote request is not answered", CIA_301, NEEDS_WRITE},
-     check_remote_barred,
-     TIMED},
-    {{"pdo.remote", "A TPDO of type 253 answers a remote request", CIA_301, NEEDS_WRITE}, check_remote, TIMED},
-    {{"pdo.pre-operational", "No TPDO of any type comes in Pre-operational", CIA_301, NEEDS_WRITE},
+    {{"pdo.pre-operational", "No TPDO of any type comes in Pre-operational", CIA_301_AT("7.3.2.2.5"), NEEDS_WRITE},
      check_pre_operational,
      TIMED},
-    {{"pdo.stopped", "No TPDO of any type comes in Stopped", CIA_301, NEEDS_WRITE}, check_stopped, TIMED},
-    {{"pdo.invalid", "A TPDO that is not valid is not sent", CIA_301, NEEDS_WRITE}, check_invalid, TIMED},
+    {{"pdo.stopped", "No TPDO of any type comes in Stopped", CIA_301_AT("7.3.2.2.5"), NEEDS_WRITE},
+     check_stopped,
+     TIMED},
+    {{"pdo.resume", "TPDOs come again after each way back into Operational", CIA_301_AT("7.3.2.2.5"), NEEDS_WRITE},
+     check_resume,
+     TIMED},
+    {{"pdo.invalid", "A TPDO is sent only while it is valid", CIA_301_AT("7.5.2.37"), NEEDS_WRITE},
+     check_invalid,
+     TIMED},
+    {{"pdo.new-id", "A TPDO that takes a new identifier is sent on it", CIA_301_AT("7.5.2.37"), NEEDS_WRITE},
+     check_new_id,
+     TIMED},
     {{0}},
 };

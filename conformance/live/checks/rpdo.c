@@ -1,176 +1,242 @@
-/* When an RPDO reaches the dictionary. The set values move by one count; the control word stays at its default. */
-#include "conformance/live/checks/checks.h"
+/* When an RPDO reaches the dictionary. The control word stays at its default. */
+#include "conformance/live/checks/rpdo_steps.h"
 
 #include "canopen/emcy.h"
-#include "conformance/live/bench/emcy_trigger.h"
-#include "conformance/live/bench/rpdo.h"
+#include "conformance/live/bench/monitoring.h"
 
-#define NEEDS_RPDO (NEEDS_WRITE | NEEDS_MOTION)
-
-static bool begin(struct rpdo_probe *probe, struct bench *bench, uint8_t type)
+static void test_applied(struct rpdo_probe *probe)
 {
-    if (!rpdo_prepare(probe, bench, type) || !bench_start(bench)) {
-        return false;
+    if (rpdo_start(probe)) {
+        rpdo_send_with_sync(probe, 0);
+        rpdo_expect_applied(probe, BY_STANDARD,
+                            label_format("of type %u was not applied at the next SYNC", probe->pdo.type).text);
     }
-    bench_settle(bench);
-    if (type == PDO_TYPE_EVERY_SYNC) {
-        sync_producer_cycle(&probe->producer);
-    }
-    bench->attempt.evidence_from = bench_cursor(bench);
-    return true;
-}
-
-/* Gives the node time to take the frame before what follows. */
-static void send_other_values(struct rpdo_probe *probe, int extra)
-{
-    rpdo_send(probe, extra);
-    bench_pause(probe->bench, probe->bench->settings->sync_period / 2);
-}
-
-static void synchronise(struct rpdo_probe *probe)
-{
-    sync_producer_cycle(&probe->producer);
-    bench_settle(probe->bench);
-}
-
-static void expect_values(struct rpdo_probe *probe, bool applied, struct citation citation, const char *what)
-{
-    const struct label claim = label_format("%s %s", pdo_name(probe->pdo.index).text, what);
-    for (size_t i = 0; i < probe->count && !attempt_has_findings(probe->bench); i++) {
-        const struct changed_value *change = &probe->changes[i];
-        bench_expect_value(probe->bench, change->item, applied ? change->value : item_number(change->item), citation,
-                           claim.text);
-    }
-}
-
-static void expect_applied(struct rpdo_probe *probe, struct citation citation, const char *what)
-{
-    expect_values(probe, true, citation, what);
-}
-
-static void expect_ignored(struct rpdo_probe *probe, const char *what)
-{
-    expect_values(probe, false, BY_STANDARD, what);
 }
 
 static void check_applied(struct bench *bench)
 {
-    struct rpdo_probe probe;
-    if (begin(&probe, bench, PDO_TYPE_EVERY_SYNC)) {
-        send_other_values(&probe, 0);
-        synchronise(&probe);
-        expect_applied(&probe, BY_STANDARD, "was not applied at the next SYNC");
+    for_each_rpdo(bench, PDO_TYPE_EVERY_SYNC, test_applied);
+}
+
+static void check_any_rate(struct bench *bench)
+{
+    static const uint8_t types[] = {PDO_TYPE_ACYCLIC, PDO_TYPE_LAST_CYCLIC};
+    for (size_t i = 0; i < COUNT_OF(types) && !bench_skips_after(bench, "rpdo.applied"); i++) {
+        for_each_rpdo(bench, types[i], test_applied);
+    }
+}
+
+static void test_before_sync(struct rpdo_probe *probe)
+{
+    if (rpdo_start(probe)) {
+        rpdo_send_and_wait(probe, 0);
+        bench_settle(probe->bench);
+        if (rpdo_expect_ignored(probe, AS_ADVICE,
+                                "reached the dictionary before the next SYNC, which is right only if the "
+                                "machine still waits for that SYNC")) {
+            rpdo_prove_applied(probe);
+        }
     }
 }
 
 static void check_before_sync(struct bench *bench)
 {
-    struct rpdo_probe probe;
-    if (begin(&probe, bench, PDO_TYPE_EVERY_SYNC)) {
-        send_other_values(&probe, 0);
-        bench_settle(bench);
-        expect_ignored(&probe, "was applied before the next SYNC");
+    for_each_rpdo(bench, PDO_TYPE_EVERY_SYNC, test_before_sync);
+}
+
+static void test_event_driven(struct rpdo_probe *probe)
+{
+    if (rpdo_start(probe)) {
+        rpdo_send_and_wait(probe, 0);
+        bench_give_grace(probe->bench);
+        rpdo_expect_applied(
+            probe, BY_STANDARD,
+            label_format("of type %u is event-driven, but was not applied at once", probe->pdo.type).text);
     }
 }
 
 static void check_event_driven(struct bench *bench)
 {
-    struct rpdo_probe probe;
-    if (begin(&probe, bench, PDO_TYPE_EVENT_PROFILE) || begin(&probe, bench, PDO_TYPE_EVENT_MANUFACTURER)) {
-        send_other_values(&probe, 0);
-        bench_give_grace(bench);
-        expect_applied(&probe, BY_STANDARD, "is event-driven, but was not applied at once");
+    if (!bench_skips_after(bench, "rpdo.applied")) {
+        for_each_rpdo(bench, PDO_TYPE_EVENT_PROFILE, test_event_driven);
+    }
+    if (!attempt_has_findings(bench) && !bench_skips_after(bench, "rpdo.applied")) {
+        for_each_rpdo(bench, PDO_TYPE_EVENT_MANUFACTURER, test_event_driven);
+    }
+}
+
+static void test_outside_operational(struct rpdo_probe *probe)
+{
+    struct bench *bench = probe->bench;
+    rpdo_send_with_sync(probe, 0);
+    if (!rpdo_expect_ignored(probe, BY_STANDARD, "was applied in Pre-operational")) {
+        return;
+    }
+    bench_command(bench, NMT_STOP);
+    const uint64_t from = bench->attempt.evidence_from;
+    bench_give_grace(bench);
+    rpdo_send_with_sync(probe, 0);
+    bench_command(bench, NMT_ENTER_PRE_OPERATIONAL);
+    bench->attempt.evidence_from = from;
+    if (!rpdo_expect_ignored(probe, BY_STANDARD, "was applied in Stopped")) {
+        return;
+    }
+    rpdo_send_and_wait(probe, 0);
+    if (rpdo_start(probe)) {
+        bench_settle(bench);
+        if (rpdo_expect_ignored(probe, BY_STANDARD,
+                                "came before the node was started, but was kept and applied then")) {
+            rpdo_prove_applied(probe);
+        }
     }
 }
 
 static void check_outside_operational(struct bench *bench)
 {
-    struct rpdo_probe probe;
-    if (!rpdo_prepare(&probe, bench, PDO_TYPE_EVERY_SYNC)) {
+    if (bench_skips_after(bench, "nmt.stop") || bench_skips_after(bench, "nmt.pre-operational")) {
         return;
     }
-    bench->attempt.evidence_from = bench_cursor(bench);
-    send_other_values(&probe, 0);
-    synchronise(&probe);
-    expect_ignored(&probe, "was applied in Pre-operational");
+    for_each_rpdo(bench, PDO_TYPE_EVERY_SYNC, test_outside_operational);
     if (!attempt_has_findings(bench)) {
-        bench_command(bench, NMT_STOP);
-        const uint64_t from = bench->attempt.evidence_from;
-        bench_give_grace(bench);
-        send_other_values(&probe, 0);
-        synchronise(&probe);
+        for_each_rpdo(bench, PDO_TYPE_EVENT_PROFILE, test_outside_operational);
+    }
+}
+
+static void test_invalid(struct rpdo_probe *probe)
+{
+    struct bench *bench = probe->bench;
+    if (!remap_switch(bench, &probe->pdo, false)) {
+        bench_not_applicable(bench, "no RPDO can be switched off");
+    } else if (rpdo_start(probe)) {
+        rpdo_send_with_sync(probe, 0);
+        if (!rpdo_expect_ignored(probe, BY_STANDARD, "was applied though bit 31 of its COB-ID was set")) {
+            return;
+        }
         bench_command(bench, NMT_ENTER_PRE_OPERATIONAL);
-        bench->attempt.evidence_from = from;
-        expect_ignored(&probe, "was applied in Stopped");
+        if (remap_switch(bench, &probe->pdo, true) && rpdo_start(probe)) {
+            rpdo_prove_applied(probe);
+        }
+    }
+}
+
+static void check_invalid(struct bench *bench)
+{
+    for_each_rpdo(bench, PDO_TYPE_EVERY_SYNC, test_invalid);
+}
+
+/* No remote frame is tried: a faulty node would take whatever its buffer holds for a control word. */
+static void test_extended(struct rpdo_probe *probe)
+{
+    if (rpdo_start(probe)) {
+        probe->extended = true;
+        rpdo_send_with_sync(probe, 0);
+        if (rpdo_expect_ignored(probe, BY_STANDARD, "was taken from a 29-bit frame with the same number")) {
+            rpdo_prove_applied(probe);
+        }
+    }
+}
+
+static void check_extended(struct bench *bench)
+{
+    for_each_rpdo(bench, PDO_TYPE_EVERY_SYNC, test_extended);
+}
+
+static void test_short(struct rpdo_probe *probe)
+{
+    if (rpdo_start(probe)) {
+        rpdo_send_with_sync(probe, -1);
+        if (rpdo_expect_ignored(probe, BY_STANDARD, "was applied though it was a byte short")) {
+            rpdo_prove_applied(probe);
+        }
     }
 }
 
 static void check_short(struct bench *bench)
 {
-    struct rpdo_probe probe;
-    if (begin(&probe, bench, PDO_TYPE_EVERY_SYNC)) {
-        send_other_values(&probe, -1);
-        synchronise(&probe);
-        expect_ignored(&probe, "was applied though it was a byte short");
-    }
+    for_each_rpdo(bench, PDO_TYPE_EVERY_SYNC, test_short);
 }
 
-static void check_short_emergency(struct bench *bench)
+static void test_short_emergency(struct rpdo_probe *probe)
 {
-    struct rpdo_probe probe;
-    if (!bench_has_emergencies(bench) || !begin(&probe, bench, PDO_TYPE_EVERY_SYNC)) {
+    struct bench *bench = probe->bench;
+    if (!rpdo_start(probe)) {
         return;
     }
     uint64_t cursor = bench_cursor(bench);
-    probe.count = 0;
-    rpdo_send(&probe, -1);
-    sync_producer_cycle(&probe.producer);
-    const struct logged_frame *emergency = bench_await_emergency(bench, &cursor, REACTION_TIME);
-    const unsigned code = emergency != NULL ? emcy_code_of(&emergency->frame) : EMCY_NO_ERROR;
-    /* Emergencies are optional, and a lone 1014h does not show that the node has them. */
-    const bool is_in_use = emergency != NULL || bench_has_object(bench, OD_ERROR_HISTORY) ||
-                           bench_has_object(bench, OD_HEARTBEAT_CONSUMER);
+    probe->count = 0;
+    rpdo_send(probe, -1);
+    sync_producer_cycle(&probe->producer);
+    const int64_t deadline = bench_now(bench) + REACTION_TIME;
+    unsigned code = EMCY_NO_ERROR;
+    for (const struct logged_frame *emergency;
+         code != EMCY_PDO_TOO_SHORT &&
+         (emergency = bench_await_emergency(bench, &cursor, deadline - bench_now(bench))) != NULL;) {
+        code = emcy_code_of(&emergency->frame);
+    }
     if (bench_tests(bench, code != EMCY_PDO_TOO_SHORT)) {
         const struct label observed =
-            emergency != NULL ? label_format("emergency %04Xh", code) : label_format("no emergency");
+            code != EMCY_NO_ERROR ? label_format("emergency %04Xh", code) : label_format("no emergency");
         bench_compare(bench,
-                      bench_breach(bench, is_in_use ? BY_STANDARD : AS_INFERRED, place_of_object(probe.pdo.index),
-                                   "%s a byte short brought %s", pdo_name(probe.pdo.index).text, observed.text),
+                      bench_breach(bench, BY_STANDARD, place_of_object(probe->pdo.index),
+                                   "an RPDO that was a byte short brought %s", observed.text),
                       label_format("emergency %04Xh", EMCY_PDO_TOO_SHORT), observed);
+    }
+}
+
+/* A valid COB-ID in 1014h says that the node has emergencies (7.5.2.17). */
+static void check_short_emergency(struct bench *bench)
+{
+    if (!bench_skips_after(bench, "rpdo.applied") && !bench_skips_after(bench, "rpdo.short") &&
+        bench_has_emergencies(bench)) {
+        for_each_rpdo(bench, PDO_TYPE_EVERY_SYNC, test_short_emergency);
+    }
+}
+
+static void test_long(struct rpdo_probe *probe)
+{
+    if (pdo_length(&probe->pdo) == FRAME_CLASSIC_SIZE) {
+        bench_not_applicable(probe->bench, "the RPDO fills a whole frame");
+    } else if (rpdo_start(probe)) {
+        rpdo_send_with_sync(probe, 1);
+        rpdo_expect_applied(probe, BY_STANDARD, "was not applied when it was a byte too long");
     }
 }
 
 static void check_long(struct bench *bench)
 {
-    struct rpdo_probe probe;
-    if (!rpdo_prepare(&probe, bench, PDO_TYPE_EVERY_SYNC)) {
-        return;
-    }
-    if (pdo_length(&probe.pdo) == FRAME_CLASSIC_SIZE) {
-        bench_skip(bench, "the RPDO fills a whole frame");
-    } else if (begin(&probe, bench, PDO_TYPE_EVERY_SYNC)) {
-        send_other_values(&probe, 1);
-        synchronise(&probe);
-        expect_applied(&probe, AS_ADVICE, "was not applied when it was a byte too long");
+    if (!bench_skips_after(bench, "rpdo.applied")) {
+        for_each_rpdo(bench, PDO_TYPE_EVERY_SYNC, test_long);
     }
 }
 
 const struct live_check rpdo_checks[] = {
-    {{"rpdo.applied", "A synchronous RPDO reaches the dictionary at the next SYNC", CIA_301, NEEDS_RPDO},
+    {{"rpdo.applied", "A synchronous RPDO reaches the dictionary at the next SYNC", CIA_301_AT("7.5.2.35"), NEEDS_RPDO},
      check_applied,
      TIMED},
-    {{"rpdo.before-sync", "A synchronous RPDO does not reach the dictionary before SYNC", CIA_301, NEEDS_RPDO},
+    {{"rpdo.any-rate", "An RPDO of type 0 or 240 is applied at the next SYNC too", CIA_301_AT("7.2.2.2"), NEEDS_RPDO},
+     check_any_rate,
+     TIMED},
+    {{"rpdo.before-sync", "A synchronous RPDO does not reach the dictionary before SYNC", CIA_301_AT("7.5.2.35"),
+      NEEDS_RPDO, .basis = BASIS_ADVICE},
      check_before_sync},
-    {{"rpdo.event-driven", "An event-driven RPDO reaches the dictionary at once", CIA_301, NEEDS_RPDO},
+    {{"rpdo.event-driven", "An event-driven RPDO reaches the dictionary at once", CIA_301_AT("7.5.2.35"), NEEDS_RPDO},
      check_event_driven,
      TIMED},
-    {{"rpdo.outside-operational", "An RPDO is ignored outside Operational", CIA_301, NEEDS_RPDO},
+    {{"rpdo.outside-operational", "An RPDO is ignored outside Operational", CIA_301_AT("7.3.2.2.5"), NEEDS_RPDO},
      check_outside_operational,
      TIMED},
-    {{"rpdo.short", "An RPDO that is shorter than its mapping is not applied", CIA_301, NEEDS_RPDO}, check_short},
-    {{"rpdo.short-emergency", "A short RPDO gives emergency 8210h", CIA_301, NEEDS_RPDO}, check_short_emergency, TIMED},
-    {{"rpdo.long", "Of an RPDO that is longer than its mapping, the leading bytes are applied", CIA_301, NEEDS_RPDO,
-      .basis = BASIS_ADVICE},
+    {{"rpdo.invalid", "An RPDO that is not valid is ignored", CIA_301_AT("7.5.2.35"), NEEDS_RPDO}, check_invalid},
+    {{"rpdo.extended-frame", "A 29-bit frame is not taken for an RPDO with an 11-bit identifier",
+      CIA_301_AT("7.5.2.35"), NEEDS_RPDO},
+     check_extended},
+    {{"rpdo.short", "An RPDO that is shorter than its mapping is not applied", CIA_301_AT("7.2.7.1, 7.5.2.36"),
+      NEEDS_RPDO},
+     check_short},
+    {{"rpdo.short-emergency", "A short RPDO gives emergency 8210h", CIA_301_AT("7.5.2.36"), NEEDS_RPDO},
+     check_short_emergency,
+     TIMED},
+    {{"rpdo.long", "Of an RPDO that is longer than its mapping, the leading bytes are applied", CIA_301_AT("7.5.2.36"),
+      NEEDS_RPDO},
      check_long,
      TIMED},
     {{0}},
