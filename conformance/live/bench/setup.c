@@ -69,7 +69,7 @@ static void note_reply(struct setup_log *log, const struct frame *frame)
 void setup_log_note(struct setup_log *log, uint8_t node, const struct frame *frame)
 {
     const bool is_own = (frame->flags & FRAME_OWN) != 0;
-    log->awaits_guard_reply |= frame->id == ID_HEARTBEAT + (uint32_t)node && (frame->flags & FRAME_REMOTE) != 0;
+    log->open_guard_requests += frame->id == ID_HEARTBEAT + (uint32_t)node && (frame->flags & FRAME_REMOTE) != 0;
     if (!frame_is_plain(frame) || frame->length == 0) {
         return;
     }
@@ -77,8 +77,8 @@ void setup_log_note(struct setup_log *log, uint8_t node, const struct frame *fra
         note_command(log, frame->data[0]);
     } else if (frame->id == ID_HEARTBEAT + (uint32_t)node && frame->data[0] != NMT_BOOT_UP) {
         log->setup.state = frame->data[0] & (uint8_t)~NMT_GUARD_TOGGLE;
-        log->has_beaten |= !log->awaits_guard_reply;
-        log->awaits_guard_reply = false;
+        log->has_beaten |= log->open_guard_requests == 0;
+        log->open_guard_requests -= log->open_guard_requests > 0;
     } else if (frame->id == ID_SDO_REQUEST + (uint32_t)node && is_own) {
         note_request(log, frame);
     } else if (frame->id == ID_SDO_REPLY + (uint32_t)node) {

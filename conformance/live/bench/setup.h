@@ -33,7 +33,7 @@ struct setup_log {
     uint8_t last_lost_state;
     struct frame timed_out; /* its length is 0 if there is none */
     uint64_t requests;
-    bool awaits_guard_reply;
+    unsigned open_guard_requests;
     bool has_beaten; /* a heartbeat has shown a state, so 00h is a boot-up */
 };
 

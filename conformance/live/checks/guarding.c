@@ -13,7 +13,7 @@ static bool silence_heartbeat(struct bench *bench)
     if (bench_item(bench, OD_GUARD_TIME, 0) == NULL) {
         return bench_not_applicable(bench, NO_GUARDING);
     }
-    if (bench_skips_after(bench, "heartbeat.off")) {
+    if (bench_skips_after(bench, "heartbeat.off") || bench_skips_after(bench, "sdo.download")) {
         return false;
     }
     if (bench_value(bench, OD_HEARTBEAT_PRODUCER, 0, 0) != 0) {

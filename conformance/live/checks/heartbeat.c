@@ -64,6 +64,9 @@ static void check_period(struct bench *bench)
     const int64_t period = bench_value(bench, OD_HEARTBEAT_PRODUCER, 0, 0) * MILLISECOND == TEST_PERIOD
                                ? TEST_PERIOD * 3 / 2
                                : TEST_PERIOD;
+    if (bench_skips_after(bench, "sdo.download") || bench_skips_after(bench, "heartbeat.as-found")) {
+        return;
+    }
     if (!bench_set(bench, OD_HEARTBEAT_PRODUCER, 0, period / MILLISECOND)) {
         bench_not_applicable(bench, "the node has no heartbeat producer (1017h) that can be set");
         return;
@@ -99,7 +102,7 @@ static void check_frame(struct bench *bench)
 
 static void check_off(struct bench *bench)
 {
-    if (!start_beating(bench)) {
+    if (bench_skips_after(bench, "sdo.download") || !start_beating(bench)) {
         return;
     }
     bench->attempt.evidence_from = bench_cursor(bench);
@@ -123,7 +126,8 @@ static void check_off(struct bench *bench)
 static void check_begin(struct bench *bench)
 {
     const struct place place = place_of_entry(OD_HEARTBEAT_PRODUCER, 0);
-    if (bench_skips_after(bench, "heartbeat.period") || bench_skips_after(bench, "heartbeat.off")) {
+    if (bench_skips_after(bench, "sdo.download") || bench_skips_after(bench, "heartbeat.period") ||
+        bench_skips_after(bench, "heartbeat.off")) {
         return;
     }
     /* From a long time, so that a node that lets the old one run out is seen. */
@@ -145,7 +149,8 @@ static void check_begin(struct bench *bench)
 
 static void check_long_period(struct bench *bench)
 {
-    if (bench_skips_after(bench, "heartbeat.period") || !start_beating(bench)) {
+    if (bench_skips_after(bench, "heartbeat.as-found") || bench_skips_after(bench, "heartbeat.period") ||
+        !start_beating(bench)) {
         return;
     }
     if (!bench_set(bench, OD_HEARTBEAT_PRODUCER, 0, LONG_MS)) {

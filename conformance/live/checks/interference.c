@@ -139,7 +139,7 @@ static void check_repeated_command(struct bench *bench)
             nmt_expect_state(bench, BY_STANDARD, bench_next_state(bench), states[i], "the same command twice");
         }
     }
-    if (!attempt_has_findings(bench)) {
+    if (!attempt_has_findings(bench) && !bench_has_failed(bench, "nmt.operational-sdo")) {
         bench_restore(bench);
         test_repeated_start(bench);
     }

@@ -1,8 +1,7 @@
 /* What the node does when a heartbeat or the guarding that it monitors is lost, and that it does so only then. */
-#include "conformance/live/checks/checks.h"
+#include "conformance/live/checks/loss_trial.h"
 
 #include "canopen/emcy.h"
-#include "conformance/live/bench/monitoring.h"
 #include "conformance/live/bench/period.h"
 
 #define CONSUMER_CLAUSE CIA_301_AT("7.5.2.19")
@@ -14,106 +13,7 @@ enum {
     UNUSED_NODE_BIT = 0x80, /* makes a node-ID one above 127 */
 };
 
-struct trial {
-    struct bench *bench;
-    struct monitoring monitoring;
-    uint8_t sub;       /* of 1016h; 0 for guarding */
-    uint8_t state;     /* that the node has until it reacts; NMT_STATE_UNKNOWN if that cannot be seen */
-    int64_t behaviour; /* 1029h:01 */
-    uint64_t cursor;
-};
-
-static struct place trial_place(const struct trial *trial)
-{
-    return trial->sub != 0 ? place_of_entry(OD_HEARTBEAT_CONSUMER, trial->sub) : place_of_object(OD_GUARD_TIME);
-}
-
-static const char *sign_name(const struct trial *trial)
-{
-    return trial->sub != 0 ? "heartbeat" : "guarding request";
-}
-
-static bool is_loss_code(unsigned code)
-{
-    return code == EMCY_HEARTBEAT || (code & ~(unsigned)NODE_ID_MAX) == EMCY_NODE_LOST;
-}
-
-static bool changes_state(const struct trial *trial)
-{
-    return trial->state == NMT_OPERATIONAL &&
-           (trial->behaviour == ERROR_ENTERS_PRE_OPERATIONAL || trial->behaviour == ERROR_STOPS);
-}
-
-/* Makes the node show its state if it can, and gives 1029h that value if it takes it. Nothing is monitored yet. */
-static bool prepare(struct trial *trial, struct bench *bench, uint8_t sub, int64_t behaviour)
-{
-    *trial = (struct trial){bench, .sub = sub, .state = NMT_STATE_UNKNOWN};
-    if (sub != 0 && bench_item(bench, OD_HEARTBEAT_CONSUMER, sub) == NULL) {
-        return bench_not_applicable(bench, NO_CONSUMER);
-    }
-    trial->monitoring.producer_id = sub != 0 ? bench_spare_node(bench) : 0;
-    if (sub == 0 ? !guarding_is_answered(bench) : trial->monitoring.producer_id == 0) {
-        return sub != 0 && bench_skip(bench, "no node-ID is free for a heartbeat");
-    }
-    trial->state = sub == 0 || bench_show_state(bench) ? NMT_PRE_OPERATIONAL : NMT_STATE_UNKNOWN;
-    trial->behaviour = bench_ensure(bench, OD_ERROR_BEHAVIOUR, 1, behaviour)
-                           ? behaviour
-                           : bench_value(bench, OD_ERROR_BEHAVIOUR, 1, ERROR_ENTERS_PRE_OPERATIONAL);
-    return true;
-}
-
-/* A node need not send emergencies, so its state is the other way to see that it has noticed a loss. */
-static bool start(struct trial *trial)
-{
-    trial->state = trial->state != NMT_STATE_UNKNOWN && bench_start(trial->bench) ? NMT_OPERATIONAL : NMT_STATE_UNKNOWN;
-    return changes_state(trial) || bench_has_emergencies(trial->bench) ||
-           bench_skip(trial->bench, "the node can show a lost %s neither by an emergency nor by its state",
-                      sign_name(trial));
-}
-
-/* For guarding, `second` is the life time factor; else it is the node-ID to monitor. */
-static bool arm(struct trial *trial, uint16_t milliseconds, uint8_t second)
-{
-    struct bench *bench = trial->bench;
-    const bool armed = trial->sub != 0 ? monitoring_set_consumer(bench, trial->sub, second, milliseconds)
-                                       : monitoring_set_life_time(bench, milliseconds, second);
-    bench->error_triggered = true;
-    trial->cursor = bench->attempt.evidence_from = bench_cursor(bench);
-    return armed;
-}
-
-static bool arm_for(struct trial *trial, uint16_t milliseconds)
-{
-    return trial->sub != 0 ? arm(trial, milliseconds, trial->monitoring.producer_id) : arm(trial, milliseconds / 2, 2);
-}
-
-/* What the node has done since it was armed, as "sent emergency 8130h"; empty if nothing. */
-static struct label reaction_after(struct trial *trial, int64_t wait)
-{
-    bench_pause(trial->bench, wait);
-    for (const struct logged_frame *emergency;
-         (emergency = bench_await_emergency(trial->bench, &trial->cursor, 0)) != NULL;) {
-        if (is_loss_code(emcy_code_of(&emergency->frame))) {
-            return label_format("sent emergency %04Xh", emcy_code_of(&emergency->frame));
-        }
-    }
-    const uint8_t state = changes_state(trial) ? bench_await_state(trial->bench, trial->state) : trial->state;
-    return state != trial->state && state != NMT_STATE_UNKNOWN ? label_format("became %s", nmt_state_name(state))
-                                                               : label_format("%s", "");
-}
-
-static bool expect_no_reaction(struct trial *trial, struct citation citation, int64_t wait, struct label when)
-{
-    const struct label reaction = reaction_after(trial, wait);
-    if (reaction.text[0] != '\0') {
-        struct result *result =
-            bench_breach(trial->bench, citation, trial_place(trial), "the node %s %s", reaction.text, when.text);
-        bench_compare(trial->bench, result, label_format("no reaction"), reaction);
-    }
-    return reaction.text[0] == '\0';
-}
-
-static void judge_loss(struct trial *trial)
+static void judge_loss(struct loss_trial *trial)
 {
     struct bench *bench = trial->bench;
     const struct citation official =
@@ -123,14 +23,14 @@ static void judge_loss(struct trial *trial)
     monitoring_keep_alive(bench, &trial->monitoring, 0);
     const struct logged_frame *emergency =
         bench_await_emergency(bench, &trial->cursor, MONITORING_TIME + REACTION_TIME);
-    if (emergency == NULL && changes_state(trial) && bench_tests(bench, bench_next_state(bench) == trial->state)) {
-        bench_breach(bench, BY_CIA_301("7.5.2.32"), trial_place(trial),
+    if (emergency == NULL && loss_changes_state(trial) && bench_tests(bench, bench_next_state(bench) == trial->state)) {
+        bench_breach(bench, BY_CIA_301("7.5.2.32"), loss_place(trial),
                      "the node does not notice a lost %s: it stays Operational and sends no emergency",
-                     sign_name(trial));
+                     loss_sign_name(trial));
     } else if (emergency == NULL && trial->behaviour != ERROR_STOPS && bench_has_emergencies(bench)) {
         bench_compare(bench,
-                      bench_breach(bench, official, trial_place(trial), "no emergency came when the %s stayed away",
-                                   sign_name(trial)),
+                      bench_breach(bench, official, loss_place(trial), "no emergency came when the %s stayed away",
+                                   loss_sign_name(trial)),
                       expected, label_format("none"));
     }
     if (emergency == NULL) {
@@ -140,8 +40,8 @@ static void judge_loss(struct trial *trial)
     const int64_t delay = emergency->frame.time - trial->monitoring.last_frame.frame.time;
     const bool is_known_code = is_loss_code(code) || code == EMCY_GENERIC;
     if (bench_tests(bench, !is_known_code || delay < period_limits(bench, MONITORING_TIME).low)) {
-        struct result *result = bench_breach(bench, is_known_code ? BY_STANDARD : official, trial_place(trial),
-                                             "the lost %s was reported %s", sign_name(trial),
+        struct result *result = bench_breach(bench, is_known_code ? BY_STANDARD : official, loss_place(trial),
+                                             "the lost %s was reported %s", loss_sign_name(trial),
                                              is_known_code ? "too early" : "with an unusual code");
         bench_compare(bench, result, expected,
                       label_format("emergency %04Xh after %.0f ms", code, to_milliseconds(delay)));
@@ -149,15 +49,18 @@ static void judge_loss(struct trial *trial)
 }
 
 /* Before the first sign of life, while they come, and when they end. */
-static void test_monitoring(struct trial *trial)
+static void test_monitoring(struct loss_trial *trial)
 {
-    if (!start(trial) || !arm_for(trial, MONITORING_TIME / MILLISECOND) ||
-        !expect_no_reaction(trial, BY_STANDARD, MONITORING_TIME * 3 / 2,
-                            label_format("before the first %s, with which monitoring begins", sign_name(trial)))) {
+    if (!loss_start(trial) || !loss_arm_for(trial, MONITORING_TIME / MILLISECOND) ||
+        !loss_expect_no_reaction(
+            trial, BY_STANDARD, MONITORING_TIME * 3 / 2,
+            label_format("before the first %s, with which monitoring begins", loss_sign_name(trial)))) {
         return;
     }
     monitoring_keep_alive(trial->bench, &trial->monitoring, MONITORING_TIME * 3 / 2);
-    if (expect_no_reaction(trial, BY_STANDARD, 0, label_format("though each %s was in time", sign_name(trial)))) {
+    trial->is_kept_alive = true;
+    if (loss_expect_no_reaction(trial, BY_STANDARD, 0,
+                                label_format("though each %s was in time", loss_sign_name(trial)))) {
         judge_loss(trial);
     }
 }
@@ -166,15 +69,15 @@ static void test_monitoring(struct trial *trial)
 static void check_consumer(struct bench *bench)
 {
     const uint8_t last = (uint8_t)bench_value(bench, OD_HEARTBEAT_CONSUMER, 0, 0);
-    struct trial trial;
-    if (!prepare(&trial, bench, 1, ERROR_ENTERS_PRE_OPERATIONAL)) {
+    struct loss_trial trial;
+    if (!loss_prepare(&trial, bench, 1, ERROR_ENTERS_PRE_OPERATIONAL)) {
         return;
     }
     test_monitoring(&trial);
     if (last > 1 && !attempt_has_findings(bench)) {
         bench_restore(bench);
-        if (prepare(&trial, bench, last, ERROR_ENTERS_PRE_OPERATIONAL) && start(&trial) &&
-            arm_for(&trial, MONITORING_TIME / MILLISECOND)) {
+        if (loss_prepare(&trial, bench, last, ERROR_ENTERS_PRE_OPERATIONAL) && loss_start(&trial) &&
+            loss_arm_for(&trial, MONITORING_TIME / MILLISECOND)) {
             judge_loss(&trial);
         }
     }
@@ -182,8 +85,8 @@ static void check_consumer(struct bench *bench)
 
 static void check_life(struct bench *bench)
 {
-    struct trial trial;
-    if (prepare(&trial, bench, 0, ERROR_ENTERS_PRE_OPERATIONAL)) {
+    struct loss_trial trial;
+    if (loss_prepare(&trial, bench, 0, ERROR_ENTERS_PRE_OPERATIONAL)) {
         bench_reset(bench, NMT_RESET_COMMUNICATION); /* so that no request has begun the guarding */
         bench_set(bench, OD_HEARTBEAT_PRODUCER, 0, 0);
         bench_set(bench, OD_ERROR_BEHAVIOUR, 1, trial.behaviour);
@@ -191,15 +94,15 @@ static void check_life(struct bench *bench)
     }
 }
 
-static int64_t quick_wait(const struct trial *trial)
+static int64_t quick_wait(const struct loss_trial *trial)
 {
     return QUICK_MS * MILLISECOND + trial->bench->settings->tolerate.grace;
 }
 
 /* A node may also refuse such a setting. False after a finding. */
-static bool expect_unused(struct trial *trial, uint16_t milliseconds, uint8_t second, const char *when)
+static bool expect_unused(struct loss_trial *trial, uint16_t milliseconds, uint8_t second, const char *when)
 {
-    if (!arm(trial, milliseconds, second)) {
+    if (!loss_arm(trial, milliseconds, second)) {
         return true;
     }
     monitoring_keep_alive(trial->bench, &trial->monitoring, 0);
@@ -207,46 +110,46 @@ static bool expect_unused(struct trial *trial, uint16_t milliseconds, uint8_t se
     if (trial->sub == 0) { /* so that the node answers when it is asked for its state */
         monitoring_set_long_life_time(trial->bench);
     }
-    return expect_no_reaction(trial, BY_STANDARD, 0, label_format("%s", when));
+    return loss_expect_no_reaction(trial, BY_STANDARD, 0, label_format("%s", when));
 }
 
 /* The node's calm means something only if it reacts, within the same time, to a real loss. */
-static void confirm_by_loss(struct trial *trial)
+static void confirm_by_loss(struct loss_trial *trial)
 {
-    if (!arm_for(trial, QUICK_MS)) {
+    if (!loss_arm_for(trial, QUICK_MS)) {
         return;
     }
     monitoring_keep_alive(trial->bench, &trial->monitoring, 0);
     if (bench_await_emergency(trial->bench, &trial->cursor, quick_wait(trial)) != NULL ||
-        (changes_state(trial) && bench_next_state(trial->bench) != trial->state)) {
+        (loss_changes_state(trial) && bench_next_state(trial->bench) != trial->state)) {
         bench_tests(trial->bench, false);
     } else {
         bench_skip(trial->bench, "the node does not react to a lost %s within %g ms; if it is only slow, raise --grace",
-                   sign_name(trial), to_milliseconds(quick_wait(trial)));
+                   loss_sign_name(trial), to_milliseconds(quick_wait(trial)));
     }
 }
 
-static bool ignores_other_frames(struct trial *trial)
+static bool ignores_other_frames(struct loss_trial *trial)
 {
     struct bench *bench = trial->bench;
     const uint8_t node = trial->monitoring.producer_id;
     struct frame extended = frame_make(ID_HEARTBEAT + node, &(uint8_t){NMT_OPERATIONAL}, 1);
     extended.flags = FRAME_EXTENDED;
-    if (!arm_for(trial, QUICK_MS)) {
+    if (!loss_arm_for(trial, QUICK_MS)) {
         return true;
     }
     bench_send(bench, extended);
     bench_send(bench, bench_guard_request(bench, node));
-    return expect_no_reaction(
+    return loss_expect_no_reaction(
         trial, AS_ADVICE, quick_wait(trial),
         label_format("after a 29-bit frame and a remote frame, as if one of them were a heartbeat"));
 }
 
 static void check_consumer_unused(struct bench *bench)
 {
-    struct trial trial;
-    if (bench_skips_after(bench, "heartbeat.consumer") || !prepare(&trial, bench, 1, ERROR_ENTERS_PRE_OPERATIONAL) ||
-        !start(&trial)) {
+    struct loss_trial trial;
+    if (bench_skips_after(bench, "heartbeat.consumer") ||
+        !loss_prepare(&trial, bench, 1, ERROR_ENTERS_PRE_OPERATIONAL) || !loss_start(&trial)) {
         return;
     }
     const uint8_t node = trial.monitoring.producer_id;
@@ -260,9 +163,9 @@ static void check_consumer_unused(struct bench *bench)
 
 static void check_life_off(struct bench *bench)
 {
-    struct trial trial;
-    if (!bench_skips_after(bench, "guarding.life") && prepare(&trial, bench, 0, ERROR_ENTERS_PRE_OPERATIONAL) &&
-        start(&trial) && expect_unused(&trial, 0, 2, "though the guard time is 0") &&
+    struct loss_trial trial;
+    if (!bench_skips_after(bench, "guarding.life") && loss_prepare(&trial, bench, 0, ERROR_ENTERS_PRE_OPERATIONAL) &&
+        loss_start(&trial) && expect_unused(&trial, 0, 2, "though the guard time is 0") &&
         expect_unused(&trial, QUICK_MS, 0, "though the life time factor is 0") &&
         expect_unused(&trial, LONG_MS + QUICK_MS / 2, 2, "at once, though the life time is above 65 s")) {
         confirm_by_loss(&trial);
@@ -271,23 +174,23 @@ static void check_life_off(struct bench *bench)
 
 static void check_with_heartbeat(struct bench *bench)
 {
-    struct trial trial;
+    struct loss_trial trial;
     if (bench_item(bench, OD_HEARTBEAT_PRODUCER, 0) == NULL) {
         bench_not_applicable(bench, "the node has guarding alone");
         return;
     }
-    if (!prepare(&trial, bench, 0, ERROR_ENTERS_PRE_OPERATIONAL) || !bench_show_state(bench)) {
+    if (!loss_prepare(&trial, bench, 0, ERROR_ENTERS_PRE_OPERATIONAL) || !bench_show_state(bench)) {
         return;
     }
     if (bench->beat_period == 0) {
         bench_not_applicable(bench, "the node's heartbeat cannot be switched on");
         return;
     }
-    start(&trial);
-    arm_for(&trial, QUICK_MS);
+    loss_start(&trial);
+    loss_arm_for(&trial, QUICK_MS);
     monitoring_keep_alive(bench, &trial.monitoring, SIGN_PERIOD);
-    if (expect_no_reaction(&trial, BY_STANDARD, quick_wait(&trial),
-                           label_format("when guarding requests ended, though its heartbeat is on")) &&
+    if (loss_expect_no_reaction(&trial, BY_STANDARD, quick_wait(&trial),
+                                label_format("when guarding requests ended, though its heartbeat is on")) &&
         bench_tests(bench, bench_next_state(bench) == NMT_STATE_UNKNOWN)) {
         bench_breach(bench, BY_STANDARD, place_of_object(OD_GUARD_TIME), "guarding requests ended the heartbeat");
     }
@@ -295,11 +198,12 @@ static void check_with_heartbeat(struct bench *bench)
 
 static void test_behaviour(struct bench *bench, uint8_t sub, int64_t behaviour, uint8_t from, uint8_t to)
 {
-    struct trial trial;
-    if (attempt_has_findings(bench) || !prepare(&trial, bench, sub, behaviour) || trial.state == NMT_STATE_UNKNOWN) {
+    struct loss_trial trial;
+    if (attempt_has_findings(bench) || !loss_prepare(&trial, bench, sub, behaviour) ||
+        trial.state == NMT_STATE_UNKNOWN) {
         return;
     }
-    if (trial.behaviour == behaviour && arm_for(&trial, QUICK_MS * 2) && nmt_bring_into(bench, from)) {
+    if (trial.behaviour == behaviour && loss_arm_for(&trial, QUICK_MS * 2) && nmt_bring_into(bench, from)) {
         monitoring_keep_alive(bench, &trial.monitoring, 0);
         if (from == to) {
             bench_pause(bench, QUICK_MS * MILLISECOND + quick_wait(&trial));
@@ -310,10 +214,10 @@ static void test_behaviour(struct bench *bench, uint8_t sub, int64_t behaviour, 
         const bool has_object = bench_item(bench, OD_ERROR_BEHAVIOUR, 1) != NULL;
         if (bench_tests(bench, state != to)) {
             struct result *result = bench_breach(
-                bench, BY_STANDARD, has_object ? place_of_entry(OD_ERROR_BEHAVIOUR, 1) : trial_place(&trial),
+                bench, BY_STANDARD, has_object ? place_of_entry(OD_ERROR_BEHAVIOUR, 1) : loss_place(&trial),
                 "%s, a lost %s in %s left the node %s",
                 has_object ? label_format("with the value %d", (int)behaviour).text : "without 1029h",
-                sign_name(&trial), nmt_state_name(from), nmt_state_name(state));
+                loss_sign_name(&trial), nmt_state_name(from), nmt_state_name(state));
             bench_compare(bench, result, label_format("%s", nmt_state_name(to)),
                           label_format("%s", nmt_state_name(state)));
         }
@@ -323,7 +227,7 @@ static void test_behaviour(struct bench *bench, uint8_t sub, int64_t behaviour, 
 
 static void check_heartbeat_behaviour(struct bench *bench)
 {
-    if (!bench_skips_after(bench, "heartbeat.consumer")) {
+    if (!bench_skips_after(bench, "heartbeat.consumer") && !bench_skips_after(bench, "nmt.stop")) {
         bench_not_applicable(bench, "1029h is fixed at a value that the manufacturer defines");
         test_behaviour(bench, 1, ERROR_ENTERS_PRE_OPERATIONAL, NMT_OPERATIONAL, NMT_PRE_OPERATIONAL);
         test_behaviour(bench, 1, ERROR_STOPS, NMT_OPERATIONAL, NMT_STOPPED);
@@ -334,7 +238,8 @@ static void check_heartbeat_behaviour(struct bench *bench)
 
 static void check_guarding_behaviour(struct bench *bench)
 {
-    if (!bench_skips_after(bench, "guarding.life") && !bench_skips_after(bench, "heartbeat.error-behaviour")) {
+    if (!bench_skips_after(bench, "guarding.life") && !bench_skips_after(bench, "heartbeat.error-behaviour") &&
+        !bench_skips_after(bench, "nmt.stop")) {
         bench_not_applicable(bench, "1029h is fixed at a value that changes no state");
         test_behaviour(bench, 0, ERROR_ENTERS_PRE_OPERATIONAL, NMT_OPERATIONAL, NMT_PRE_OPERATIONAL);
         test_behaviour(bench, 0, ERROR_STOPS, NMT_OPERATIONAL, NMT_STOPPED);

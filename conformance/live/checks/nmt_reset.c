@@ -238,7 +238,9 @@ static void check_reset_node(struct bench *bench)
 
 static void check_reset_communication(struct bench *bench)
 {
-    test_reset(bench, NMT_RESET_COMMUNICATION, "reset communication");
+    if (!bench_skips_after(bench, "nmt.reset-node")) { /* which includes this reset */
+        test_reset(bench, NMT_RESET_COMMUNICATION, "reset communication");
+    }
 }
 
 static void check_reset_application(struct bench *bench)

@@ -6,6 +6,14 @@ enum {
     FEWEST_LOST = 3,
 };
 
+static bool is_left_to_segment_check(const struct bench *bench, const struct reading *reading)
+{
+    return (reading->request.data[0] & SDO_SPECIFIER_MASK) == SDO_REQUEST_UPLOAD_SEGMENT &&
+           reading->outcome.status == SDO_BROKEN && index_is_communication(reading->index) &&
+           profile_entry(bench->profile, reading->index, reading->sub) != NULL &&
+           selection_includes(&bench->run->selection, "sdo.segmented-upload");
+}
+
 static void check_upload(struct bench *bench)
 {
     const unsigned lost = bench->scan.lost;
@@ -23,6 +31,9 @@ static void check_upload(struct bench *bench)
                               dictionary_entry(bench->eds, reading->index, reading->sub) != NULL;
         /* Where missing entries get no answer, silence says nothing more. */
         const bool unanswered = reading->outcome.status == SDO_SILENT && is_known && !bench->scan.cannot_probe;
+        if (is_left_to_segment_check(bench, reading)) {
+            continue;
+        }
         if (bench_tests(bench, reading->outcome.status == SDO_BROKEN || unanswered)) {
             const struct label observed = sdo_outcome_label(&reading->outcome);
             const struct evidence evidence = evidence_of_exchange(&reading->request, &reading->reply);

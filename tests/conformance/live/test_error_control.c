@@ -46,6 +46,8 @@ static void what_the_standard_allows_does_not_fail(void)
     static const struct expected_finding rows[] = {
         {"guarding-needs-life-time", "guarding.reply", VERDICT_PASS, "", "is answered"},
         {"guarding-needs-life-time", "guarding.life-off", VERDICT_PASS, "", "gives no reaction"},
+        {"heartbeat-time-ignored", "heartbeat.consumer", VERDICT_PASS, "", "when, and only when"},
+        {"no-sdo-in-operational", "guarding.life", VERDICT_PASS, "", "when, and only when"},
         {"loss-names-node", "heartbeat.consumer", VERDICT_PASS, "", "when, and only when"},
         {"loss-names-node", "guarding.life", VERDICT_PASS, "", "when, and only when"},
         {"loss-as-generic-error", "heartbeat.consumer", VERDICT_PASS, "", "when, and only when"},
