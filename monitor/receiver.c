@@ -58,7 +58,7 @@ void receiver_wake(struct receiver *receiver)
 
 int64_t receiver_now(const struct receiver *receiver)
 {
-    return receiver->model->status->clock.now + receiver->silence;
+    return receiver->model->line->clock.now + receiver->silence;
 }
 
 void receiver_notify(struct receiver *receiver, enum level level, const char *format, ...)

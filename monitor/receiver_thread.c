@@ -105,12 +105,12 @@ static unsigned take_batch(struct receiver *receiver)
 static void follow_bus(struct receiver *receiver)
 {
     struct bus *bus = receiver->bus;
-    const struct line_status *status = receiver->model->status;
+    const struct line *line = receiver->model->line;
     int64_t link_due = 0;
     while (!receiver->stopping && !receiver->ended) {
         const unsigned count = take_batch(receiver);
         const int64_t now = bus_now(bus);
-        receiver->silence = count == 0 && status->traffic.frames > 0 ? later(now - status->clock.now, 0) : 0;
+        receiver->silence = count == 0 && line->load.frames > 0 ? later(now - line->clock.now, 0) : 0;
         if (now >= link_due) {
             link_due = now + LINK_PERIOD;
             query_link(receiver);
@@ -128,7 +128,7 @@ static void follow_bus(struct receiver *receiver)
 /* A frame without a time is due when the line's clock, which then counts SYNCs, says so. */
 static int64_t due_time(const struct receiver *receiver, const struct frame *frame)
 {
-    return (frame->flags & FRAME_UNTIMED) != 0 ? receiver->model->status->clock.now : frame->time;
+    return (frame->flags & FRAME_UNTIMED) != 0 ? receiver->model->line->clock.now : frame->time;
 }
 
 /* Not every view lists events. One that is found late stands at its own time, above the end of the timeline. */
@@ -137,7 +137,7 @@ static void name_event(struct receiver *receiver)
     struct line_model *model = receiver->model;
     line_model_refresh_events(model);
     const struct row *last = model->events.end > 0 ? history_row(&model->events, model->events.end - 1) : NULL;
-    if (last != NULL && last->frame.time == model->status->clock.now) {
+    if (last != NULL && last->frame.time == model->line->clock.now) {
         receiver_notify(receiver, last->level, "%s%s%s", last->who, last->node != 0 ? "  " : "", last->text);
     } else {
         receiver_notify(receiver, LEVEL_PLAIN, "This frame settled something earlier: see the timeline (4)");

@@ -6,6 +6,7 @@
 #include <string.h>
 
 enum {
+    FIRST_ARENA_BLOCK_SIZE = 1024,
     ARENA_BLOCK_SIZE = 32 * 1024,
     FIRST_CAPACITY = 4,
 };
@@ -63,7 +64,9 @@ void *arena_allocate(struct arena *arena, size_t size)
     const size_t rounded = (size + alignof(max_align_t) - 1) & ~(alignof(max_align_t) - 1);
     struct arena_block *block = arena->newest;
     if (block == NULL || block->size - block->used < rounded) {
-        const size_t block_size = rounded > ARENA_BLOCK_SIZE ? rounded : ARENA_BLOCK_SIZE;
+        /* Many arenas hold only a few strings. */
+        const size_t usual = block == NULL ? FIRST_ARENA_BLOCK_SIZE : ARENA_BLOCK_SIZE;
+        const size_t block_size = rounded > usual ? rounded : usual;
         block = allocate(1, sizeof *block + block_size);
         block->size = block_size;
         block->older = arena->newest;

@@ -71,25 +71,28 @@ void text_append(struct text *text, const char *string)
     text_append_bytes(text, string, strlen(string));
 }
 
-void text_format(struct text *text, const char *format, ...)
+void text_vformat(struct text *text, const char *format, va_list arguments)
 {
     struct label attempt; /* most results are short, and formatting twice costs more than copying */
+    va_list again;
+    va_copy(again, arguments);
+    const int length = vsnprintf(attempt.text, sizeof attempt.text, format, arguments);
+    if (length > 0 && (size_t)length < sizeof attempt.text) {
+        text_append_bytes(text, attempt.text, (size_t)length);
+    } else if (length > 0) {
+        text_reserve(text, (size_t)length);
+        vsnprintf(text->data + text->length, (size_t)length + 1, format, again);
+        text->length += (size_t)length;
+    }
+    va_end(again);
+}
+
+void text_format(struct text *text, const char *format, ...)
+{
     va_list arguments;
     va_start(arguments, format);
-    const int length = vsnprintf(attempt.text, sizeof attempt.text, format, arguments);
+    text_vformat(text, format, arguments);
     va_end(arguments);
-    if (length <= 0) {
-        return;
-    }
-    if ((size_t)length < sizeof attempt.text) {
-        text_append_bytes(text, attempt.text, (size_t)length);
-        return;
-    }
-    text_reserve(text, (size_t)length);
-    va_start(arguments, format);
-    vsnprintf(text->data + text->length, (size_t)length + 1, format, arguments);
-    va_end(arguments);
-    text->length += (size_t)length;
 }
 
 static bool is_continuation(uint8_t byte)

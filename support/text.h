@@ -35,6 +35,7 @@ void text_reserve(struct text *text, size_t extra);
 void text_append_bytes(struct text *text, const void *bytes, size_t size);
 void text_append(struct text *text, const char *string);
 PRINTF_LIKE(2, 3) void text_format(struct text *text, const char *format, ...);
+PRINTF_LIKE(2, 0) void text_vformat(struct text *text, const char *format, va_list arguments);
 /* Appends valid UTF-8 without control codes: each offending byte becomes the four characters \xNN. */
 void text_append_printable(struct text *text, const char *bytes, size_t size);
 /* Appends `word` so that a POSIX shell reads it as one argument. */

@@ -1,53 +1,118 @@
-/* An entry in the timeline of a line. It is put into words only when it is shown. */
+/* What a line tells its listener as it happens. These are facts; conformance/rules/ judges them. */
 #pragma once
 
-#include "analyzer/line/anomaly.h"
+#include "analyzer/line/clock.h"
+#include "analyzer/line/timeline.h"
 
-enum event_kind {
-    EVENT_INCIDENT,
-    EVENT_FAULT,   /* a status word's fault bit rose */
-    EVENT_STATUS,  /* any other change of a status word */
-    EVENT_CONTROL, /* a change of a control word */
-    EVENT_NMT_COMMAND,
-    EVENT_NMT_STATE,
-    EVENT_BOOT_UP,
-    EVENT_EMCY_RESET,
-    EVENT_RPDO_CEASED,
-    EVENT_HEARTBEAT_BACK,
-    EVENT_SYNC_BEGINS,
-    EVENT_CLOCK_JUMP,
-    EVENT_LOSS,
+enum line_event_kind {
+    /* A frame, which is `line->message`. The node's state is still as it was before that frame. */
+    LINE_MALFORMED, /* an NMT, SYNC, TIME, EMCY or error control frame breaks its layout */
+    LINE_SYNC,
+    LINE_TIME,
+    LINE_NMT_COMMAND, /* for each known node that it addresses */
+    LINE_BOOT_UP,
+    LINE_STATE, /* a heartbeat or a guarding reply */
+    LINE_GUARD_REQUEST,
+    LINE_EMCY,
+    LINE_SDO,
+    LINE_SDO_VALUE, /* a transfer is done, and `signals[0]` has its value */
+    LINE_PDO,       /* with `pdo`; left out while the PDO keeps its length and its node may be Operational */
+    LINE_ERROR_FRAME,
+
+    /* With `value`, which has changed, is seen for the first time since LINE_HALT, or came by SDO. */
+    LINE_VALUE,
+    LINE_WORD, /* a status, control or configuration word */
+
+    /* With `deviation`. */
+    LINE_SYNC_MEAN, /* no deviation in itself: the mean period, `observed`, of `expected` intervals */
+    LINE_SYNC_GAP,
+    LINE_PDO_MISSING, /* these five also with `pdo` */
+    LINE_PDO_DOUBLED,
+    LINE_PDO_LATE,
+    LINE_PDO_LENGTH,
+    LINE_RPDO_PAUSE,
+    LINE_HEARTBEAT_LOSS,
+    LINE_GUARDING_LOSS,
+    LINE_TIME_UNDONE, /* a jump of the timestamps shows that `observed` from `time` on never passed */
+
+    LINE_PDO_COUNTED, /* `pdo` was held against its cycle; left out once it keeps step */
+    LINE_LOAD,        /* a second has been measured, from `load.window_start` on */
+    LINE_PROFILE,     /* the node is new or has another profile; its earlier values are gone */
+    LINE_HALT,        /* what was known of the node's values no longer holds: it stops, starts or is remapped */
+    LINE_HOLE,        /* frames are missing or the timestamps jump, so nothing may be judged across this point */
+    LINE_TICK,        /* about every 20 ms on the line's clock */
+    LINE_END,
+    LINE_EVENT_KIND_COUNT,
 };
 
-enum tone {
-    TONE_ROUTINE,
-    TONE_ALARM, /* also an incident that warns */
-    TONE_FAULT, /* also one that fails */
+/* A classic frame in brief, kept in case it becomes evidence. */
+struct kept_frame {
+    int64_t time;  /* on the line's clock */
+    uint64_t data; /* little-endian, zero past `length` */
+    uint16_t id;
+    uint8_t length;
+    uint8_t kind; /* enum message_kind; MESSAGE_UNKNOWN where there is no frame */
+    uint8_t node;
+    uint8_t sub; /* these two name the entry of an SDO frame */
+    uint16_t index;
 };
 
-enum loss {
-    LOSS_DAMAGED_RECORD,
-    LOSS_DROPPED_FRAMES,
-    LOSS_LINK_DOWN,
+enum {
+    DEVIATION_MOST_FRAMES = 4,
 };
 
-struct change {
-    const struct profile_word *word; /* or NULL */
-    bool is_first;                   /* nothing was known before */
-    int64_t before;
-    int64_t after; /* a word, NMT state or command, PDO index, duration or loss, by the kind */
-};
-
-struct event {
+/* Something did not come as it used to. One that lasts is told again, with the same `time`, when more is known. */
+struct deviation {
     int64_t time;
-    enum event_kind kind;
-    uint8_t node; /* or 0 */
-    enum tone tone;
-    union {
-        struct incident incident; /* of EVENT_INCIDENT */
-        struct change change;     /* of all others */
-    };
+    int64_t expected; /* a duration, or a number of SYNCs, frames or bytes */
+    int64_t observed;
+    bool is_ongoing;
+    bool is_update;      /* it has been told before */
+    bool is_refuted;     /* it has been told before, and later frames show that it was none */
+    bool is_certain;     /* neither the recorder nor a guess about the node can explain it */
+    bool bus_was_silent; /* altogether, while it lasted */
+    struct kept_frame frames[DEVIATION_MOST_FRAMES];
 };
 
-/* One printable line, without the node and the time: "fault bit rose (status +fault -ready)". */
-struct label event_text(const struct event *event);
+struct line_event {
+    enum line_event_kind kind;
+    uint8_t node;   /* 0 if it concerns the whole bus */
+    bool is_first;  /* of a value: it is not known what it was just before */
+    int64_t before; /* of a value, unless `is_first` */
+    const struct line_value *value;
+    const struct line_pdo *pdo;
+    const struct deviation *deviation;
+};
+
+typedef void line_listener(void *data, const struct line_event *event);
+
+/* The tolerances that no standard defines. */
+struct line_limits {
+    int64_t sync_period;         /* 0: that of the nodes' profiles */
+    int64_t jitter;              /* by how much the recording host may delay a timestamp */
+    int64_t pdo_window;          /* from SYNC to TPDO; 0: 1007h, else half the period for a PDO that is usually early */
+    int64_t heartbeat_tolerance; /* in percent of the period */
+    int64_t boot_timeout;
+};
+
+#define LINE_DEFAULT_LIMITS                                                               \
+    {                                                                                     \
+        .jitter = 10 * MILLISECOND, .heartbeat_tolerance = 50, .boot_timeout = 5 * SECOND \
+    }
+
+/* What a part of a line reads, and where it tells what it sees. */
+struct line_context {
+    const struct line_limits *limits;
+    const struct line_clock *clock;
+    const struct kept_frame *frame; /* the latest */
+    struct timeline *timeline;
+    line_listener *listener;
+    void *listener_data;
+};
+
+static inline void line_tell(const struct line_context *context, const struct line_event *event)
+{
+    if (context->listener != NULL) {
+        context->listener(context->listener_data, event);
+    }
+}

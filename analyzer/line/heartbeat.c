@@ -1,209 +1,250 @@
-/* Heartbeats and guarding: the period, learnt or seen in SDO traffic, and the loss of either. */
-#include "analyzer/line/parts.h"
+#include "analyzer/line/heartbeat.h"
+
+#include "analyzer/line/labels.h"
+
+#include <stdlib.h>
 
 enum {
-    SURE_LOSS_PERIODS = 3, /* a shorter silence may be one frame that the recorder missed */
+    CERTAIN_LOSS_PERIODS = 3, /* a shorter silence may be one frame that the recorder missed */
     GUARD_REQUESTS_LOST = 3,
+    MOST_LEARNING_INTERVALS = 8,
 };
+
+/* The first interval may be cut short, by a write to 1017h or by a recorder that hands over what it had queued. */
+#define LEAST_LOSS_WHILE_LEARNING SECOND
+
+static const struct line_clock *clock_of(const struct line_heartbeat *heartbeat)
+{
+    return heartbeat->sync->context->clock;
+}
+
+static void tell(const struct line_heartbeat *heartbeat, enum line_event_kind kind, const struct deviation *deviation)
+{
+    line_tell(heartbeat->sync->context, &(struct line_event){kind, heartbeat->node, .deviation = deviation});
+}
+
+static int64_t silence_of(const struct line_heartbeat *heartbeat)
+{
+    return clock_busy_time(clock_of(heartbeat)) - heartbeat->last_busy;
+}
+
+/* Since the last heartbeat the bus was silent or frames were lost, and the next one may have fallen into that hole. */
+static bool follows_hole(const struct line_heartbeat *heartbeat)
+{
+    return clock_was_silent_since(clock_of(heartbeat), heartbeat->last.time, heartbeat->last_busy);
+}
+
+/* A learnt period is off by as much as the times that it was learnt from, so their uncertainty counts twice. */
+static int64_t tolerated_interval(const struct line_heartbeat *heartbeat)
+{
+    const int64_t period = heartbeat_expected_period(heartbeat);
+    return period + period / 100 * heartbeat->sync->context->limits->heartbeat_tolerance +
+           2 * clock_uncertainty(clock_of(heartbeat));
+}
+
+static int64_t longest_silence(const struct line_heartbeat *heartbeat)
+{
+    const bool is_excused = follows_hole(heartbeat) || sync_is_erratic(heartbeat->sync);
+    const int64_t longest = tolerated_interval(heartbeat) + (is_excused ? heartbeat_expected_period(heartbeat) : 0);
+    const bool is_learning = !heartbeat->period_is_sure && heartbeat->period != 0;
+    return is_learning ? later(longest + heartbeat->period, LEAST_LOSS_WHILE_LEARNING) : longest;
+}
+
+static bool is_certain_loss(const struct line_heartbeat *heartbeat, int64_t silence)
+{
+    return heartbeat->period_is_sure && silence > CERTAIN_LOSS_PERIODS * heartbeat_expected_period(heartbeat) +
+                                                      2 * clock_uncertainty(clock_of(heartbeat));
+}
+
+static struct deviation loss_so_far(const struct line_heartbeat *heartbeat, bool is_back)
+{
+    const int64_t period = heartbeat_expected_period(heartbeat);
+    return (struct deviation){
+        .time = heartbeat->is_lost ? heartbeat->due_time : heartbeat->last.time + period,
+        .expected = period,
+        .observed = clock_of(heartbeat)->now - heartbeat->last.time,
+        .is_ongoing = !is_back,
+        .is_update = heartbeat->is_lost,
+        .is_certain = is_certain_loss(heartbeat, silence_of(heartbeat)),
+        .frames = {heartbeat->last, is_back ? *heartbeat->sync->context->frame : (struct kept_frame){0}},
+    };
+}
+
+static void tell_loss(struct line_heartbeat *heartbeat, bool is_back)
+{
+    const struct deviation loss = loss_so_far(heartbeat, is_back);
+    heartbeat->due_time = loss.time;
+    heartbeat->is_lost = true;
+    heartbeat->loss_is_certain = loss.is_certain;
+    tell(heartbeat, LINE_HEARTBEAT_LOSS, &loss);
+}
+
+void heartbeat_review(struct line_heartbeat *heartbeat)
+{
+    const int64_t silence = silence_of(heartbeat);
+    const int64_t period = heartbeat_expected_period(heartbeat);
+    if (silence > period && period != 0 && heartbeat->is_watched &&
+        (heartbeat->is_lost ? !heartbeat->loss_is_certain && is_certain_loss(heartbeat, silence)
+                            : silence > longest_silence(heartbeat))) {
+        tell_loss(heartbeat, false);
+    }
+}
+
+/* Gives a loss that has been told its full length. */
+static void end_loss(struct line_heartbeat *heartbeat, bool is_back)
+{
+    if (heartbeat->is_lost && heartbeat->is_watched) {
+        tell_loss(heartbeat, is_back);
+    }
+}
+
+/* Only now that the period is sure does it show whether the longest interval so far was a loss. */
+static void settle_longest(struct line_heartbeat *heartbeat)
+{
+    struct deviation *longest = &heartbeat->longest;
+    longest->time = longest->is_update ? longest->time : longest->frames[0].time + heartbeat->period;
+    longest->expected = heartbeat->period;
+    longest->is_refuted = longest->observed <= longest_silence(heartbeat);
+    longest->is_certain = is_certain_loss(heartbeat, longest->observed);
+    if (longest->is_update || !longest->is_refuted) {
+        tell(heartbeat, LINE_HEARTBEAT_LOSS, longest);
+    }
+}
 
 static int64_t median_of_three(const int64_t *values)
 {
     return later(earlier(values[0], values[1]), earlier(later(values[0], values[1]), values[2]));
 }
 
-static void learn(struct node *node, int64_t interval)
+static bool is_like_a_recent_interval(const struct line_heartbeat *heartbeat, int64_t interval)
 {
-    struct heartbeat *heartbeat = &node->heartbeat;
+    bool is_alike = false;
+    for (size_t i = 0; i < COUNT_OF(heartbeat->intervals) && i < heartbeat->interval_count; i++) {
+        is_alike |= llabs(heartbeat->intervals[i] - interval) <= interval / 4 + clock_of(heartbeat)->resolution;
+    }
+    return is_alike;
+}
+
+static void learn(struct line_heartbeat *heartbeat, int64_t interval)
+{
     /* A recorder that stalled delivers heartbeats in a burst, so a shorter period must last to be believed. */
-    const bool is_hurried = 2 * interval < node->shown.heartbeat_period;
+    const bool is_hurried = heartbeat->period_is_sure && 2 * interval < heartbeat->period;
     heartbeat->hurried_time = is_hurried ? heartbeat->hurried_time + interval : 0;
-    if (is_hurried && heartbeat->hurried_time < 2 * node->shown.heartbeat_period) {
+    if (is_hurried && heartbeat->hurried_time < 2 * heartbeat->period) {
         return;
     }
+    const bool is_repeated = is_like_a_recent_interval(heartbeat, interval);
     heartbeat->intervals[heartbeat->interval_count++ % COUNT_OF(heartbeat->intervals)] = interval;
-    if (heartbeat->period_seen) {
+    const int64_t median = median_of_three(heartbeat->intervals);
+    if (heartbeat->period_is_sure) {
+        heartbeat->period = median;
         return;
     }
-    node->shown.heartbeat_period = heartbeat->interval_count >= COUNT_OF(heartbeat->intervals)
-                                       ? median_of_three(heartbeat->intervals)
-                                       : later(node->shown.heartbeat_period, interval);
-}
-
-static bool period_is_sure(const struct heartbeat *heartbeat)
-{
-    return heartbeat->period_seen || heartbeat->interval_count >= 2;
-}
-
-/* Since the last heartbeat the bus was silent or frames were lost, and the next one may have fallen into that hole. */
-static bool follows_hole(const struct line *line, const struct heartbeat *heartbeat)
-{
-    return was_silent_since(line, heartbeat->last.time, heartbeat->last_busy);
-}
-
-/* A learnt period is off by as much as the times that it was learnt from, so their doubt counts twice. */
-static int64_t tolerated_interval(const struct line *line, int64_t period)
-{
-    return period + period / 100 * line->shown.limits.heartbeat_tolerance + 2 * clock_doubt(line);
-}
-
-static int64_t longest_silence(const struct line *line, const struct node *node)
-{
-    const int64_t period = heartbeat_period_of(node);
-    /* A first interval may have been cut short by a write to 1017h. */
-    const int64_t unsure = period_is_sure(&node->heartbeat) || node->shown.heartbeat_period == 0 ? 0 : period;
-    const int64_t excused = follows_hole(line, &node->heartbeat) || sync_is_erratic(line) ? period : 0;
-    return tolerated_interval(line, period) + unsure + excused;
-}
-
-static bool is_sure_loss(const struct line *line, const struct node *node)
-{
-    return period_is_sure(&node->heartbeat) &&
-           busy_time(line) - node->heartbeat.last_busy >
-               SURE_LOSS_PERIODS * heartbeat_period_of(node) + 2 * clock_doubt(line);
-}
-
-static void report_loss(struct line *line, struct node *node, enum circumstance circumstance)
-{
-    struct heartbeat *heartbeat = &node->heartbeat;
-    if (!node->shown.heartbeat_lost) {
-        heartbeat->due_time = heartbeat->last.time + heartbeat_period_of(node);
+    if (interval > heartbeat->longest.observed) {
+        heartbeat->longest = loss_so_far(heartbeat, true);
     }
-    const struct incident incident = {
-        .kind = ANOMALY_HEARTBEAT,
-        .node = node->id,
-        .time = heartbeat->due_time,
-        .fails = is_sure_loss(line, node),
-        .circumstance = circumstance,
-        .expected = heartbeat_period_of(node),
-        .observed = line->shown.clock.now - heartbeat->last.time,
-    };
-    struct anomaly *anomaly =
-        node->shown.heartbeat_lost ? findings_amend(line, &incident) : findings_raise(line, &incident);
-    cite_heartbeat(line, anomaly, node);
-    if (circumstance == CIRCUMSTANCE_NONE) {
-        cite_present(line, anomaly);
-    }
-    node->shown.heartbeat_lost = true;
-    heartbeat->escalated = incident.fails;
-}
-
-void heartbeat_review(struct line *line, struct node *node)
-{
-    const struct heartbeat *heartbeat = &node->heartbeat;
-    if (node->shown.heartbeat_lost ? !heartbeat->escalated && is_sure_loss(line, node)
-                                   : busy_time(line) - heartbeat->last_busy > longest_silence(line, node)) {
-        report_loss(line, node, CIRCUMSTANCE_ONGOING);
+    const int64_t uncertainty = clock_uncertainty(clock_of(heartbeat));
+    heartbeat->learning_time += interval;
+    heartbeat->period = heartbeat->learning_time > uncertainty ? heartbeat->longest.observed : 0;
+    if (heartbeat->learning_time > 4 * uncertainty &&
+        (is_repeated || heartbeat->interval_count >= MOST_LEARNING_INTERVALS)) {
+        heartbeat->period_is_sure = true;
+        heartbeat->period = is_repeated ? later(median, interval) : median;
+        settle_longest(heartbeat);
     }
 }
 
-void heartbeat_end_loss(struct line *line, struct node *node)
+static void measure(struct line_heartbeat *heartbeat, const struct kept_frame *frame)
 {
-    if (node->shown.heartbeat_lost && node->heartbeat.watched) {
-        const struct message *message = line->message;
-        const bool is_back = message != NULL && message->node == node->id &&
-                             (message->kind == MESSAGE_HEARTBEAT || message->kind == MESSAGE_BOOT_UP);
-        report_loss(line, node, is_back ? CIRCUMSTANCE_NONE : CIRCUMSTANCE_ONGOING);
-    }
-}
-
-static void measure(struct line *line, struct node *node)
-{
-    const struct heartbeat *heartbeat = &node->heartbeat;
-    const int64_t interval = line->stamp.time - heartbeat->last.time;
+    const int64_t interval = frame->time - heartbeat->last.time;
     /* Some nodes send a heartbeat at once when their state changes. */
-    const bool is_periodic = heartbeat->last.data == line->stamp.data && !heartbeat->follows_change;
-
-    node->shown.chances[ANOMALY_HEARTBEAT] += heartbeat_period_of(node) != 0;
-    if (is_periodic && !follows_hole(line, heartbeat)) {
-        learn(node, interval);
+    if (heartbeat->last.data != frame->data || heartbeat->follows_change) {
+        return;
     }
-    if (is_periodic && line_clock_resolves(&line->shown.clock, heartbeat_period_of(node))) {
-        timing_add(&node->shown.heartbeat_interval, interval);
-        node->shown.heartbeat_limit = tolerated_interval(line, heartbeat_period_of(node));
+    /* 1017h counts in milliseconds, so nothing much shorter is a period. */
+    if (!follows_hole(heartbeat) && !heartbeat->period_seen && 2 * interval > MILLISECOND) {
+        learn(heartbeat, interval);
+    }
+    if (clock_resolves(clock_of(heartbeat), heartbeat_expected_period(heartbeat))) {
+        timing_add(&heartbeat->interval, interval);
+        heartbeat->limit = tolerated_interval(heartbeat);
     }
 }
 
-void heartbeat_take(struct line *line, struct node *node)
+void heartbeat_take(struct line_heartbeat *heartbeat)
 {
-    struct heartbeat *heartbeat = &node->heartbeat;
-    const bool is_guarded = line->message->kind == MESSAGE_GUARD_REPLY;
-    if (line->shown.clock.timed && heartbeat_is_overdue(line, node)) {
-        heartbeat_review(line, node);
+    const struct line_context *context = heartbeat->sync->context;
+    const struct kept_frame *frame = context->frame;
+    const bool is_guarded = frame->kind == MESSAGE_GUARD_REPLY;
+    const bool timed = context->clock->timed;
+    if (timed) {
+        heartbeat_review(heartbeat);
     }
-    heartbeat_end_loss(line, node);
-    if (node->shown.heartbeat_lost) {
-        timeline_note(line, EVENT_HEARTBEAT_BACK, node->id, TONE_ROUTINE,
-                      (struct change){.after = line->stamp.time - heartbeat->last.time});
+    end_loss(heartbeat, !is_guarded);
+    if (heartbeat->is_lost) {
+        timeline_note(context->timeline, (struct timeline_entry){frame->time, .node = heartbeat->node},
+                      "heard again after %s", span_label(frame->time - heartbeat->last.time).text);
     }
-    if (heartbeat->measurable && !is_guarded && line->shown.clock.timed) {
-        measure(line, node);
+    if (heartbeat->measurable && !is_guarded && timed) {
+        measure(heartbeat, frame);
     }
-    node->shown.chances[ANOMALY_HEARTBEAT] += is_guarded;
-    node->shown.heartbeat_lost = false;
-    node->shown.heartbeats++;
-    node->shown.last_heartbeat = line->stamp.time;
-    heartbeat->follows_change = heartbeat->measurable && heartbeat->last.data != line->stamp.data;
-    heartbeat->measurable = !is_guarded && (line->shown.clock.timed || line->shown.traffic.frames == 1);
-    heartbeat->watched = !is_guarded && !(heartbeat->period_seen && node->shown.heartbeat_period == 0);
-    heartbeat->answers_guarding = is_guarded;
+    heartbeat->is_lost = false;
+    heartbeat->follows_change = heartbeat->measurable && heartbeat->last.data != frame->data;
+    heartbeat->measurable = !is_guarded && (timed || heartbeat->sync->count == 0);
+    heartbeat->is_watched = !is_guarded && !(heartbeat->period_seen && heartbeat->period == 0);
+    heartbeat->is_guarded = is_guarded;
     heartbeat->open_guard_requests = 0;
-    heartbeat->last = line->stamp;
-    heartbeat->last_busy = busy_time(line);
+    heartbeat->last = *frame;
+    heartbeat->last_busy = clock_busy_time(context->clock);
 }
 
-void heartbeat_take_guard_request(struct line *line, struct node *node)
+void heartbeat_take_guard_request(struct line_heartbeat *heartbeat)
 {
-    struct heartbeat *heartbeat = &node->heartbeat;
-    if (heartbeat->open_guard_requests == 0) {
-        heartbeat->due_time = line->stamp.time;
+    const struct kept_frame *request = heartbeat->sync->context->frame;
+    if (heartbeat->open_guard_requests++ == 0 && heartbeat->is_guarded) {
+        heartbeat->due_time = request->time;
     }
     /* The latest request still has time for its answer. */
-    if (!heartbeat->answers_guarding || ++heartbeat->open_guard_requests != GUARD_REQUESTS_LOST + 1) {
-        return;
+    if (heartbeat->is_guarded && heartbeat->open_guard_requests == GUARD_REQUESTS_LOST + 1) {
+        heartbeat->is_lost = true;
+        tell(heartbeat, LINE_GUARDING_LOSS,
+             &(struct deviation){heartbeat->due_time, .observed = GUARD_REQUESTS_LOST,
+                                 .frames = {heartbeat->last, *request}});
     }
-    const struct incident incident = {
-        .kind = ANOMALY_HEARTBEAT,
-        .node = node->id,
-        .detail = true, /* apart from the loss of a heartbeat */
-        .time = heartbeat->due_time,
-        .circumstance = CIRCUMSTANCE_GUARDING,
-        .observed = GUARD_REQUESTS_LOST,
-    };
-    struct anomaly *anomaly = findings_raise(line, &incident);
-    cite_heartbeat(line, anomaly, node);
-    cite_present(line, anomaly);
-    node->shown.heartbeat_lost = true;
 }
 
-void heartbeat_forget(struct line *line, struct node *node)
+void heartbeat_forget(struct line_heartbeat *heartbeat, bool has_booted)
 {
-    heartbeat_end_loss(line, node);
-    node->shown.heartbeat_lost = false;
-    node->shown.heartbeat_period = 0;
-    node->heartbeat = (struct heartbeat){.last = node->heartbeat.last};
+    end_loss(heartbeat, has_booted);
+    *heartbeat = (struct line_heartbeat){heartbeat->sync, heartbeat->node, heartbeat->last, .limit = heartbeat->limit,
+                                         .interval = heartbeat->interval};
 }
 
-void heartbeat_configure(struct line *line, struct node *node, int64_t period, bool is_write)
+void heartbeat_configure(struct line_heartbeat *heartbeat, int64_t period, bool is_write)
 {
-    struct heartbeat *heartbeat = &node->heartbeat;
-    const bool was_watched = heartbeat->watched;
-    const bool is_known = heartbeat->period_seen && period == node->shown.heartbeat_period;
+    const bool was_watched = heartbeat->is_watched;
+    const bool is_known = heartbeat->period_seen && period == heartbeat->period;
     /* Only a write restarts the node's timer, so reads must not hide a loss. */
-    if (node->shown.heartbeat_lost ? is_known || (!is_write && period != 0) : is_known && !is_write) {
+    if (heartbeat->is_lost ? is_known || (!is_write && period != 0) : is_known && !is_write) {
         return;
     }
-    heartbeat_forget(line, node);
-    node->shown.heartbeat_period = period;
-    heartbeat->period_seen = true;
-    heartbeat->watched = was_watched && period != 0;
-    heartbeat->last_busy = busy_time(line);
+    heartbeat_forget(heartbeat, false);
+    heartbeat->period = period;
+    heartbeat->period_seen = heartbeat->period_is_sure = true;
+    heartbeat->is_watched = was_watched && period != 0;
+    heartbeat->last_busy = clock_busy_time(clock_of(heartbeat));
 }
 
-void heartbeat_interrupt(struct line *line, struct node *node)
+void heartbeat_interrupt(struct line_heartbeat *heartbeat)
 {
-    node->heartbeat.measurable = false;
-    node->heartbeat.open_guard_requests = 0;
-    if (!node->shown.heartbeat_lost) {
-        node->heartbeat.last_busy = busy_time(line);
+    heartbeat->measurable = false;
+    heartbeat->open_guard_requests = 0;
+    if (!heartbeat->is_lost) {
+        heartbeat->last_busy = clock_busy_time(clock_of(heartbeat));
     }
+}
+
+void heartbeat_finish(struct line_heartbeat *heartbeat)
+{
+    end_loss(heartbeat, false);
 }

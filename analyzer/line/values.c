@@ -1,170 +1,125 @@
-/* The values that PDOs and SDO transfers carry, and their ranges. */
-#include "analyzer/line/parts.h"
+#include "analyzer/line/values.h"
 
 #include "canopen/objects.h"
 
 #include <stdlib.h>
 
-static struct tracked_value *value_at(const struct node *node, size_t position)
+static struct line_value *find(const struct node_values *values, const struct variable *variable)
 {
-    return (struct tracked_value *)node->shown.values[position];
-}
-
-static struct tracked_value *find_value(const struct node *node, const struct variable *variable)
-{
-    for (size_t i = 0; i < node->shown.value_count; i++) {
-        const struct variable *known = &node->shown.values[i]->variable;
+    for (size_t i = 0; i < values->count; i++) {
+        const struct variable *known = &values->items[i]->variable;
         if (known->index == variable->index && known->sub == variable->sub) {
-            return value_at(node, i);
+            return values->items[i];
         }
     }
     return NULL;
 }
 
-/* NULL if the node has no room for another. */
-static struct tracked_value *value_of(struct node *node, const struct variable *variable)
+struct line_value *values_add(struct node_values *values, const struct variable *variable)
 {
-    struct tracked_value *value = find_value(node, variable);
-    if (value != NULL) {
+    struct line_value *value = find(values, variable);
+    if (value != NULL || values->count == LINE_MOST_VALUES) {
+        values->overflowed |= value == NULL;
         return value;
     }
-    if (node->shown.value_count == LINE_MOST_VALUES) {
-        node->shown.overflowed = true;
-        return NULL;
-    }
     value = allocate(1, sizeof *value);
-    value->shown.variable = *variable;
+    value->variable = *variable;
     if (variable->word != NULL) {
-        word_prepare(value, node->profile);
+        value->word_kind = (enum word_kind)(variable->word - values->facts->profile->words);
+        values->words[value->word_kind] = value;
     }
-    node->shown.values[node->shown.value_count++] = &value->shown;
+    if (variable->entry != NULL && variable->entry->role != ROLE_NONE) {
+        values->by_role[variable->entry->role] = value;
+    }
+    values->items[values->count++] = value;
     return value;
 }
 
-void values_forget(struct node *node)
+uint32_t word_bits_of_kind(const struct profile_word *word, enum bit_kind kind)
 {
-    for (size_t i = 0; i < node->shown.value_count; i++) {
-        free(value_at(node, i)->pulses);
-        free(value_at(node, i));
+    uint32_t bits = 0;
+    for (unsigned bit = 0; bit < word->width; bit++) {
+        bits |= (uint32_t)(word->bits[bit].name != NULL && word->bits[bit].kind == kind) << bit;
     }
-    node->shown.value_count = 0;
+    return bits;
 }
 
-static bool is_confirmed_value(const struct node *node, const struct variable *variable)
+static void note_word(const struct node_values *values, const struct line_value *value, uint32_t bits)
 {
-    return node->confirmation.entry != NULL && variable->index == node->confirmation.entry->echoes;
-}
-
-void values_bind(struct stream *stream, const struct pdo_layout *layout)
-{
-    const struct profile_entry *echo = stream->node->confirmation.entry;
-    stream->value_count = layout->variable_count < STREAM_MOST_VALUES ? layout->variable_count : STREAM_MOST_VALUES;
-    stream->node->shown.overflowed |= layout->variable_count > STREAM_MOST_VALUES;
-    stream->echo = NULL;
-    stream->set_value_at = SIZE_MAX;
-    for (size_t i = 0; i < stream->value_count; i++) {
-        stream->values[i] = value_of(stream->node, &layout->variables[i]);
-        if (stream->values[i] != NULL) {
-            stream->values[i]->shown.in_pdo = true;
-        }
-        if (echo != NULL && layout->variables[i].entry == echo && stream->is_tpdo) {
-            stream->echo = stream->values[i];
-        } else if (!stream->is_tpdo && is_confirmed_value(stream->node, &layout->variables[i])) {
-            stream->set_value_at = i;
-        }
-    }
-}
-
-static bool has_range(const struct profile_entry *entry)
-{
-    return entry != NULL && entry->range.count > 0;
-}
-
-static bool is_out_of_range(const struct node *node, const struct signal *signal)
-{
-    const struct profile_entry *entry = signal->variable->entry;
-    return !range_contains(&entry->range, node->id, signal->raw) && !signal->ignored &&
-           !(entry->special.kind == VALUE_INTEGER && entry->special.integer == signal->raw);
-}
-
-__attribute__((noinline)) static void report_range(struct line *line, const struct node *node,
-                                                   const struct signal *signal)
-{
-    const struct variable *variable = signal->variable;
-    const struct fact_basis basis = variable->entry->basis;
-    const struct pdo_layout *layout = line->message->pdo;
-    const bool inferred = fact_is_inferred(basis, FACT_RANGE) || fact_is_inferred(basis, FACT_TYPE) ||
-                          (layout != NULL && layout->inferred) || !profile_is_certain(node);
-    const struct incident incident = {
-        .kind = ANOMALY_RANGE,
-        .node = node->id,
-        .index = variable->index,
-        .sub = variable->sub,
-        .time = line->stamp.time,
-        .fails = !inferred && fact_binds(basis, FACT_RANGE),
-        .inferred = inferred,
-        .circumstance = message_is_from_master(line->message) ? CIRCUMSTANCE_FROM_MASTER : CIRCUMSTANCE_NONE,
-        .observed = signal->raw,
-        .entry = variable->entry,
-    };
-    cite_present(line, findings_raise(line, &incident));
-}
-
-static void take_value(struct line *line, struct node *node, const struct stream *stream, struct tracked_value *value,
-                       const struct signal *signal)
-{
-    if (value->shown.variable.word != NULL) {
-        word_take(line, node, stream, value, (uint32_t)signal->raw);
-    } else if (has_range(signal->variable->entry)) {
-        const bool was_faulty = value->is_faulty;
-        node->shown.chances[ANOMALY_RANGE]++;
-        value->is_faulty = is_out_of_range(node, signal);
-        if (value->is_faulty && !was_faulty) {
-            report_range(line, node, signal);
-        }
-    }
-    value->shown.known = true;
-    value->shown.raw = signal->raw;
-    swing_add(&value->shown.swing, signal->raw);
-}
-
-void values_take(struct line *line, struct stream *stream)
-{
-    const struct message *message = line->message;
-    const size_t count = message->signal_count < stream->value_count ? message->signal_count : stream->value_count;
-    for (size_t i = 0; i < count; i++) {
-        const struct signal *signal = &message->signals[i];
-        struct tracked_value *value = stream->values[i];
-        if (value != NULL && (value->shown.raw != signal->raw || !value->shown.known)) {
-            take_value(line, stream->node, stream, value, signal);
-        }
-    }
-    if (stream->set_value_at < count) {
-        confirmation_take_set_value(line, stream->node, stream, &message->signals[stream->set_value_at]);
-    }
-}
-
-void values_judge_transfer(struct line *line, struct node *node)
-{
-    const struct signal *signal = &line->message->signals[0];
-    const struct variable *variable = signal->variable;
-    /* A value of another size than its type's says nothing sure, and the communication objects are not the line's. */
-    if (variable->entry == NULL || variable->index < OD_PROFILE_AREA || !datatype_is_integer(variable->type) ||
-        line->message->transfer->size < datatype_size(variable->type)) {
+    const struct profile_word *word = value->variable.word;
+    const struct word_change change = {word, !value->is_known, (uint32_t)value->raw & ~word->reserved,
+                                       bits & ~word->reserved};
+    const bool is_status = value->word_kind == WORD_STATUS;
+    const uint32_t changed = change.before ^ change.after;
+    if (value->word_kind == WORD_CONFIGURATION || (changed == 0 && !(is_status && change.is_first))) {
         return;
     }
-    struct tracked_value *value = variable->word != NULL ? value_of(node, variable) : NULL;
+    struct timeline_entry entry = {values->context->clock->now, is_status ? TIMELINE_STATUS : TIMELINE_CONTROL,
+                                   values->facts->id, .change = change};
+    const uint32_t risen = changed & change.after;
+    const uint32_t pulses = word_bits_of_kind(word, BIT_BUTTON) | word_bits_of_kind(word, BIT_EVENT);
+    if (changed != 0 && risen == 0 && (changed & ~pulses) == 0 &&
+        timeline_end_pulse(values->context->timeline, entry.node, word, changed, entry.time)) {
+        return;
+    }
+    if (is_status && (risen & word_bits_of_kind(word, BIT_FAULT)) != 0) {
+        entry.kind = TIMELINE_FAULT;
+        entry.severity = SEVERITY_FAULT;
+    } else if (is_status && (risen & word_bits_of_kind(word, BIT_ALARM)) != 0) {
+        entry.severity = SEVERITY_ALARM;
+    }
+    timeline_add(values->context->timeline, entry);
+}
+
+void values_take(struct node_values *values, struct line_value *value, const struct signal *signal,
+                 const struct line_pdo *pdo)
+{
+    const bool is_word = value->variable.word != NULL;
+    const bool is_first = !value->is_current || pdo == NULL || value->is_ignored != signal->ignored;
+    const struct line_event event = {
+        is_word ? LINE_WORD : LINE_VALUE, values->facts->id, is_first, value->raw, value, pdo};
+    if (is_word) {
+        value->bits_set |= (uint32_t)signal->raw;
+        note_word(values, value, (uint32_t)signal->raw);
+    }
+    value->raw = signal->raw;
+    value->is_known = value->is_current = true;
+    value->is_ignored = signal->ignored;
+    value->pdo = pdo;
+    min_max_add(&value->min_max, signal->raw);
+    line_tell(values->context, &event);
+}
+
+bool values_take_transfer(struct node_values *values, const struct message *message)
+{
+    const struct variable *variable = message->signals[0].variable;
+    /* A value of another size than its type's says nothing sure, and the communication objects are not the line's. */
+    if (variable->entry == NULL || variable->index < OD_PROFILE_AREA || !datatype_is_integer(variable->type) ||
+        message->transfer->size < datatype_size(variable->type)) {
+        return false;
+    }
+    const bool is_wanted = variable->word != NULL || variable->entry->role != ROLE_NONE;
+    struct line_value *value = is_wanted ? values_add(values, variable) : find(values, variable);
     if (value != NULL) {
-        take_value(line, node, NULL, value, signal);
-        streams_reread(node);
-    } else if (has_range(variable->entry)) {
-        node->shown.chances[ANOMALY_RANGE]++;
-        if (is_out_of_range(node, signal)) {
-            report_range(line, node, signal);
-        }
+        values_take(values, value, &message->signals[0], NULL);
+    } else if (variable->word == NULL) {
+        values_take(values, &(struct line_value){.variable = *variable}, &message->signals[0], NULL);
     }
-    if (line->message->transfer->is_write && is_confirmed_value(node, variable)) {
-        confirmation_take_set_value(line, node, NULL, signal);
-        streams_reread(node);
+    return value != NULL;
+}
+
+void values_expire(struct node_values *values)
+{
+    for (size_t i = 0; i < values->count; i++) {
+        struct line_value *value = values->items[i];
+        value->is_current = value->is_current && value->word_kind == WORD_CONFIGURATION;
     }
+}
+
+void values_forget(struct node_values *values)
+{
+    for (size_t i = 0; i < values->count; i++) {
+        free(values->items[i]);
+    }
+    *values = (struct node_values){values->context, values->facts, values->overflowed};
 }

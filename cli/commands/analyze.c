@@ -16,7 +16,7 @@ enum {
 #define LONGEST_LIMIT (3600 * SECOND)
 
 struct analyze_settings {
-    struct line_limits limits;
+    struct rule_limits limits;
     struct device_settings devices;
     struct source_settings source;
     struct report_settings reports;
@@ -24,23 +24,25 @@ struct analyze_settings {
 
 static const struct option_spec limit_options[] = {
     {"sync-period", "MS", "the SYNC period to expect (the profile's: 20)", OPTION_DURATION,
-     offsetof(struct line_limits, sync_period), MILLISECOND, LONGEST_LIMIT},
+     offsetof(struct rule_limits, line.sync_period), MILLISECOND, LONGEST_LIMIT},
     {"sync-tolerance", "PERCENT", "how far the mean SYNC period may be off (10)", OPTION_INTEGER,
-     offsetof(struct line_limits, sync_tolerance), 0, 1000},
+     offsetof(struct rule_limits, sync_tolerance), 0, 1000},
     {"jitter", "MS", "how late the recorder may stamp a frame (10)", OPTION_DURATION,
-     offsetof(struct line_limits, jitter), 0, LONGEST_LIMIT},
+     offsetof(struct rule_limits, line.jitter), 0, LONGEST_LIMIT},
     {"pdo-window", "MS", "how long after SYNC a TPDO may come (1007h, else half the period)", OPTION_DURATION,
-     offsetof(struct line_limits, pdo_window), MICROSECOND, LONGEST_LIMIT},
+     offsetof(struct rule_limits, line.pdo_window), MICROSECOND, LONGEST_LIMIT},
     {"heartbeat-tolerance", "PERCENT", "how far a heartbeat may be overdue (50)", OPTION_INTEGER,
-     offsetof(struct line_limits, heartbeat_tolerance), 0, 1000},
+     offsetof(struct rule_limits, line.heartbeat_tolerance), 0, 1000},
     {"confirm-time", "MS", "how long a set value may go unconfirmed (500)", OPTION_DURATION,
-     offsetof(struct line_limits, confirm_time), MILLISECOND, LONGEST_LIMIT},
+     offsetof(struct rule_limits, confirm_time), MILLISECOND, LONGEST_LIMIT},
     {"sdo-timeout", "MS", "how long an SDO request may go unanswered (500)", OPTION_DURATION,
-     offsetof(struct line_limits, sdo_timeout), MILLISECOND, LONGEST_LIMIT},
+     offsetof(struct rule_limits, sdo_timeout), MILLISECOND, LONGEST_LIMIT},
+    {"nmt-timeout", "MS", "how long a node may take to obey start, stop or enter Pre-operational (500)",
+     OPTION_DURATION, offsetof(struct rule_limits, nmt_timeout), MILLISECOND, LONGEST_LIMIT},
     {"boot-timeout", "MS", "how long a reset command may go without a boot-up (5000)", OPTION_DURATION,
-     offsetof(struct line_limits, boot_timeout), MILLISECOND, LONGEST_LIMIT},
+     offsetof(struct rule_limits, line.boot_timeout), MILLISECOND, LONGEST_LIMIT},
     {"max-load", "PERCENT", "the highest bus load in any second (80)", OPTION_INTEGER,
-     offsetof(struct line_limits, max_load), 1, 100},
+     offsetof(struct rule_limits, max_load), 1, 100},
     {0},
 };
 
@@ -59,6 +61,7 @@ struct analyze_job {
     struct run *run;
     struct decoder *decoder;
     struct line *line;
+    struct rule_engine *engine;
     struct plots *plots;
     const char *channel_notice;
 };
@@ -67,7 +70,7 @@ static void show_progress(const struct analyze_job *job)
 {
     const struct source_facts facts = source_facts(job->source);
     size_t findings = 0;
-    for (size_t cursor = 0; line_next_anomaly(job->line, &cursor) != NULL;) {
+    for (size_t cursor = 0; rule_engine_next_finding(job->engine, &cursor) != NULL;) {
         findings++;
     }
     reporting_progress(job->reporting, 0, 0,
@@ -101,19 +104,19 @@ static void take_silence(const struct analyze_job *job, int64_t deadline)
 /* False if reading failed before the end. */
 static bool read_all(struct analyze_job *job)
 {
-    const struct line_status *status = line_status(job->line);
+    const struct line *line = job->line;
     const bool is_live = source_facts(job->source).live || source_bus(job->source) != NULL;
     int64_t deadline = is_live ? source_now(job->source) + TICK : NEVER;
     int64_t next_sample = INT64_MIN;
     for (struct frame frame = {0};;) {
         const enum source_result result = source_read(job->source, &frame, deadline);
         if (result == SOURCE_FRAME) {
-            if (status->traffic.frames % PROGRESS_FRAMES == 0) {
+            if (line->load.frames % PROGRESS_FRAMES == 0) {
                 line_set_bit_rate(job->line, source_facts(job->source).bit_rate); /* a trace may name it in its head */
                 show_progress(job);
             }
             line_feed(job->line, &frame);
-            next_sample = status->clock.now >= next_sample ? plots_sample(job->plots) : next_sample;
+            next_sample = line->clock.now >= next_sample ? plots_sample(job->plots) : next_sample;
         } else if (result == SOURCE_EARLY_FRAME) {
             decoder_feed(job->decoder, &frame);
         } else if (result == SOURCE_IDLE) {
@@ -150,11 +153,11 @@ static void judge(struct analyze_job *job)
     const bool is_whole = read_all(job);
     line_finish(job->line);
     plots_sample(job->plots);
-    const uint64_t frames = line_status(job->line)->traffic.frames;
+    const uint64_t frames = job->line->load.frames;
     bool is_canopen = false;
     if (frames > 0) {
         describe_source(job);
-        is_canopen = traffic_suite_run(job->run, job->line, job->plots);
+        is_canopen = traffic_suite_run(job->run, job->engine, job->plots);
     }
     if (!is_whole) {
         reporting_no_verdict(job->reporting, subject, source_message(job->source));
@@ -184,7 +187,8 @@ static void analyze(struct reporting *reporting, const struct analyze_settings *
     devices_name_nodes(devices, decoder);
     job.run = reporting_start_run(reporting, RUN_TRAFFIC, source_facts(job.source).name, operand);
     job.decoder = decoder;
-    job.line = line_create(decoder, &settings->limits);
+    job.line = line_create(decoder, &settings->limits.line);
+    job.engine = rule_engine_create(job.line, &settings->limits);
     job.plots = plots_create(job.line);
     judge(&job);
     source_close(job.source);
@@ -192,6 +196,7 @@ static void analyze(struct reporting *reporting, const struct analyze_settings *
         reporting_no_verdict(reporting, job.run->subject, error.message);
     }
     plots_free(job.plots);
+    rule_engine_free(job.engine);
     line_free(job.line);
     decoder_free(decoder);
 }
@@ -222,14 +227,14 @@ static int run_analyze(const void *data, const struct invocation *invocation)
     return status;
 }
 
-static const struct analyze_settings defaults = {.limits = LINE_DEFAULT_LIMITS};
+static const struct analyze_settings defaults = {.limits = RULE_DEFAULT_LIMITS};
 
 const struct command analyze_command = {
     .name = "analyze",
     .job = JOB_WATCH,
     .summary = "judge a recording or a running line, sending nothing",
     .usage = "FILE|-|--bus BUS [OPTION]...",
-    .description = "Judges SYNC, PDOs, words and values, heartbeats, EMCY, SDO and the bus itself,\n"
+    .description = "Judges SYNC, PDOs, words and values, NMT, heartbeats, EMCY, SDO and the bus,\n"
                    "then shows timing statistics and a timeline. When a fault bit rose, the head of\n"
                    "the report says what went before it. A bus or a pipe is followed until\n"
                    "--duration has passed or Ctrl-C; a simulation runs for 30 s of its own time.\n"

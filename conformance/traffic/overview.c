@@ -1,34 +1,40 @@
-/* The head of a traffic report, and its list of what could not be judged. */
-#include "analyzer/line/phrases.h"
+#include "conformance/traffic/overview.h"
+
+#include "analyzer/line/labels.h"
 #include "canopen/nmt.h"
 #include "canopen/pdo.h"
-#include "conformance/traffic/parts.h"
 
 #include <inttypes.h>
 
-static void add_traffic(struct run *run, const struct line_status *status)
+/* NULL unless it is a CANopen node that has sent a frame. */
+static const struct line_node *heard_node(const struct line *line, unsigned id)
 {
-    const struct line_traffic *traffic = &status->traffic;
-    struct label frames = label_format("%" PRIu64, traffic->frames);
+    return node_is_real(line->nodes[id]) && line->nodes[id]->heard ? line->nodes[id] : NULL;
+}
+
+static void add_traffic(struct run *run, const struct line *line)
+{
+    const struct line_load *load = &line->load;
+    struct label frames = label_format("%" PRIu64, load->frames);
     if (run->duration > 0) {
         label_append(&frames, " in %.3f s", to_seconds(run->duration));
     }
-    if (traffic->foreign_frames > 0) {
-        label_append(&frames, ", %" PRIu64 " of them not CANopen", traffic->foreign_frames);
+    if (load->foreign_frames > 0) {
+        label_append(&frames, ", %" PRIu64 " of them not CANopen", load->foreign_frames);
     }
-    if (traffic->error_frames > 0) {
-        label_append(&frames, ", %" PRIu64 " error frame%s", traffic->error_frames, plural(traffic->error_frames));
+    if (load->error_frames > 0) {
+        label_append(&frames, ", %" PRIu64 " error frame%s", load->error_frames, plural(load->error_frames));
     }
     run_add_property(run, "Frames", "%s", frames.text);
-    if (traffic->peak_bits_per_second == 0) {
+    if (load->peak_bits_per_second == 0) {
         return;
     }
-    const double mean = (double)traffic->bits / to_seconds(run->duration);
-    const double peak = (double)traffic->peak_bits_per_second;
-    if (traffic->bit_rate != 0) {
+    const double mean = (double)load->bits / to_seconds(run->duration);
+    const double peak = (double)load->peak_bits_per_second;
+    if (load->bit_rate != 0) {
         run_add_property(run, "Load", "%.1f %% of %g kbit/s on average, %.1f %% in the busiest second",
-                         100 * mean / traffic->bit_rate, traffic->bit_rate / 1000.0,
-                         100 * (peak > mean ? peak : mean) / traffic->bit_rate);
+                         100 * mean / load->bit_rate, load->bit_rate / 1000.0,
+                         100 * (peak > mean ? peak : mean) / load->bit_rate);
     } else {
         run_add_property(run, "Load", "%.1f kbit/s on average, %.1f kbit/s in the busiest second", mean / 1000,
                          (peak > mean ? peak : mean) / 1000);
@@ -42,7 +48,7 @@ static void add_node(struct run *run, const struct line_node *node)
     if (facts->origin == ORIGIN_LEARNED) {
         label_append(&text, " (inferred from SDO traffic)");
     }
-    if (node->heartbeat_lost || node->boot_up_overdue) {
+    if (node->heartbeat.is_lost || node_boot_up_is_overdue(node)) {
         label_append(&text, ", silent at the end");
     } else if (node->state != NMT_STATE_UNKNOWN) {
         label_append(&text, ", %s at the end", nmt_state_name(node->state));
@@ -52,30 +58,28 @@ static void add_node(struct run *run, const struct line_node *node)
 
 void overview_add_properties(struct run *run, const struct line *line)
 {
-    const struct line_status *status = line_status(line);
-    add_traffic(run, status);
-    if (status->sync.count > 1) {
-        const struct distribution *intervals = status->sync.interval.distribution;
-        const int64_t period = intervals != NULL ? distribution_percentile(intervals, 50) : status->sync.period;
+    add_traffic(run, line);
+    if (line->sync.count > 1) {
+        const struct distribution *intervals = line->sync.interval.distribution;
+        const int64_t period = intervals != NULL ? distribution_percentile(intervals, 50) : line->sync.period;
         const bool has_period = period > 0;
-        run_add_property(run, "SYNC", "%" PRIu64 " frames%s%s", status->sync.count, has_period ? ", every " : "",
+        run_add_property(run, "SYNC", "%" PRIu64 " frames%s%s", line->sync.count, has_period ? ", every " : "",
                          has_period ? span_label(period).text : "");
     }
     for (unsigned id = 1; id <= NODE_ID_MAX; id++) {
         if (heard_node(line, id) != NULL) {
-            add_node(run, status->nodes[id]);
+            add_node(run, line->nodes[id]);
         }
     }
 }
 
 static void note_clock(struct run *run, const struct line *line)
 {
-    const struct line_status *status = line_status(line);
-    const struct line_clock *clock = &status->clock;
-    if (!clock->timed && status->sync.count > 1) {
+    const struct line_clock *clock = &line->clock;
+    if (!clock->timed && line->sync.count > 1) {
         run_add_note(run, "anything that takes a time: the frames have none, so the timeline counts 20 ms per SYNC");
     }
-    if (clock->resolution > 2 * MILLISECOND && status->is_canopen) {
+    if (clock->resolution > 2 * MILLISECOND && line->is_canopen) {
         run_add_note(run, "times finer than %s, the step in which the timestamps advance",
                      span_label(clock->resolution).text);
     }
@@ -87,10 +91,10 @@ static void note_clock(struct run *run, const struct line *line)
         run_add_note(run, "the cycles around %" PRIu64 " place%s where frames are missing from the recording",
                      clock->losses, plural(clock->losses));
     }
-    if (line_forgotten_events(line) > 0) {
+    if (line->timeline.forgotten > 0) {
         run_add_note(run,
                      "the timeline leaves out %" PRIu64 " older events, routine ones first; the checks saw them all",
-                     line_forgotten_events(line));
+                     line->timeline.forgotten);
     }
 }
 
@@ -132,26 +136,26 @@ static bool lacks_profile(const struct line *line, uint8_t id)
 
 static bool is_named_but_silent(const struct line *line, uint8_t id)
 {
-    return decoder_node(line_decoder(line), id)->profile != NULL && heard_node(line, id) == NULL;
+    return decoder_node(line->decoder, id)->profile != NULL && heard_node(line, id) == NULL;
 }
 
 static bool lacks_heartbeat(const struct line *line, uint8_t id)
 {
     const struct line_node *node = heard_node(line, id);
-    return node != NULL && node->chances[ANOMALY_HEARTBEAT] == 0 && !node->heartbeat_lost &&
-           line_status(line)->clock.timed;
+    return node != NULL && node->heartbeat.limit == 0 && node->heartbeat.period == 0 && !node->heartbeat.is_guarded &&
+           !node->heartbeat.is_lost && line->clock.timed;
 }
 
 static bool has_overflowed(const struct line *line, uint8_t id)
 {
     const struct line_node *node = heard_node(line, id);
-    return node != NULL && node->overflowed;
+    return node != NULL && (node->has_unfollowed_pdos || node->values.overflowed);
 }
 
-static bool is_doubtful(const struct line *line, uint8_t id)
+static bool may_be_foreign(const struct line *line, uint8_t id)
 {
-    const struct line_node *node = line_status(line)->nodes[id];
-    return node != NULL && node->heard && !line_node_is_real(line, id) && line_status(line)->is_canopen;
+    const struct line_node *node = line->nodes[id];
+    return node != NULL && node->heard && !node_is_real(node) && line->is_canopen;
 }
 
 static const struct line_pdo *find_pdo(const struct line_node *node, uint16_t index)
@@ -167,15 +171,15 @@ static const struct line_pdo *find_pdo(const struct line_node *node, uint16_t in
 static void note_unjudged_pdos(struct run *run, const struct line *line, const struct line_node *node)
 {
     const struct pdo_layout *layout = NULL;
-    for (size_t i = 0; (layout = decoder_pdo_at(line_decoder(line), node->facts->id, i)) != NULL; i++) {
+    for (size_t i = 0; (layout = decoder_pdo_at(line->decoder, node->facts->id, i)) != NULL; i++) {
         const struct line_pdo *pdo = find_pdo(node, layout->index);
-        if (!index_is_tpdo(layout->index) || (pdo != NULL && pdo->judged > 0)) {
+        if (!index_is_tpdo(layout->index) || (pdo != NULL && pdo->counted > 0)) {
             continue;
         }
         if (pdo != NULL) {
             run_add_note(run, "the timing of %s of node %u: it was not seen to keep step with SYNC",
                          pdo_name(layout->index).text, node->facts->id);
-        } else if ((layout->cob_id & COB_ID_INVALID) == 0 && layout->has_mapping && !node->overflowed) {
+        } else if ((layout->cob_id & COB_ID_INVALID) == 0 && layout->has_mapping && !node->has_unfollowed_pdos) {
             run_add_note(run, "%s of node %u: it never came", pdo_name(layout->index).text, node->facts->id);
         }
     }
@@ -188,12 +192,12 @@ void overview_add_notes(struct run *run, const struct line *line)
     note_nodes(run, line, is_named_but_silent, "", ": named, but never heard");
     note_nodes(run, line, lacks_heartbeat, "the heartbeat of ", ": too few were sent to show a period");
     note_nodes(run, line, has_overflowed, "some PDOs or values of ", ": there are more than can be followed");
-    note_nodes(run, line, is_doubtful, "frames with the identifiers of ",
+    note_nodes(run, line, may_be_foreign, "frames with the identifiers of ",
                ": nothing shows that they are CANopen; --device N=cia301 says so");
-    if (line_status(line)->was_scanned) {
+    if (line_was_scanned(line)) {
         run_add_note(run, "SDO requests to absent nodes: so many were asked that it is taken for a scan");
     }
-    for (unsigned id = 1; id <= NODE_ID_MAX && line_status(line)->sync.count > 1; id++) {
+    for (unsigned id = 1; id <= NODE_ID_MAX && line->sync.count > 1; id++) {
         if (heard_node(line, id) != NULL) {
             note_unjudged_pdos(run, line, heard_node(line, id));
         }

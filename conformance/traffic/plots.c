@@ -1,11 +1,10 @@
 #include "conformance/traffic/plots.h"
 
 #include "analyzer/decoder/variable.h"
-#include "analyzer/line/phrases.h"
+#include "analyzer/line/labels.h"
 #include "canopen/pdo.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 enum {
     MOST_TRACKS = 192,
@@ -14,8 +13,6 @@ enum {
 
 #define FIRST_STEP (5 * MILLISECOND)
 #define LIMIT_STEP (100 * MICROSECOND) /* to which a limit is rounded for showing */
-#define SYNC_NAME "SYNC period"
-#define HEARTBEAT_NAME "heartbeat period"
 
 /* The samples of one step of time. For a word, `high` holds the bits that were set in it. */
 struct point {
@@ -26,12 +23,17 @@ struct point {
 
 struct track {
     uint8_t node;
-    const struct swing *timing; /* the one that it follows; NULL for a variable */
-    struct variable variable;   /* the line may drop its own when a node gets another profile */
-    int64_t step_end;           /* of its last point */
+    const struct min_max *timing; /* the one that it follows; NULL for a variable */
+    struct variable variable;     /* the line may drop its own when a node gets another profile */
+    int64_t step_end;             /* of its last point */
     size_t position;
     size_t count;
     struct point points[SERIES_MAX_POINTS];
+};
+
+struct timing_series {
+    const struct timing *timing;
+    const struct series *series;
 };
 
 struct plots {
@@ -42,6 +44,7 @@ struct plots {
     size_t next_track; /* tracks are visited in the same order each time, so the search starts here */
     size_t track_count;
     struct track *tracks[MOST_TRACKS];
+    RUN_LIST(struct timing_series) timings;
 };
 
 struct plots *plots_create(struct line *line)
@@ -54,13 +57,17 @@ struct plots *plots_create(struct line *line)
 
 void plots_free(struct plots *plots)
 {
-    for (size_t i = 0; plots != NULL && i < plots->track_count; i++) {
+    if (plots == NULL) {
+        return;
+    }
+    for (size_t i = 0; i < plots->track_count; i++) {
         free(plots->tracks[i]);
     }
+    free(plots->timings.items);
     free(plots);
 }
 
-static struct track *find_track(const struct plots *plots, uint8_t node, const struct swing *timing,
+static struct track *find_track(const struct plots *plots, uint8_t node, const struct min_max *timing,
                                 const struct variable *variable)
 {
     for (size_t i = 0, at = plots->next_track; i < plots->track_count; i++, at++) {
@@ -75,12 +82,12 @@ static struct track *find_track(const struct plots *plots, uint8_t node, const s
 
 static int64_t step_number(const struct plots *plots, int64_t time)
 {
-    return (time - line_status(plots->line)->clock.start) / plots->step;
+    return (time - plots->line->clock.start) / plots->step;
 }
 
 static int64_t end_of_step(const struct plots *plots, int64_t time)
 {
-    return line_status(plots->line)->clock.start + (step_number(plots, time) + 1) * plots->step;
+    return plots->line->clock.start + (step_number(plots, time) + 1) * plots->step;
 }
 
 static void append(const struct plots *plots, struct track *track, struct point point)
@@ -97,7 +104,7 @@ static void append(const struct plots *plots, struct track *track, struct point 
     }
 }
 
-static void record(struct plots *plots, uint8_t node, const struct swing *timing, const struct variable *variable,
+static void record(struct plots *plots, uint8_t node, const struct min_max *timing, const struct variable *variable,
                    struct point point)
 {
     struct track *track = find_track(plots, node, timing, variable);
@@ -115,33 +122,33 @@ static void record(struct plots *plots, uint8_t node, const struct swing *timing
     }
 }
 
-static void record_swing(struct plots *plots, uint8_t node, const struct swing *swing, int64_t time)
+static void record_min_max(struct plots *plots, uint8_t node, const struct min_max *min_max, int64_t time)
 {
-    if (swing->any) {
-        record(plots, node, swing, NULL, (struct point){time, swing->low, swing->high});
+    if (min_max->any) {
+        record(plots, node, min_max, NULL, (struct point){time, min_max->low, min_max->high});
     }
 }
 
 static bool is_plotted(const struct line_value *value)
 {
     const struct profile_entry *entry = value->variable.entry;
-    return value->in_pdo && value->known && entry != NULL && datatype_is_integer(value->variable.type) &&
+    return value->in_pdo && value->is_known && entry != NULL && datatype_is_integer(value->variable.type) &&
            (value->variable.word != NULL || entry->unit != NULL);
 }
 
 static void record_node(struct plots *plots, const struct line_node *node, int64_t time)
 {
     const uint8_t id = node->facts->id;
-    record_swing(plots, id, &node->heartbeat_interval.swing, time);
-    record_swing(plots, id, &node->sdo_reply.swing, time);
+    record_min_max(plots, id, &node->heartbeat.interval.min_max, time);
+    record_min_max(plots, id, &node->sdo_reply.min_max, time);
     for (size_t i = 0; i < node->pdo_count; i++) {
-        record_swing(plots, id, &node->pdos[i]->latency.swing, time);
+        record_min_max(plots, id, &node->pdos[i]->latency.min_max, time);
     }
-    for (size_t i = 0; i < node->value_count; i++) {
-        const struct line_value *value = node->values[i];
+    for (size_t i = 0; i < node->values.count; i++) {
+        const struct line_value *value = node->values.items[i];
         if (is_plotted(value)) {
-            const int64_t high = value->variable.word != NULL ? value->bits_set : value->swing.high;
-            record(plots, id, NULL, &value->variable, (struct point){time, value->swing.low, high});
+            const int64_t high = value->variable.word != NULL ? value->bits_set : value->min_max.high;
+            record(plots, id, NULL, &value->variable, (struct point){time, value->min_max.low, high});
         }
     }
 }
@@ -164,20 +171,20 @@ static void widen_steps(struct plots *plots, int64_t now)
 
 int64_t plots_sample(struct plots *plots)
 {
-    const struct line_status *status = line_status(plots->line);
-    const int64_t now = status->clock.now;
+    const struct line *line = plots->line;
+    const int64_t now = line->clock.now;
     widen_steps(plots, now);
     /* After a silence, what has just come belongs at the end of it. */
     const bool follows_on = plots->has_begun && now - plots->last_time < 2 * plots->step;
     const int64_t time = follows_on ? plots->last_time : now;
-    record_swing(plots, 0, &status->sync.interval.swing, time);
-    record_swing(plots, 0, &status->traffic.swing, time);
+    record_min_max(plots, 0, &line->sync.interval.min_max, time);
+    record_min_max(plots, 0, &line->load.min_max, time);
     for (unsigned id = 1; id <= NODE_ID_MAX; id++) {
-        if (status->nodes[id] != NULL) {
-            record_node(plots, status->nodes[id], time);
+        if (line->nodes[id] != NULL) {
+            record_node(plots, line->nodes[id], time);
         }
     }
-    line_restart_swings(plots->line);
+    line_restart_min_max(plots->line);
     plots->has_begun = true;
     plots->last_time = now;
     return end_of_step(plots, now);
@@ -188,7 +195,7 @@ static struct series *add_series(const struct plots *plots, struct run *run, con
 {
     struct series *series = run_add_series(run, kind, name, unit);
     series->node = track->node;
-    series->end = line_status(plots->line)->clock.now;
+    series->end = plots->line->clock.now;
     series->sample_count = track->count;
     return series;
 }
@@ -202,16 +209,17 @@ static void fill_scaled(struct series *series, const struct track *track, double
     }
 }
 
-static void add_timing(const struct plots *plots, struct run *run, uint8_t node, const struct timing *timing,
+static void add_timing(struct plots *plots, struct run *run, uint8_t node, const struct timing *timing,
                        const char *name, int64_t limit)
 {
     static const struct track unplotted;
-    const struct track *plotted = find_track(plots, node, &timing->swing, NULL);
+    const struct track *plotted = find_track(plots, node, &timing->min_max, NULL);
     const struct track *track = plotted != NULL ? plotted : &unplotted;
     if (timing->distribution == NULL || run->series.count >= MOST_TRACKS + MOST_BIT_LANES) {
         return;
     }
     struct series *series = add_series(plots, run, track, SERIES_TIMING, name, "ms");
+    *RUN_APPEND(plots->timings) = (struct timing_series){timing, series};
     series->node = node;
     series->summary = distribution_summary(timing->distribution);
     series->sample_count = series->summary.count;
@@ -220,19 +228,15 @@ static void add_timing(const struct plots *plots, struct run *run, uint8_t node,
     fill_scaled(series, track, to_milliseconds(1));
 }
 
-static struct label latency_name(uint16_t index)
-{
-    return label_format("%s latency", pdo_name(index).text);
-}
-
-static void add_node_timings(const struct plots *plots, struct run *run, const struct line_node *node)
+static void add_node_timings(struct plots *plots, struct run *run, const struct line_node *node)
 {
     const uint8_t id = node->facts->id;
     for (size_t i = 0; i < node->pdo_count; i++) {
         const struct line_pdo *pdo = node->pdos[i];
-        add_timing(plots, run, id, &pdo->latency, latency_name(pdo->index).text, pdo->window);
+        add_timing(plots, run, id, &pdo->latency, label_format("%s latency", pdo_name(pdo->index).text).text,
+                   pdo->window);
     }
-    add_timing(plots, run, id, &node->heartbeat_interval, HEARTBEAT_NAME, node->heartbeat_limit);
+    add_timing(plots, run, id, &node->heartbeat.interval, "heartbeat period", node->heartbeat.limit);
     add_timing(plots, run, id, &node->sdo_reply, "SDO reply time", 0);
 }
 
@@ -283,22 +287,22 @@ static void add_value(const struct plots *plots, struct run *run, const struct t
 
 static void add_load(const struct plots *plots, struct run *run)
 {
-    const struct line_status *status = line_status(plots->line);
-    const struct track *track = find_track(plots, 0, &status->traffic.swing, NULL);
-    const uint32_t bit_rate = status->traffic.bit_rate;
+    const struct line *line = plots->line;
+    const struct track *track = find_track(plots, 0, &line->load.min_max, NULL);
+    const uint32_t bit_rate = line->load.bit_rate;
     if (track != NULL && track->count > 1) {
         fill_scaled(add_series(plots, run, track, SERIES_VALUE, "load", bit_rate != 0 ? "%" : "kbit/s"), track,
                     bit_rate != 0 ? 100.0 / bit_rate : 0.001);
     }
 }
 
-void plots_add_series(const struct plots *plots, struct run *run)
+void plots_add_series(struct plots *plots, struct run *run)
 {
-    const struct line_status *status = line_status(plots->line);
-    add_timing(plots, run, 0, &status->sync.interval, SYNC_NAME, status->sync.longest_interval);
+    const struct line *line = plots->line;
+    add_timing(plots, run, 0, &line->sync.interval, "SYNC period", line->sync.longest_interval);
     for (unsigned id = 1; id <= NODE_ID_MAX; id++) {
-        if (line_node_is_real(plots->line, (uint8_t)id)) {
-            add_node_timings(plots, run, status->nodes[id]);
+        if (node_is_real(line->nodes[id])) {
+            add_node_timings(plots, run, line->nodes[id]);
         }
     }
     add_load(plots, run);
@@ -314,20 +318,11 @@ void plots_add_series(const struct plots *plots, struct run *run)
     }
 }
 
-const struct series *plots_series_behind(const struct run *run, const struct incident *incident)
+const struct series *plots_series_of(const struct plots *plots, const struct timing *timing)
 {
-    struct label name = {""};
-    if (incident->kind == ANOMALY_SYNC_PERIOD || incident->kind == ANOMALY_SYNC_GAP) {
-        name = label_format(SYNC_NAME);
-    } else if (incident->kind == ANOMALY_PDO_LATE) {
-        name = latency_name(incident->index);
-    } else if (incident->kind == ANOMALY_HEARTBEAT && incident->circumstance == CIRCUMSTANCE_NONE) {
-        name = label_format(HEARTBEAT_NAME);
-    }
-    for (size_t i = 0; i < run->series.count; i++) {
-        const struct series *series = run->series.items[i];
-        if (series->kind == SERIES_TIMING && series->node == incident->node && strcmp(series->name, name.text) == 0) {
-            return series;
+    for (size_t i = 0; i < plots->timings.count; i++) {
+        if (plots->timings.items[i].timing == timing) {
+            return plots->timings.items[i].series;
         }
     }
     return NULL;

@@ -12,6 +12,6 @@ void plots_free(struct plots *plots);
 /* Takes what has happened since the last call, and gives the time on the line's clock at which the next is due. */
 int64_t plots_sample(struct plots *plots);
 
-void plots_add_series(const struct plots *plots, struct run *run);
-/* The series of `run` that shows the timing behind an incident, or NULL. */
-const struct series *plots_series_behind(const struct run *run, const struct incident *incident);
+void plots_add_series(struct plots *plots, struct run *run);
+/* The series that plots_add_series() made of a timing, or NULL. */
+const struct series *plots_series_of(const struct plots *plots, const struct timing *timing);

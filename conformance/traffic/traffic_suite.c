@@ -1,181 +1,83 @@
 #include "conformance/traffic/traffic_suite.h"
 
-#include "canopen/pdo.h"
-#include "conformance/traffic/checks.h"
-#include "conformance/traffic/parts.h"
+#include "conformance/traffic/history.h"
+#include "conformance/traffic/overview.h"
 
 #include <stdlib.h>
 
-const struct line_node *heard_node(const struct line *line, unsigned id)
+typedef RUN_LIST(const struct finding *) sorted_findings;
+
+const struct check *traffic_check_at(size_t position)
 {
-    const struct line_node *node = line_status(line)->nodes[id];
-    return node != NULL && node->heard && line_node_is_real(line, (uint8_t)id) ? node : NULL;
+    const struct rule *rule = rule_at(position);
+    return rule != NULL ? &rule->check : NULL;
 }
 
-static struct place place_of(const struct incident *incident)
+static void report_pass_or_skip(struct run *run, const struct rule_engine *engine, const struct rule *rule,
+                                const sorted_findings *findings)
 {
-    const bool has_sub =
-        incident->entry != NULL || incident->kind == ANOMALY_SDO_ABORT || incident->kind == ANOMALY_SDO_UNANSWERED;
-    return (struct place){incident->node, incident->index, has_sub && incident->index != 0, incident->sub};
-}
-
-static const char *clause_of(const struct line *line, const struct incident *incident)
-{
-    if (incident->word != NULL) {
-        return incident->word->clause;
-    }
-    if (incident->entry != NULL) {
-        return incident->entry->clause;
-    }
-    if (incident->kind != ANOMALY_PDO_LENGTH || incident->circumstance != CIRCUMSTANCE_NONE) {
-        return NULL;
-    }
-    const struct profile_object *mapping =
-        profile_object(line_status(line)->nodes[incident->node]->facts->profile, pdo_mapping_index(incident->index));
-    return mapping != NULL ? mapping->clause : NULL;
-}
-
-/* A sibling of the profile that was chosen, such as a puller for a corrugator, may give the bit a meaning. */
-static struct label caveat_of(const struct line *line, const struct incident *incident)
-{
-    const struct node_facts *facts = incident->word != NULL ? line_status(line)->nodes[incident->node]->facts : NULL;
-    if (facts == NULL || facts->profile == NULL || facts->origin == ORIGIN_NAMED || facts->profile->note == NULL) {
-        return (struct label){""};
-    }
-    return label_format("; the node is only taken for a %s, so name its profile with --device %u=PROFILE",
-                        facts->profile->name, facts->id);
-}
-
-static const char *unless_empty(const struct label *label)
-{
-    return label->text[0] != '\0' ? label->text : NULL;
-}
-
-static void add_evidence(struct run *run, struct result *result, const struct anomaly *anomaly)
-{
-    struct evidence_frame *frames = arena_allocate(&run->arena, sizeof *frames * ANOMALY_MOST_FRAMES);
-    for (size_t i = 0; i < anomaly->frame_count; i++) {
-        frames[i] =
-            (struct evidence_frame){anomaly->frames[i].frame, arena_string(&run->arena, anomaly->frames[i].text)};
-    }
-    result->frames = frames;
-    result->frame_count = anomaly->frame_count;
-}
-
-static void report_anomaly(struct run *run, const struct line *line, const struct anomaly *anomaly)
-{
-    const struct incident *incident = &anomaly->first;
-    const struct line_clock *clock = &line_status(line)->clock;
-    const struct label when =
-        clock->timed ? label_format(", at %.3f s", to_seconds(incident->time - clock->start)) : (struct label){""};
-    const struct label expected = incident_expected(incident);
-    const struct label observed = incident_observed(incident);
-    const char *clause = clause_of(line, incident);
-    struct result *result = run_report(run, &traffic_check_of(incident->kind)->check,
-                                       incident->fails ? VERDICT_FAIL : VERDICT_WARN, place_of(incident), "%s%s%s",
-                                       incident_text(incident).text, when.text, caveat_of(line, incident).text);
-    run_set_comparison(run, result, unless_empty(&expected), unless_empty(&observed));
-    result->inferred = incident->inferred;
-    result->repeats = anomaly->count - 1;
-    result->clause = clause != NULL ? arena_string(&run->arena, clause) : result->clause;
-    result->series = plots_series_behind(run, incident);
-    add_evidence(run, result, anomaly);
-}
-
-static const char *reason_to_skip(const struct line_status *status, enum anomaly_kind kind)
-{
-    const struct traffic_check *row = traffic_check_of(kind);
-    const bool has_fine_clock = line_clock_resolves(&status->clock, status->sync.period);
-    if (!status->is_canopen) {
-        return "there is no CANopen traffic";
-    }
-    if (row->needs_time && !status->clock.timed) {
-        return "the frames have no timestamps";
-    }
-    if (kind == ANOMALY_BUS_LOAD && status->traffic.bit_rate == 0) {
-        return "the bit rate is not known; give --bitrate";
-    }
-    if (kind == ANOMALY_SYNC_PERIOD && status->sync.expected_period == 0 && status->sync.count > 1) {
-        return "no node's profile names a SYNC period; give --device or --sync-period";
-    }
-    const bool times_cycles = kind == ANOMALY_PDO_LATE || kind == ANOMALY_SYNC_PERIOD || kind == ANOMALY_BUTTON_PULSE;
-    return times_cycles && status->sync.count > 1 && !has_fine_clock ? "the timestamps are too coarse" : row->no_chance;
-}
-
-static bool had_chance(const struct line *line, enum anomaly_kind kind, unsigned id)
-{
-    const struct line_status *status = line_status(line);
-    switch (traffic_check_of(kind)->scope) {
-    case SCOPE_BUS:
-        return id == 0 && status->chances[kind] > 0;
-    case SCOPE_EVERY_BUS:
-        return id == 0;
-    case SCOPE_NODE:
-        return status->nodes[id] != NULL && status->nodes[id]->chances[kind] > 0 &&
-               line_node_is_real(line, (uint8_t)id);
-    default:
-        return heard_node(line, id) != NULL;
-    }
-}
-
-static void report_the_rest(struct run *run, const struct line *line, enum anomaly_kind kind, const bool *faulted)
-{
-    const struct traffic_check *row = traffic_check_of(kind);
+    bool has_finding[NODE_ID_MAX + 1] = {false};
     bool was_judged = false;
+    for (size_t i = 0; i < findings->count; i++) {
+        has_finding[findings->items[i]->place.node] |= findings->items[i]->check == &rule->check;
+    }
     for (unsigned id = 0; id <= NODE_ID_MAX; id++) {
-        const bool held = !faulted[id] && line_status(line)->is_canopen && had_chance(line, kind, id);
+        const bool held = !has_finding[id] && rule_engine_line(engine)->is_canopen &&
+                          rule_engine_exercised(engine, rule, (uint8_t)id);
         if (held) {
-            run_report(run, &row->check, VERDICT_PASS, (struct place){.node = (uint8_t)id}, "%s", row->held);
+            run_report(run, &rule->check, VERDICT_PASS, (struct place){.node = (uint8_t)id}, "%s", rule->held);
         }
-        was_judged = was_judged || held || faulted[id];
+        was_judged = was_judged || held || has_finding[id];
     }
     if (!was_judged) {
-        run_report(run, &row->check, VERDICT_SKIP, (struct place){0}, "%s", reason_to_skip(line_status(line), kind));
+        bool does_not_apply = false;
+        const char *reason = rule_engine_obstacle(engine, rule, &does_not_apply);
+        run_report(run, &rule->check, VERDICT_SKIP, (struct place){0}, "%s", reason)->does_not_apply = does_not_apply;
     }
 }
 
 static int by_time(const void *left, const void *right)
 {
-    const struct incident *a = &(*(const struct anomaly *const *)left)->first;
-    const struct incident *b = &(*(const struct anomaly *const *)right)->first;
-    if (a->time != b->time) {
-        return a->time < b->time ? -1 : 1;
+    const struct finding *a = *(const struct finding *const *)left;
+    const struct finding *b = *(const struct finding *const *)right;
+    if (finding_example(a)->time != finding_example(b)->time) {
+        return finding_example(a)->time < finding_example(b)->time ? -1 : 1;
     }
-    return a->node != b->node ? a->node - b->node : a->index - b->index;
+    return a->place.node != b->place.node ? a->place.node - b->place.node : a->place.index - b->place.index;
 }
 
 /* Findings come in the order in which they happened, so that a cause stands before its effects. */
-static void report_results(struct run *run, const struct line *line)
+static void report_results(struct run *run, const struct rule_engine *engine, const struct plots *plots)
 {
-    RUN_LIST(const struct anomaly *) anomalies = {0};
-    bool faulted[ANOMALY_KIND_COUNT][NODE_ID_MAX + 1] = {{false}};
+    sorted_findings findings = {0};
     size_t cursor = 0;
-    for (const struct anomaly *anomaly = NULL; (anomaly = line_next_anomaly(line, &cursor)) != NULL;) {
-        *RUN_APPEND(anomalies) = anomaly;
-        faulted[anomaly->first.kind][anomaly->first.node] = true;
+    for (const struct finding *finding = NULL; (finding = rule_engine_next_finding(engine, &cursor)) != NULL;) {
+        *RUN_APPEND(findings) = finding;
     }
-    if (anomalies.count > 0) {
-        qsort((void *)anomalies.items, anomalies.count, sizeof *anomalies.items, by_time);
+    if (findings.count > 0) {
+        qsort((void *)findings.items, findings.count, sizeof *findings.items, by_time);
     }
-    for (size_t i = 0; i < anomalies.count; i++) {
-        report_anomaly(run, line, anomalies.items[i]);
+    for (size_t i = 0; i < findings.count; i++) {
+        const struct finding *finding = findings.items[i];
+        finding_report(run, finding->check, finding, &rule_engine_line(engine)->clock)->series =
+            plots_series_of(plots, finding->timing);
     }
-    free((void *)anomalies.items);
-    for (enum anomaly_kind kind = 0; kind < ANOMALY_KIND_COUNT; kind++) {
-        report_the_rest(run, line, kind, faulted[kind]);
+    for (size_t i = 0; rule_at(i) != NULL; i++) {
+        report_pass_or_skip(run, engine, rule_at(i), &findings);
     }
+    free((void *)findings.items);
 }
 
-bool traffic_suite_run(struct run *run, const struct line *line, const struct plots *plots)
+bool traffic_suite_run(struct run *run, const struct rule_engine *engine, struct plots *plots)
 {
-    const struct line_status *status = line_status(line);
-    run->time_origin = status->clock.start;
-    run->duration = status->clock.timed ? status->clock.now - status->clock.start : 0;
+    const struct line *line = rule_engine_line(engine);
+    run->time_origin = line->clock.start;
+    run->duration = line->clock.timed ? line->clock.now - line->clock.start : 0;
     overview_add_properties(run, line);
-    story_add_faults(run, line);
+    history_add_faults(run, engine);
     plots_add_series(plots, run);
-    report_results(run, line);
-    story_add_timeline(run, line);
+    report_results(run, engine, plots);
+    history_add_timeline(run, engine);
     overview_add_notes(run, line);
-    return status->is_canopen;
+    return line->is_canopen;
 }

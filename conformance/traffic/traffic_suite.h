@@ -1,11 +1,10 @@
-/* The checks of recorded or overheard traffic: from the state of a line to a run. */
+/* The run of a recording or a running line: every rule's findings, passes and skips, with a head and a timeline. */
 #pragma once
 
-#include "analyzer/line/line.h"
-#include "conformance/run.h"
+#include "conformance/rules/engine.h"
 #include "conformance/traffic/plots.h"
 
 const struct check *traffic_check_at(size_t position);
 
 /* Call after line_finish(). False if the traffic holds no CANopen to judge. */
-bool traffic_suite_run(struct run *run, const struct line *line, const struct plots *plots);
+bool traffic_suite_run(struct run *run, const struct rule_engine *engine, struct plots *plots);

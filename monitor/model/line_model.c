@@ -1,6 +1,6 @@
 #include "monitor/model/line_model.h"
 
-#include "analyzer/line/phrases.h"
+#include "analyzer/line/labels.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -16,7 +16,7 @@ struct line_model *line_model_create(struct decoder *decoder, struct catalog *ca
     model->catalog = catalog;
     model->decoder = decoder;
     model->line = line_create(decoder, NULL);
-    model->status = line_status(model->line);
+    model->rules = rule_engine_create(model->line, NULL);
     model->traffic = traffic_create();
     model->notes = history_create(KEPT_NOTES);
     model->events = history_create(KEPT_EVENTS);
@@ -31,6 +31,7 @@ void line_model_free(struct line_model *model)
     history_free(&model->events);
     history_free(&model->notes);
     traffic_free(model->traffic);
+    rule_engine_free(model->rules);
     line_free(model->line);
     free(model);
 }
@@ -38,7 +39,7 @@ void line_model_free(struct line_model *model)
 void line_model_feed(struct line_model *model, const struct frame *frame)
 {
     const struct message *message = line_feed(model->line, frame);
-    const struct row *row = traffic_add(model->traffic, message, model->status->clock.now);
+    const struct row *row = traffic_add(model->traffic, message, model->line->clock.now);
     if (message->facts != NULL) {
         struct node_model **node_model = &model->nodes[message->node];
         *node_model = *node_model != NULL ? *node_model : node_model_create();
@@ -49,7 +50,7 @@ void line_model_feed(struct line_model *model, const struct frame *frame)
 void line_model_note(struct line_model *model, enum level level, const char *text)
 {
     struct row *row = history_append(&model->notes);
-    *row = (struct row){.frame.time = model->status->clock.now, .level = level};
+    *row = (struct row){.frame.time = model->line->clock.now, .level = level};
     copy_shortened(row->text, sizeof row->text, text);
 }
 
@@ -84,38 +85,44 @@ void line_model_name_node(struct line_model *model, uint8_t node, const struct p
 
 uint64_t line_model_revision(const struct line_model *model)
 {
-    return line_timeline_revision(model->line) + model->notes.end;
+    return model->line->timeline.revision + model->notes.end;
 }
 
-static void list_event(struct line_model *model, const struct event *event)
+static void list_event(struct line_model *model, const struct timeline_entry *event)
 {
     static const enum level levels[] = {
-        [TONE_ROUTINE] = LEVEL_PLAIN, [TONE_ALARM] = LEVEL_WARNING, [TONE_FAULT] = LEVEL_BAD};
+        [SEVERITY_ROUTINE] = LEVEL_PLAIN, [SEVERITY_ALARM] = LEVEL_WARNING, [SEVERITY_FAULT] = LEVEL_BAD};
     struct row *row = history_append(&model->events);
-    *row = (struct row){.frame.time = event->time, .level = levels[event->tone], .node = event->node};
+    *row = (struct row){.frame.time = event->time, .level = levels[event->severity], .node = event->node};
     copy_shortened(row->who, sizeof row->who, event->node != 0 ? line_model_facts(model, event->node)->name : "");
-    copy_shortened(row->text, sizeof row->text, event_text(event).text);
+    struct text text = {0};
+    timeline_describe(&text, event);
+    copy_shortened(row->text, sizeof row->text, text_string(&text));
+    text_free(&text);
 }
 
 void line_model_refresh_events(struct line_model *model)
 {
-    if (model->events_revision == line_model_revision(model)) {
+    if (model->events_revision == line_model_revision(model) &&
+        model->events_ended_pulses == model->line->timeline.ended_pulses) {
         return;
     }
+    model->events_ended_pulses = model->line->timeline.ended_pulses;
     model->events_revision = line_model_revision(model);
     model->events.end = 0;
     const struct history *notes = &model->notes;
     uint64_t note = history_first(notes);
     size_t cursor = 0;
-    for (const struct event *event = line_next_event(model->line, &cursor); event != NULL || note < notes->end;) {
+    for (const struct timeline_entry *event = rule_engine_next_entry(model->rules, &cursor);
+         event != NULL || note < notes->end;) {
         if (event == NULL || (note < notes->end && history_row(notes, note)->frame.time < event->time)) {
             *history_append(&model->events) = *history_row(notes, note++);
             continue;
         }
-        if (event->kind != EVENT_LOSS) { /* a note says the same, with its place and cause */
+        if (event->kind != TIMELINE_LOSS) { /* a note says the same, with its place and cause */
             list_event(model, event);
         }
-        event = line_next_event(model->line, &cursor);
+        event = rule_engine_next_entry(model->rules, &cursor);
     }
 }
 
@@ -123,8 +130,8 @@ struct finding_counts line_model_count_findings(const struct line_model *model)
 {
     struct finding_counts counts = {0};
     size_t cursor = 0;
-    for (const struct anomaly *anomaly; (anomaly = line_next_anomaly(model->line, &cursor)) != NULL;) {
-        *(anomaly->first.fails ? &counts.failures : &counts.warnings) += 1;
+    for (const struct finding *finding; (finding = rule_engine_next_finding(model->rules, &cursor)) != NULL;) {
+        *(finding_verdict(finding) == VERDICT_FAIL ? &counts.failures : &counts.warnings) += 1;
     }
     return counts;
 }
@@ -134,8 +141,7 @@ struct node_list line_model_nodes(const struct line_model *model)
     struct node_list nodes = {0};
     for (unsigned id = 1; id <= NODE_ID_MAX; id++) {
         const uint8_t node = (uint8_t)id;
-        if (line_model_facts(model, node)->profile != NULL ||
-            (model->status->nodes[node] != NULL && line_node_is_real(model->line, node))) {
+        if (line_model_facts(model, node)->profile != NULL || node_is_real(model->line->nodes[node])) {
             nodes.ids[nodes.count++] = node;
         }
     }

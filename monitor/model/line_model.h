@@ -1,7 +1,7 @@
 /* All that the views draw: the analyser's state of the line, and the recent past that the monitor adds to it. */
 #pragma once
 
-#include "analyzer/line/line.h"
+#include "conformance/rules/engine.h"
 #include "monitor/model/node_model.h"
 #include "monitor/model/traffic.h"
 
@@ -9,12 +9,13 @@ struct line_model {
     struct catalog *catalog;
     struct decoder *decoder;
     struct line *line;
-    const struct line_status *status;
+    struct rule_engine *rules;
     struct traffic *traffic;
     struct node_model *nodes[NODE_ID_MAX + 1]; /* NULL for a node that no frame has concerned */
     struct history notes;                      /* about the source: damaged records, the link */
     struct history events;                     /* the timeline and the notes, as of line_model_refresh_events() */
     uint64_t events_revision;
+    uint64_t events_ended_pulses;
 };
 
 struct node_list {

@@ -1,7 +1,7 @@
 #include "monitor/model/traffic.h"
 
 #include "analyzer/decoder/describe.h"
-#include "analyzer/line/phrases.h"
+#include "analyzer/line/labels.h"
 #include "canopen/emcy.h"
 
 #include <stdlib.h>

@@ -41,7 +41,7 @@ static void put_link(struct pen *pen, const struct ui *ui)
     } else {
         pen_put(pen, STYLE_FAINT, "no bit rate  ");
     }
-    const uint64_t frames = ui->model->status->traffic.error_frames;
+    const uint64_t frames = ui->model->line->load.error_frames;
     if (link->has_counters) {
         put_figure(pen, "Errors",
                    link->transmit_errors + link->receive_errors + frames > 0 ? STYLE_WARNING : STYLE_PLAIN,
@@ -62,27 +62,27 @@ struct rates {
 /* The analyser counts whole seconds. Before the first is over, what has come so far stands in. */
 static struct rates rates_of(const struct ui *ui)
 {
-    const struct line_status *status = ui->model->status;
-    const struct line_traffic *traffic = &status->traffic;
-    const int64_t elapsed = status->clock.now - status->clock.start;
+    const struct line *line = ui->model->line;
+    const struct line_load *load = &line->load;
+    const int64_t elapsed = line->clock.now - line->clock.start;
     if (ui->receiver->silence >= SECOND || elapsed < SHORTEST_COUNT) {
         return (struct rates){0};
     }
     if (elapsed <= SECOND) {
-        return (struct rates){(double)traffic->bits / to_seconds(elapsed),
-                              (double)traffic->frames / to_seconds(elapsed)};
+        return (struct rates){(double)load->bits / to_seconds(elapsed), (double)load->frames / to_seconds(elapsed)};
     }
-    return (struct rates){(double)traffic->bits_per_second, (double)traffic->frames_per_second};
+    return (struct rates){(double)load->bits_per_second, (double)load->frames_per_second};
 }
 
-static void put_load(struct pen *pen, const struct line_status *status, struct rates rates)
+static void put_load(struct pen *pen, const struct ui *ui, struct rates rates)
 {
-    const struct line_traffic *traffic = &status->traffic;
-    if (traffic->bit_rate == 0) {
+    const struct line_load *load = &ui->model->line->load;
+    if (load->bit_rate == 0) {
         put_figure(pen, "Load", STYLE_PLAIN, label_format("%.0f kbit/s", rates.bits / 1000));
     } else {
-        const double percent = 100 * rates.bits / traffic->bit_rate;
-        const enum style style = percent > (double)status->limits.max_load ? STYLE_BAD : STYLE_GOOD;
+        const double percent = 100 * rates.bits / load->bit_rate;
+        const enum style style =
+            percent > (double)rule_engine_limits(ui->model->rules)->max_load ? STYLE_BAD : STYLE_GOOD;
         pen_put(pen, STYLE_ACCENT, "Load ");
         pen_put(pen, STYLE_FAINT, "[");
         for (int i = 0; i < METER_WIDTH; i++) {
@@ -96,8 +96,8 @@ static void put_load(struct pen *pen, const struct line_status *status, struct r
 
 static void put_sync(struct pen *pen, const struct ui *ui)
 {
-    const struct line_sync *sync = &ui->model->status->sync;
-    const int64_t age = receiver_now(ui->receiver) - sync->last;
+    const struct line_sync *sync = &ui->model->line->sync;
+    const int64_t age = receiver_now(ui->receiver) - sync->last.time;
     if (sync->period == 0) {
         put_figure(pen, "SYNC", STYLE_FAINT, label_format(sync->count == 0 ? "none" : "seen"));
     } else if (age > SECOND + sync->period) {
@@ -110,16 +110,16 @@ static void put_sync(struct pen *pen, const struct ui *ui)
 
 void bus_header_draw(const struct ui *ui, struct canvas *canvas, struct area *area)
 {
-    const struct line_status *status = ui->model->status;
+    const struct line *line = ui->model->line;
     struct pen pen = pen_at(canvas, area_inset(area_take_top(area, 1), 1, 0), 0);
     put_link(&pen, ui);
     if (area->width < WIDTH_FOR_ONE_ROW) {
         pen = pen_at(canvas, area_inset(area_take_top(area, 1), 1, 0), 0);
     }
-    if (!status->clock.timed && status->traffic.frames > 1 && ui_is_replay(ui)) {
+    if (!line->clock.timed && line->load.frames > 1 && ui_is_replay(ui)) {
         pen_put(&pen, STYLE_FAINT, "No timestamps: each SYNC counts as 20 ms");
         return;
     }
-    put_load(&pen, status, rates_of(ui));
+    put_load(&pen, ui, rates_of(ui));
     put_sync(&pen, ui);
 }

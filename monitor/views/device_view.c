@@ -1,4 +1,4 @@
-#include "analyzer/line/phrases.h"
+#include "analyzer/line/labels.h"
 #include "canopen/pdo.h"
 #include "monitor/views/labels.h"
 #include "monitor/views/words.h"
@@ -116,7 +116,7 @@ static void draw_values(const struct device_view *view, struct page *page, int s
 
 static void draw_latency_summary(const struct device_view *view, struct page *page)
 {
-    const struct line_node *state = view->ui->model->status->nodes[view->node];
+    const struct line_node *state = view->ui->model->line->nodes[view->node];
     struct label text = {""};
     for (size_t i = 0; state != NULL && i < state->pdo_count; i++) {
         const struct timing *latency = &state->pdos[i]->latency;
@@ -133,7 +133,7 @@ static void draw_latency_table(const struct device_view *view, struct page *page
 {
     static const char *const heads[] = {"frames", "last", "minimum", "median", "99 %", "maximum"};
     const int width = 9;
-    const struct line_node *state = view->ui->model->status->nodes[view->node];
+    const struct line_node *state = view->ui->model->line->nodes[view->node];
     if (state == NULL || state->pdo_count == 0) {
         panel_rule(page_row(page), "PDO latency", "no PDO seen");
         return;

@@ -51,62 +51,69 @@ void latest_events_draw(const struct ui *ui, struct canvas *canvas, struct area 
 }
 
 /* Failures first. Start with `*cursor` 0 and `*failures` true. */
-static const struct anomaly *next_finding(const struct ui *ui, size_t *cursor, bool *failures)
+static const struct finding *next_finding(const struct ui *ui, size_t *cursor, bool *failures)
 {
     for (;;) {
-        const struct anomaly *anomaly = line_next_anomaly(ui->model->line, cursor);
-        if (anomaly != NULL ? anomaly->first.fails == *failures : !*failures) {
-            return anomaly;
+        const struct finding *finding = rule_engine_next_finding(ui->model->rules, cursor);
+        if (finding != NULL ? (finding_verdict(finding) == VERDICT_FAIL) == *failures : !*failures) {
+            return finding;
         }
-        if (anomaly == NULL) {
+        if (finding == NULL) {
             *cursor = 0;
             *failures = false;
         }
     }
 }
 
-static void put_verdict(struct pen *pen, const struct ui *ui, const struct incident *incident)
+static void put_verdict(struct pen *pen, const struct ui *ui, const struct finding *finding)
 {
-    pen_column(pen, VERDICT_WIDTH, incident->fails ? STYLE_FAULT : STYLE_ALARM, incident->fails ? " FAIL " : " WARN ");
-    if (incident->node != 0) {
-        pen_format(pen, STYLE_STRONG, "%s ", line_model_facts(ui->model, incident->node)->name);
+    const bool fails = finding_verdict(finding) == VERDICT_FAIL;
+    pen_column(pen, VERDICT_WIDTH, fails ? STYLE_FAULT : STYLE_ALARM, fails ? " FAIL " : " WARN ");
+    if (finding->place.node != 0) {
+        pen_format(pen, STYLE_STRONG, "%s ", line_model_facts(ui->model, finding->place.node)->name);
     }
 }
 
-static void draw_finding_row(const struct ui *ui, struct pen pen, const struct anomaly *anomaly)
+static void draw_finding_row(const struct ui *ui, struct pen pen, const struct finding *finding)
 {
     if (pen_room(&pen) >= WIDTH_FOR_CHECK) {
-        pen_put_last(&pen, STYLE_FAINT,
-                     label_format("  %-*s", CHECK_WIDTH, anomaly_check_id(anomaly->first.kind)).text);
+        pen_put_last(&pen, STYLE_FAINT, label_format("  %-*s", CHECK_WIDTH, finding->check->id).text);
     }
-    pen_put_last(&pen, STYLE_STRONG, anomaly->count > 1 ? label_format(" ×%" PRIu64, anomaly->count).text : "");
-    put_verdict(&pen, ui, &anomaly->first);
-    pen_put(&pen, STYLE_PLAIN, incident_text(&anomaly->first).text);
+    pen_put_last(&pen, STYLE_STRONG, finding->count > 1 ? label_format(" ×%" PRIu64, finding->count).text : "");
+    put_verdict(&pen, ui, finding);
+    pen_put(&pen, STYLE_PLAIN, finding_example(finding)->breach.message);
 }
 
-static void draw_finding_in_full(const struct ui *ui, struct page *page, const struct anomaly *anomaly)
+static void put_part(struct page *page, int indent, const char *lead, const char *part)
+{
+    struct text text = {0};
+    if (part != NULL) {
+        text_format(&text, "%s%s", lead, part);
+    }
+    page_wrap(page, indent, STYLE_PLAIN, text_string(&text));
+    text_free(&text);
+}
+
+static void draw_finding_in_full(const struct ui *ui, struct page *page, const struct finding *finding)
 {
     const int indent = VERDICT_WIDTH + 1;
-    const struct incident *incident = &anomaly->first;
+    const struct finding_example *example = finding_example(finding);
     struct pen pen = page_row(page);
-    put_verdict(&pen, ui, incident);
-    pen_put(&pen, STYLE_ACCENT, anomaly_check_id(incident->kind));
-    pen_put(&pen, STYLE_FAINT, incident->inferred ? " (rests on an inferred fact)" : "");
-    page_wrap(page, indent, STYLE_PLAIN, incident_text(incident).text);
-    const struct label expected = incident_expected(incident);
-    const struct label observed = incident_observed(incident);
-    page_wrap(page, indent, STYLE_PLAIN,
-              expected.text[0] != '\0' ? label_format("expected %s", expected.text).text : "");
-    page_wrap(page, indent, STYLE_PLAIN,
-              observed.text[0] != '\0' ? label_format("observed %s", observed.text).text : "");
-    struct label when = label_format("at %s", time_label(ui, incident->time).text);
-    if (anomaly->count > 1) {
-        label_append(&when, "; %" PRIu64 " times in all, last at %s", anomaly->count,
-                     time_label(ui, anomaly->last_time).text);
+    put_verdict(&pen, ui, finding);
+    pen_put(&pen, STYLE_ACCENT, finding->check->id);
+    pen_put(&pen, STYLE_FAINT, example->breach.basis == BASIS_INFERRED ? " (rests on an inferred fact)" : "");
+    page_wrap(page, indent, STYLE_PLAIN, example->breach.message);
+    put_part(page, indent, "expected ", example->breach.expected);
+    put_part(page, indent, "observed ", example->breach.observed);
+    put_part(page, indent, "", example->hint);
+    struct label when = label_format("at %s", time_label(ui, example->time).text);
+    if (finding->count > 1) {
+        label_append(&when, "; %" PRIu64 " times in all, last at %s", finding->count,
+                     time_label(ui, finding->last_time).text);
     }
     page_wrap(page, indent, STYLE_PLAIN, when.text);
-    for (size_t i = 0; i < anomaly->frame_count; i++) {
-        const struct anomaly_frame *evidence = &anomaly->frames[i];
+    for (size_t i = 0; i < example->frame_count; i++) {
+        const struct evidence_frame *evidence = &example->frames[i];
         struct text text = {0};
         text_format(&text, "%s  %s", frame_text(&evidence->frame).text, evidence->text);
         put_timed_text(page, ui, indent, evidence->frame.time, STYLE_FAINT, text_string(&text));
@@ -132,11 +139,11 @@ static void draw_findings(struct ui *ui, struct canvas *canvas, struct area *are
     struct page page = {canvas, area_inset(area_take_top(area, rows), 1, 0), ui->findings_in_full ? scroll->rows : 0};
     size_t cursor = 0;
     bool failures = true;
-    for (const struct anomaly *anomaly; (anomaly = next_finding(ui, &cursor, &failures)) != NULL;) {
+    for (const struct finding *finding; (finding = next_finding(ui, &cursor, &failures)) != NULL;) {
         if (ui->findings_in_full) {
-            draw_finding_in_full(ui, &page, anomaly);
+            draw_finding_in_full(ui, &page, finding);
         } else if (page.rows < rows) {
-            draw_finding_row(ui, page_row(&page), anomaly);
+            draw_finding_row(ui, page_row(&page), finding);
         }
     }
     if (ui->findings_in_full) {
@@ -148,7 +155,7 @@ static void draw_timeline(struct ui *ui, struct canvas *canvas, struct area area
 {
     struct pager *pager = &ui->events_pager;
     const struct history *events = &ui->model->events;
-    const uint64_t forgotten = line_forgotten_events(ui->model->line) + history_first(&ui->model->notes);
+    const uint64_t forgotten = ui->model->line->timeline.forgotten + history_first(&ui->model->notes);
     struct pen heading = heading_pen(canvas, &area);
     if (pager->browsing && ui->model->events_revision != line_model_revision(ui->model)) {
         pen_put_last(&heading, STYLE_ALARM, " End shows newer events ");

@@ -1,7 +1,7 @@
 #include "monitor/views/labels.h"
 
 #include "analyzer/decoder/describe.h"
-#include "analyzer/line/phrases.h"
+#include "analyzer/line/labels.h"
 #include "canopen/nmt.h"
 
 #include <inttypes.h>
@@ -13,7 +13,7 @@
 struct label time_label(const struct ui *ui, int64_t time)
 {
     if (ui_is_replay(ui)) {
-        return label_format("%.3f", to_seconds(later(time - ui->model->status->clock.start, 0)));
+        return label_format("%.3f", to_seconds(later(time - ui->model->line->clock.start, 0)));
     }
     const int64_t unix_time = later(time + ui->receiver->recording.options.time_offset, 0);
     const time_t seconds = (time_t)(unix_time / SECOND);
@@ -49,9 +49,9 @@ struct label node_value_label(const struct node_value *value)
 
 bool node_is_lost(const struct ui *ui, uint8_t node)
 {
-    const struct line_node *state = ui->model->status->nodes[node];
+    const struct line_node *state = ui->model->line->nodes[node];
     return ui->receiver->failure.message[0] != '\0' ||
-           (state != NULL && (state->heartbeat_lost || state->boot_up_overdue));
+           (state != NULL && (state->heartbeat.is_lost || node_boot_up_is_overdue(state)));
 }
 
 struct label staleness(const struct ui *ui, int64_t time)
@@ -91,26 +91,26 @@ void put_node_name(struct pen *pen, const struct ui *ui, uint8_t node, enum styl
 
 static void put_heartbeat(struct pen *pen, const struct ui *ui, const struct line_node *state)
 {
-    if (state->heartbeats == 0) {
+    if (state->state_reports == 0) {
         pen_put_last(pen, STYLE_FAINT, " no heartbeat    ");
         return;
     }
-    const int64_t age = later(receiver_now(ui->receiver) - state->last_heartbeat, 0);
+    const int64_t age = later(receiver_now(ui->receiver) - state->last_state_report, 0);
     const struct label label = age < 10 * SECOND ? label_format("%.1f s", to_seconds(age)) : age_label(age);
-    pen_put_last(pen, state->heartbeat_lost ? STYLE_BAD : STYLE_PLAIN, label_format(" %-5s ", label.text).text);
-    pen_put_last(pen, state->heartbeat_lost ? STYLE_FAULT : STYLE_FAINT,
-                 state->heartbeat_lost ? " HEARTBEAT LOST " : " heartbeat");
+    pen_put_last(pen, state->heartbeat.is_lost ? STYLE_BAD : STYLE_PLAIN, label_format(" %-5s ", label.text).text);
+    pen_put_last(pen, state->heartbeat.is_lost ? STYLE_FAULT : STYLE_FAINT,
+                 state->heartbeat.is_lost ? " HEARTBEAT LOST " : " heartbeat");
 }
 
 void put_node_state(struct pen *pen, const struct ui *ui, uint8_t node)
 {
-    const struct line_node *state = ui->model->status->nodes[node];
+    const struct line_node *state = ui->model->line->nodes[node];
     if (state == NULL || !state->heard) {
         pen_put_last(pen, STYLE_WARNING, " not heard ");
         return;
     }
     put_heartbeat(pen, ui, state);
-    if (state->boot_up_overdue) {
+    if (node_boot_up_is_overdue(state)) {
         pen_put_last(pen, STYLE_FAULT, " NO BOOT-UP ");
     } else if (state->state != NMT_STATE_UNKNOWN) {
         const enum style style = state->state == NMT_OPERATIONAL ? STYLE_GOOD : STYLE_WARNING;

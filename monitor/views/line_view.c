@@ -1,5 +1,5 @@
 #include "analyzer/decoder/variable.h"
-#include "analyzer/line/phrases.h"
+#include "analyzer/line/labels.h"
 #include "monitor/views/labels.h"
 #include "monitor/views/words.h"
 #include "monitor/widgets/graph.h"
@@ -63,7 +63,7 @@ static void put_name(struct pen *pen, const struct ui *ui, uint8_t node)
 /* What to do about a node that sends PDOs which nothing explains; else NULL. */
 static const char *advice_for(const struct ui *ui, uint8_t node)
 {
-    const struct line_node *state = ui->model->status->nodes[node];
+    const struct line_node *state = ui->model->line->nodes[node];
     if (line_model_facts(ui->model, node)->profile != NULL || state == NULL || state->pdo_count == 0) {
         return NULL;
     }

@@ -1,6 +1,6 @@
 #include "monitor/views/words.h"
 
-#include "analyzer/line/phrases.h"
+#include "analyzer/line/labels.h"
 #include "monitor/views/labels.h"
 
 #include <ctype.h>

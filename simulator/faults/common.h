@@ -65,3 +65,18 @@ bool requests_target(const struct injector *injector);
 bool requests_expedited_write(const struct injector *injector);
 /* Whether this incoming frame is an expedited write to the target. */
 bool is_write_to_target(const struct injector *injector, const struct frame *frame);
+
+/* For the faults of a line. One that happens once does so at the onset. */
+#define ONSET (4 * SECOND)
+#define LINE(check_id, machine) check_id, machine, .kind = FAULT_OF_LINE
+
+/* For `value` from the onset. */
+static inline bool is_active(const struct injector *injector)
+{
+    return injector_is_between(injector, ONSET, ONSET + injector->fault->value);
+}
+
+static inline bool is_onset(struct injector *injector)
+{
+    return injector_is_between(injector, ONSET, NEVER) && injector->count++ == 0;
+}

@@ -60,6 +60,7 @@ extern const struct fault tpdo_faults[];
 extern const struct fault rpdo_faults[];
 extern const struct fault parameter_faults[];
 extern const struct fault line_faults[];
+extern const struct fault line_protocol_faults[];
 extern const struct fault variants[];
 extern const struct fault machine_faults[];
 extern const struct fault master_faults[];

@@ -5,9 +5,6 @@
 
 #include <linux/can/error.h>
 
-#define ONSET (4 * SECOND)
-#define LINE(check_id, machine) check_id, machine, .kind = FAULT_OF_LINE
-
 enum {
     CYCLES_PER_SLIP = 100,
     DRIVE_STOP_AND_START = 0x0003,
@@ -19,17 +16,6 @@ enum {
     ERROR_REGISTER_TEMPERATURE = 1 << 3,
     ID_BABBLE = 0x7F0, /* of low priority, and barred from CANopen objects */
 };
-
-/* For `value` from the onset. */
-static bool is_active(const struct injector *injector)
-{
-    return injector_is_between(injector, ONSET, ONSET + injector->fault->value);
-}
-
-static bool is_onset(struct injector *injector)
-{
-    return injector_is_between(injector, ONSET, NEVER) && injector->count++ == 0;
-}
 
 static int64_t send_slow_sync(struct injector *injector)
 {

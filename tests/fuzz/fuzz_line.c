@@ -21,7 +21,7 @@ static void feed(struct bench *bench, struct frame frame, int64_t step)
     bench->time += (uint64_t)step;
     frame.time = (int64_t)bench->time;
     line_feed(bench->line, &frame);
-    if (line_status(bench->line)->clock.now >= bench->next_sample) {
+    if (bench->line->clock.now >= bench->next_sample) {
         bench->next_sample = plots_sample(bench->plots);
     }
 }
@@ -57,8 +57,8 @@ static void act(struct bench *bench, const uint8_t *record)
 {
     static const int64_t steps[] = {0,  1,       MILLISECOND, 14 * MILLISECOND, 45 * MILLISECOND,  SECOND,
                                     -1, -SECOND, INT64_MIN,   INT64_MAX,        -30 * MILLISECOND, SECOND * 86400 * 29};
-    static const uint16_t ids[] = {0x000, 0x080, 0x08A, 0x184, 0x18A, 0x28A, 0x38A, 0x204,
-                                   0x20A, 0x58A, 0x60A, 0x584, 0x604, 0x70A, 0x704, 0x0C4};
+    static const uint16_t ids[] = {0x000, 0x080, 0x08A, 0x184, 0x18A, 0x28A, 0x38A, 0x204, 0x20A,
+                                   0x58A, 0x60A, 0x584, 0x604, 0x70A, 0x704, 0x0C4, 0x100};
     static const uint8_t flags[] = {0, 0, 0, 0, 0, FRAME_REMOTE, FRAME_ERROR, FRAME_UNTIMED};
     const int64_t step = steps[record[1] % COUNT_OF(steps)];
     struct frame frame = frame_make(ids[record[2] % COUNT_OF(ids)], record + 4, record[3] & 0x0FU);
@@ -88,6 +88,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     catalog = catalog != NULL ? catalog : catalog_create();
     struct bench bench = {.catalog = catalog, .decoder = decoder_create(catalog), .next_sample = INT64_MIN};
     bench.line = line_create(bench.decoder, NULL);
+    struct rule_engine *engine = rule_engine_create(bench.line, NULL);
     bench.plots = plots_create(bench.line);
     line_set_bit_rate(bench.line, 50000);
     rename_node(&bench, 0);
@@ -98,12 +99,13 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     line_finish(bench.line);
     plots_sample(bench.plots);
     struct run *run = run_create(RUN_TRAFFIC, "fuzz");
-    traffic_suite_run(run, bench.line, bench.plots);
+    traffic_suite_run(run, engine, bench.plots);
     for (size_t i = 1; i < run->timeline.count; i++) {
         require(run->timeline.items[i - 1].time >= 0 && run->timeline.items[i].time >= run->timeline.items[i - 1].time);
     }
     run_free(run);
     plots_free(bench.plots);
+    rule_engine_free(engine);
     line_free(bench.line);
     decoder_free(bench.decoder);
     return 0;

@@ -1,4 +1,4 @@
-#include "analyzer/line/phrases.h"
+#include "analyzer/line/labels.h"
 #include "monitor/receiver.h"
 #include "monitor/widgets/pager.h"
 #include "tests/harness/harness.h"

@@ -83,7 +83,7 @@ struct recording *clean_line(void)
         original.profiles[COEXTRUDER] = "coextruder-simple";
         original.profiles[CORRUGATOR] = "corrugator";
         original.profiles[SAW] = "saw";
-        original.limits = (struct line_limits)LINE_DEFAULT_LIMITS;
+        original.limits = (struct rule_limits)RULE_DEFAULT_LIMITS;
         for (unsigned cycle = 0; cycle < CYCLES; cycle++) {
             add_cycle(&original, cycle);
         }
@@ -190,7 +190,8 @@ const struct run *judge(const struct recording *recording)
 {
     static struct run *run;
     struct decoder *decoder = create_decoder(recording);
-    struct line *line = line_create(decoder, &recording->limits);
+    struct line *line = line_create(decoder, &recording->limits.line);
+    struct rule_engine *engine = rule_engine_create(line, &recording->limits);
     struct plots *plots = plots_create(line);
     int64_t next_sample = INT64_MIN;
     line_set_bit_rate(line, recording->bit_rate);
@@ -199,15 +200,16 @@ const struct run *judge(const struct recording *recording)
             line_lose(line, LOSS_DROPPED_FRAMES);
         } else {
             line_feed(line, frame);
-            next_sample = line_status(line)->clock.now >= next_sample ? plots_sample(plots) : next_sample;
+            next_sample = line->clock.now >= next_sample ? plots_sample(plots) : next_sample;
         }
     }
     line_finish(line);
     plots_sample(plots);
     run_free(run);
     run = run_create(RUN_TRAFFIC, "made-up line");
-    traffic_suite_run(run, line, plots);
+    traffic_suite_run(run, engine, plots);
     plots_free(plots);
+    rule_engine_free(engine);
     line_free(line);
     decoder_free(decoder);
     return run;

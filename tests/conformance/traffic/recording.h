@@ -26,7 +26,7 @@ struct recording {
     struct frame frames[MOST_FRAMES];
     size_t count;
     const char *profiles[NODE_ID_MAX + 1];
-    struct line_limits limits;
+    struct rule_limits limits;
     uint32_t bit_rate;
 };
 

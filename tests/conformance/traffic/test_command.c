@@ -122,6 +122,21 @@ static void the_sample_recordings_fail_no_device(void)
     EXPECT_CONTAINS(all.out, "the node is Stopped, where it serves no SDO");
 }
 
+/* The test breaks the protocol on purpose, and its own heartbeat comes and goes. None of that is the device's fault. */
+static void the_recording_of_a_clean_test_fails_no_device(void)
+{
+    static const char *const profiles[] = {"saw", "coextruder-advanced"};
+    for (size_t i = 0; i < COUNT_OF(profiles); i++) {
+        EXPECT_INT(shell("cia420 test --bus sim:%s --allow-motion --record %zu.log", profiles[i], i).status, 0);
+        shell("cia420 analyze %zu.log --device 10=%s --json run.json", i, profiles[i]);
+        EXPECT_STRING(
+            shell("python3 -c \"import json; print({r['party'] for r in json.load(open('run.json'))['runs'][0]"
+                  "['results'] if r['verdict'] == 'fail'})\"")
+                .out,
+            "{'master'}\n");
+    }
+}
+
 const struct test_case test_cases[] = {
     TEST(a_clean_line_passes_even_strictly),
     TEST(a_fault_reaches_every_report),
@@ -132,5 +147,6 @@ const struct test_case test_cases[] = {
     TEST(a_pipe_that_is_interrupted_still_reports),
     TEST(without_canopen_there_is_no_verdict),
     TEST(the_sample_recordings_fail_no_device),
+    TEST(the_recording_of_a_clean_test_fails_no_device),
     {0},
 };

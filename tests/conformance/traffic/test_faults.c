@@ -115,7 +115,7 @@ static void tpdo_after_next_sync(struct recording *line)
 
 static void tpdo_outside_window(struct recording *line)
 {
-    line->limits.pdo_window = 3 * MILLISECOND;
+    line->limits.line.pdo_window = 3 * MILLISECOND;
     delay(line, 0x184, MIDDLE, 9 * MILLISECOND);
 }
 
@@ -272,7 +272,7 @@ static void reboot(struct recording *line)
 
 static void ignored_reset(struct recording *line)
 {
-    line->limits.boot_timeout = SECOND;
+    line->limits.line.boot_timeout = SECOND;
     insert(line, AT(15), ID_NMT, "810A");
 }
 
@@ -294,7 +294,7 @@ static void stays_dead_through_repeated_resets(struct recording *line)
 /* Node 1 is the master, which does not reset itself. */
 static void no_boot_up_after_reset_of_all(struct recording *line)
 {
-    line->limits.boot_timeout = SECOND;
+    line->limits.line.boot_timeout = SECOND;
     for (unsigned cycle = 0; cycle < CYCLES; cycle += HEARTBEAT_CYCLES) {
         insert(line, cycle_time(cycle) + 9 * MILLISECOND, 0x701, "05");
     }
@@ -346,6 +346,154 @@ static void error_frame(struct recording *line)
 static void slow_bus(struct recording *line)
 {
     line->bit_rate = 62500;
+}
+
+static void tpdo_outside_own_window(struct recording *line)
+{
+    insert_write(line, ORIGIN - 2 * MILLISECOND, SAW, 0x1007, 0, 4, 4000);
+    delay(line, 0x18A, MIDDLE, 16 * MILLISECOND);
+}
+
+static void tpdo_dropped_under_window(struct recording *line)
+{
+    insert_write(line, ORIGIN - 2 * MILLISECOND, SAW, 0x1007, 0, 4, 15000);
+    missing_tpdo(line);
+}
+
+static void counter_drops_out_twice(struct recording *line)
+{
+    remove_id(line, 0x18A, 40, 50);
+    remove_id(line, 0x18A, 140, 150);
+}
+
+static void rpdo_pauses(struct recording *line)
+{
+    remove_id(line, 0x20A, MIDDLE, MIDDLE + 15);
+}
+
+static void second_echo_in_table(struct recording *line)
+{
+    write_file("second-echo.xml", "<profile format='1' name='e' extends='coextruder-simple'><variable index='6100' "
+                                  "name='Ramp echo' type='UNSIGNED32' access='ro' echoes='6007'/></profile>");
+    line->profiles[COEXTRUDER] = "second-echo.xml";
+    never_confirmed(line);
+}
+
+static void speed_of_inferred_type_too_low(struct recording *line)
+{
+    write_file("inferred-type.xml", "<profile format='1' name='t' extends='corrugator'>"
+                                    "<variable index='6000' inferred='type'/></profile>");
+    line->profiles[CORRUGATOR] = "inferred-type.xml";
+    speed_too_low(line);
+}
+
+static void length_counts_without_program(struct recording *line)
+{
+    set_field(line, 0x20A, MIDDLE, CYCLES, 0, 2, 0);
+}
+
+static void length_stands_without_program(struct recording *line)
+{
+    length_counts_without_program(line);
+    set_field(line, 0x28A, 0, CYCLES, 0, 4, 1000);
+}
+
+static void long_sync(struct recording *line)
+{
+    insert(line, AT(10), ID_SYNC, "1122334455667788");
+}
+
+static void sync_counter_sticks(struct recording *line)
+{
+    set_length(line, ID_SYNC, MIDDLE, MIDDLE + 2, 1);
+    set_field(line, ID_SYNC, MIDDLE, MIDDLE + 2, 0, 1, 7);
+}
+
+static void short_time(struct recording *line)
+{
+    insert(line, AT(10), ID_TIME, "00");
+}
+
+static void short_nmt(struct recording *line)
+{
+    insert(line, AT(10), ID_NMT, "01");
+}
+
+static void short_emergency(struct recording *line)
+{
+    insert(line, AT(10), 0x086, "000000");
+}
+
+static void long_heartbeat(struct recording *line)
+{
+    set_length(line, 0x706, MIDDLE, MIDDLE + 1, 2);
+}
+
+static void tpdo_on_restricted_id(struct recording *line)
+{
+    insert_write(line, AT(10), SAW, 0x1804, 1, 4, 0x180);
+    insert(line, AT(15), 0x180, "00");
+}
+
+static void guard_five_times(struct recording *line, const char *second_reply)
+{
+    for (unsigned i = 0; i < 5; i++) {
+        insert(line, cycle_time(10 * i) + 10 * MILLISECOND, 0x714, "00")->flags = FRAME_REMOTE;
+        insert(line, cycle_time(10 * i) + 11 * MILLISECOND, 0x714, i % 2 == 0 ? "05" : second_reply);
+    }
+}
+
+static void guarding_requests_end(struct recording *line)
+{
+    guard_five_times(line, "85");
+}
+
+static void toggle_sticks(struct recording *line)
+{
+    guard_five_times(line, "05");
+    remove_all(line, 50, CYCLES);
+}
+
+static void ignored_stop(struct recording *line)
+{
+    insert(line, AT(10), ID_NMT, "020A");
+}
+
+static void tpdos_in_pre_operational(struct recording *line)
+{
+    set_field(line, 0x70A, 0, CYCLES, 0, 1, 0x7F);
+    remove_id(line, 0x28A, 0, CYCLES);
+}
+
+static void stop_saw(struct recording *line)
+{
+    remove_tpdos(line, SAW, 0, CYCLES);
+    set_field(line, 0x70A, 0, CYCLES, 0, 1, 0x04);
+}
+
+static void reply_in_stopped(struct recording *line)
+{
+    stop_saw(line);
+    insert_write(line, AT(10), SAW, 0x1017, 0, 2, 100);
+}
+
+static void emergency_in_stopped(struct recording *line)
+{
+    stop_saw(line);
+    insert(line, AT(10), 0x08A, "0000000000000000");
+}
+
+static void reply_for_another_entry(struct recording *line)
+{
+    unanswered_read(line);
+    insert(line, AT(11), 0x58A, "4318100101000000");
+}
+
+static void two_replies(struct recording *line)
+{
+    unanswered_read(line);
+    insert(line, AT(11), 0x58A, "43001000A4010000");
+    insert(line, AT(12), 0x58A, "4300100092010200");
 }
 
 enum endurance {
@@ -416,12 +564,35 @@ static const struct fault {
     FAULT(no_boot_up_after_reset_of_all, "10 fail boot-up", SURVIVES_JITTER),
     FAULT(emergency, "6 warn emcy", NEEDS_NO_TIMES),
     FAULT(aborted_read, "10 warn sdo-abort", NEEDS_NO_TIMES),
-    FAULT(unanswered_read, "10 fail sdo-unanswered", SURVIVES_JITTER),
+    FAULT(unanswered_read, "10 warn sdo-unanswered", SURVIVES_JITTER),
     FAULT(read_given_up, "10 warn sdo-unanswered", NEEDS_NO_TIMES),
     FAULT(read_repeated, "10 warn sdo-unanswered", NEEDS_NO_TIMES),
     FAULT(read_of_absent_node, "20 warn sdo-unanswered", SURVIVES_JITTER),
     FAULT(error_frame, "0 warn error-frames", NEEDS_NO_TIMES),
     FAULT(slow_bus, "0 warn bus-load", SURVIVES_JITTER),
+    FAULT(tpdo_outside_own_window, "10 warn pdo-late", NEEDS_EXACT_TIMES),
+    FAULT(tpdo_dropped_under_window, "10 warn pdo-missing", NEEDS_NO_TIMES),
+    FAULT(counter_drops_out_twice, "10 warn pdo-missing", NEEDS_NO_TIMES),
+    FAULT(rpdo_pauses, "10 warn rpdo-pause", NEEDS_NO_TIMES),
+    FAULT(second_echo_in_table, "4 fail confirmation", NEEDS_NO_TIMES),
+    FAULT(speed_of_inferred_type_too_low, "6 warn range", NEEDS_NO_TIMES),
+    FAULT(length_counts_without_program, "10 fail zero-while-off", NEEDS_NO_TIMES),
+    FAULT(length_stands_without_program, "10 fail zero-while-off", NEEDS_NO_TIMES),
+    FAULT(long_sync, "0 fail sync-frame", NEEDS_NO_TIMES),
+    FAULT(sync_counter_sticks, "0 fail sync-counter", NEEDS_NO_TIMES),
+    FAULT(short_time, "0 fail time-frame", NEEDS_NO_TIMES),
+    FAULT(short_nmt, "0 fail nmt-frame", NEEDS_NO_TIMES),
+    FAULT(short_emergency, "6 fail emcy-frame", NEEDS_NO_TIMES),
+    FAULT(long_heartbeat, "6 fail heartbeat-frame", NEEDS_NO_TIMES),
+    FAULT(tpdo_on_restricted_id, "10 fail pdo-identifier", NEEDS_NO_TIMES),
+    FAULT(guarding_requests_end, "20 warn guarding-requests", SURVIVES_JITTER),
+    FAULT(toggle_sticks, "20 fail guarding-toggle", NEEDS_NO_TIMES),
+    FAULT(ignored_stop, "10 fail nmt-command", SURVIVES_JITTER),
+    FAULT(tpdos_in_pre_operational, "10 fail pdo-state", NEEDS_NO_TIMES),
+    FAULT(reply_in_stopped, "10 fail stopped-sdo", NEEDS_NO_TIMES),
+    FAULT(emergency_in_stopped, "10 fail stopped-emcy", NEEDS_NO_TIMES),
+    FAULT(reply_for_another_entry, "10 fail sdo-protocol", NEEDS_NO_TIMES),
+    FAULT(two_replies, "10 fail node-id", NEEDS_NO_TIMES),
 };
 
 static struct recording *spoilt(const struct fault *fault)
@@ -480,7 +651,7 @@ static void every_check_has_a_fault_that_trips_it(void)
             is_tripped = is_tripped || strcmp(strrchr(faults[i].findings, ' ') + 1, strchr(check->id, '.') + 1) == 0;
         }
         EXPECT_THAT(is_tripped, "%s has no fault", check->id);
-        EXPECT_STRING(anomaly_check_id((enum anomaly_kind)position), check->id);
+        EXPECT(&rule_by_id(check->id)->check == check);
     }
 }
 

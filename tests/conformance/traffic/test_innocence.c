@@ -98,8 +98,6 @@ static void sent_on_change(struct recording *line)
             remove_id(line, 0x28A, cycle, cycle + 1);
         }
     }
-    remove_id(line, 0x18A, 40, 90);
-    remove_id(line, 0x18A, 140, 190);
 }
 
 static void slow_but_steady_node(struct recording *line)
@@ -165,7 +163,7 @@ static void reset_by_command(struct recording *line)
 
 static void boots_slowly(struct recording *line)
 {
-    line->limits.boot_timeout = 200 * MILLISECOND;
+    line->limits.line.boot_timeout = 200 * MILLISECOND;
     reset_by_command(line);
 }
 
@@ -178,7 +176,7 @@ static void recording_ends_during_reset(struct recording *line)
 
 static void absent_node_is_reset(struct recording *line)
 {
-    line->limits.boot_timeout = SECOND;
+    line->limits.line.boot_timeout = SECOND;
     insert(line, AT(15), ID_NMT, "8214");
 }
 
@@ -236,13 +234,48 @@ static void foreign_traffic(struct recording *line)
 {
     for (unsigned cycle = 0; cycle < CYCLES; cycle += 3) {
         const int64_t time = ORIGIN + cycle * (17 * MILLISECOND);
-        insert(line, time, 0x0A5, "1122334455667788");
+        insert(line, time, 0x0A5, "1122CC4455667788");
         insert(line, time + MILLISECOND, 0x18A, "FFFF")->flags = FRAME_EXTENDED;
-        insert(line, time + 2 * MILLISECOND, 0x080, "1122334455667788");
         insert(line, time + 3 * MILLISECOND, 0x733, "00112233");
         insert(line, time + 4 * MILLISECOND, 0x3B0, cycle % 30 == 0 ? "00" : "0011");
     }
     insert(line, AT(10), CAN_ERR_LOSTARB, "0000000000000000")->flags = FRAME_ERROR;
+}
+
+/* It wraps at 7. */
+static void sync_with_counter(struct recording *line)
+{
+    set_length(line, ID_SYNC, 0, CYCLES, 1);
+    for (unsigned cycle = 0; cycle < CYCLES; cycle++) {
+        set_field(line, ID_SYNC, cycle, cycle + 1, 0, 1, 1 + (cycle + 3) % 7);
+    }
+}
+
+static void guarded_node(struct recording *line)
+{
+    for (unsigned cycle = 0; cycle < CYCLES; cycle += 10) {
+        insert(line, cycle_time(cycle) + 10 * MILLISECOND, 0x714, "00")->flags = FRAME_REMOTE;
+        insert(line, cycle_time(cycle) + 11 * MILLISECOND, 0x714, cycle % 20 == 0 ? "85" : "05");
+    }
+}
+
+static void starts_itself(struct recording *line)
+{
+    remove_tpdos(line, SAW, 0, MIDDLE + 2);
+    set_field(line, 0x70A, 0, MIDDLE + 1, 0, 1, 0x7F);
+}
+
+static void obeys_after_300_ms(struct recording *line)
+{
+    remove_tpdos(line, SAW, 0, MIDDLE + 15);
+    set_field(line, 0x70A, 0, MIDDLE + 15, 0, 1, 0x7F);
+    insert(line, AT(10), ID_NMT, "010A");
+}
+
+static void length_clears_after_the_program_ends(struct recording *line)
+{
+    set_field(line, 0x20A, MIDDLE, CYCLES, 0, 2, 0);
+    set_field(line, 0x28A, MIDDLE + 10, CYCLES, 0, 4, 0);
 }
 
 #define HABIT(apply, needs_times)  \
@@ -284,6 +317,11 @@ static const struct habit {
     HABIT(slow_and_cut_off_sdo, false),
     HABIT(scan, false),
     HABIT(foreign_traffic, false),
+    HABIT(sync_with_counter, false),
+    HABIT(guarded_node, false),
+    HABIT(starts_itself, false),
+    HABIT(obeys_after_300_ms, false),
+    HABIT(length_clears_after_the_program_ends, false),
 };
 
 static struct recording *line_with(const struct habit *habit)
@@ -455,7 +493,7 @@ static void a_boot_up_may_be_among_missing_frames(void)
     for (int is_marked = 0; is_marked <= 1; is_marked++) {
         struct recording *line = clean_line();
         boots_slowly(line);
-        line->limits.boot_timeout = SECOND;
+        line->limits.line.boot_timeout = SECOND;
         remove_all(line, MIDDLE + 30, MIDDLE + 40);
         if (is_marked) {
             insert(line, AT(700), LOSS_MARK, "");

@@ -5,6 +5,7 @@ struct bench {
     struct catalog *catalog;
     struct decoder *decoder;
     struct line *line;
+    struct rule_engine *engine;
 };
 
 static struct bench bench_open(void)
@@ -12,11 +13,13 @@ static struct bench bench_open(void)
     struct bench bench = {catalog_create()};
     bench.decoder = decoder_create(bench.catalog);
     bench.line = line_create(bench.decoder, NULL);
+    bench.engine = rule_engine_create(bench.line, NULL);
     return bench;
 }
 
 static void bench_close(const struct bench *bench)
 {
+    rule_engine_free(bench->engine);
     line_free(bench->line);
     decoder_free(bench->decoder);
     catalog_free(bench->catalog);
@@ -31,26 +34,25 @@ static void feed_cycles(struct line *line, const struct recording *recording, un
     }
 }
 
-static struct label first_finding(const struct line *line)
+static const char *first_finding(const struct bench *bench)
 {
     size_t cursor = 0;
-    const struct anomaly *first = line_next_anomaly(line, &cursor);
-    return first != NULL ? incident_text(&first->first) : (struct label){""};
+    const struct finding *first = rule_engine_next_finding(bench->engine, &cursor);
+    return first != NULL ? finding_example(first)->breach.message : "";
 }
 
 static void a_silence_is_noticed_as_it_happens(void)
 {
     const struct bench bench = bench_open();
-    const struct line_status *status = line_status(bench.line);
     feed_cycles(bench.line, clean_line(), 0, CYCLES);
-    EXPECT_INT(status->sync.period, PERIOD);
-    EXPECT_INT(status->traffic.frames_per_second, 530);
-    EXPECT_INT(status->nodes[SAW]->heartbeat_period, 100 * MILLISECOND);
+    EXPECT_INT(bench.line->sync.period, PERIOD);
+    EXPECT_INT(bench.line->load.frames_per_second, 530);
+    EXPECT_INT(bench.line->nodes[SAW]->heartbeat.period, 100 * MILLISECOND);
     line_advance(bench.line, cycle_time(CYCLES + 2));
-    EXPECT(!status->nodes[SAW]->heartbeat_lost);
+    EXPECT(!bench.line->nodes[SAW]->heartbeat.is_lost);
     line_advance(bench.line, cycle_time(CYCLES + 50));
-    EXPECT(status->nodes[SAW]->heartbeat_lost);
-    EXPECT_STRING(first_finding(bench.line).text, "SYNC stopped while the line was running");
+    EXPECT(bench.line->nodes[SAW]->heartbeat.is_lost);
+    EXPECT_STRING(first_finding(&bench), "SYNC stopped while the line was running");
     bench_close(&bench);
 }
 
@@ -66,8 +68,8 @@ static void a_link_that_is_down_blames_no_node(void)
     line_set_link(bench.line, true);
     feed_cycles(bench.line, recording, 200, CYCLES);
     line_finish(bench.line);
-    EXPECT_STRING(first_finding(bench.line).text, "");
-    EXPECT_INT(line_status(bench.line)->clock.losses, 1);
+    EXPECT_STRING(first_finding(&bench), "");
+    EXPECT_INT(bench.line->clock.losses, 1);
     bench_close(&bench);
 }
 
@@ -91,7 +93,7 @@ static void a_node_may_be_given_its_profile_again(void)
     feed_cycles(bench.line, recording, 0, MIDDLE);
     name_saw(&bench);
     feed_cycles(bench.line, recording, MIDDLE, CYCLES);
-    EXPECT_STRING(first_finding(bench.line).text, "");
+    EXPECT_STRING(first_finding(&bench), "");
     bench_close(&bench);
 }
 

@@ -62,10 +62,11 @@ static void the_timeline_tells_states_alarms_and_cuts(void)
     set_field(line, 0x186, 100, 110, 0, 2, 0x0093);
     remove_tpdos(line, SAW, 148, CYCLES);
     set_field(line, 0x70A, 150, CYCLES, 0, 1, 0x7F);
-    EXPECT_CONTAINS(timeline_of(judge(line)), "0.401 10 status: +cutting (4 times, the last at 1.601 s)\n"
-                                              "2.001 6 status: +alarm\n"
-                                              "2.201 6 status: -alarm\n"
-                                              "3.008 10 went from Operational to Pre-operational without a command\n");
+    EXPECT_CONTAINS(timeline_of(judge(line)),
+                    "0.401 10 status: +cutting, then -cutting after 100 ms (4 times, the last at 1.601 s)\n"
+                    "2.001 6 status: +alarm\n"
+                    "2.201 6 status: -alarm\n"
+                    "3.008 10 went from Operational to Pre-operational without a command\n");
 }
 
 static void a_finding_carries_its_comparison_and_decoded_frames(void)
@@ -76,7 +77,9 @@ static void a_finding_carries_its_comparison_and_decoded_frames(void)
     remove_id(line, 0x186, 50, 52);
     const struct run *run = judge(line);
     const struct result *range = result_of(run, "traffic.range");
-    EXPECT_STRING(range->message, "the master's sync_speed is out of range: 100.01 %, at 2.003 s");
+    EXPECT_STRING(range->message,
+                  "the master's sync_speed is 100.01 %, the profile allows 0.00 % to 100.00 %, at 2.003 s; "
+                  "also at 3.003 s");
     EXPECT_STRING(range->expected, "0.00 % to 100.00 %");
     EXPECT_STRING(range->clause, "CiA 420-4, 6.6");
     EXPECT_STRING(place_label(range->place).text, "6005:00");
@@ -103,7 +106,7 @@ static void a_silence_is_measured_to_its_end(void)
 static void a_missing_boot_up_is_measured_to_the_end(void)
 {
     struct recording *line = clean_line();
-    line->limits.boot_timeout = SECOND;
+    line->limits.line.boot_timeout = SECOND;
     insert(line, cycle_time(100) + 15 * MILLISECOND, ID_NMT, "820A");
     remove_tpdos(line, SAW, 101, CYCLES);
     remove_id(line, 0x70A, 101, CYCLES);
@@ -129,8 +132,8 @@ static void a_heartbeat_may_come_back_with_another_period(void)
     EXPECT_INT(loss->repeats, 0);
 }
 
-/* The second request fails once its time-out has passed, until its reply comes after all. */
-static void a_failure_that_is_withdrawn_leaves_the_warning_before_it(void)
+/* The second request is a finding once its time-out has passed, until its reply comes after all. */
+static void a_breach_that_is_withdrawn_leaves_the_one_before_it(void)
 {
     struct recording *line = clean_line();
     insert(line, cycle_time(10), 0x60A, "4000100000000000");
@@ -235,7 +238,7 @@ const struct test_case test_cases[] = {
     TEST(a_silence_is_measured_to_its_end),
     TEST(a_missing_boot_up_is_measured_to_the_end),
     TEST(a_heartbeat_may_come_back_with_another_period),
-    TEST(a_failure_that_is_withdrawn_leaves_the_warning_before_it),
+    TEST(a_breach_that_is_withdrawn_leaves_the_one_before_it),
     TEST(pdos_beyond_the_bound_are_said_to_be_unjudged),
     TEST(statistics_and_plots_keep_the_outlier),
     TEST(what_was_not_checked_is_said),

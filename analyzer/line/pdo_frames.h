@@ -1,0 +1,24 @@
+/* The frames of each PDO: their length, then their values and their cycle. */
+#pragma once
+
+#include "analyzer/line/pdo.h"
+
+/* Whether the frame is one of `pdo` with the layout and length as before, which is most frames. */
+static inline bool pdo_is_steady(const struct line_pdo *pdo, const struct message *message)
+{
+    return pdo != NULL && pdo->steady_layout == message->pdo && message->frame->length == pdo->last.length &&
+           (message->frame->flags & FRAME_REMOTE) == 0 && message->facts->profile == pdo->node->profile &&
+           message->pdo->index == pdo->index;
+}
+
+void pdo_take_steady(struct line_pdo *pdo, const struct message *message, const struct kept_frame *frame);
+void pdo_take(struct line_pdo *pdo, const struct message *message, const struct kept_frame *frame);
+
+/* The next frame of each is taken in full, even if it is like the last. */
+void pdos_reread(struct line_node *node);
+/* Likewise, and its values are told as if they were new. */
+void pdos_expire(struct line_node *node);
+/* The node has left Operational. */
+void pdos_halt(struct line_node *node);
+/* The node's PDOs may be other ones from here on. */
+void pdos_unbind(struct line_node *node);

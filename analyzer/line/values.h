@@ -1,0 +1,46 @@
+/* The latest values of a node: all that its PDOs carry, and from SDO traffic its words and the entries with a role. */
+#pragma once
+
+#include "analyzer/decoder/message.h"
+#include "analyzer/line/event.h"
+#include "analyzer/line/timing.h"
+
+enum {
+    LINE_MOST_VALUES = 32, /* per node */
+};
+
+struct line_value {
+    int64_t raw;
+    bool is_known;
+    bool is_current;            /* seen since LINE_HALT */
+    bool is_ignored;            /* it has no meaning under the control word */
+    bool in_pdo;                /* ever */
+    const struct line_pdo *pdo; /* that brought the latest value; NULL if an SDO transfer did */
+    struct min_max min_max;
+    uint32_t bits_set;        /* of a word: the bits seen at 1 since a plot last took them */
+    enum word_kind word_kind; /* likewise */
+    struct variable variable;
+};
+
+struct node_values {
+    const struct line_context *context;
+    const struct node_facts *facts;
+    bool overflowed; /* there are more than are followed */
+    size_t count;
+    struct line_value *items[LINE_MOST_VALUES];
+    const struct line_value *words[WORD_KIND_COUNT]; /* these two have NULL for what has not been seen */
+    const struct line_value *by_role[ROLE_COUNT];
+};
+
+/* Adds it if it is new. NULL if the node has no room for another. */
+struct line_value *values_add(struct node_values *values, const struct variable *variable);
+/* `pdo` is NULL for an SDO transfer. */
+void values_take(struct node_values *values, struct line_value *value, const struct signal *signal,
+                 const struct line_pdo *pdo);
+/* The value of an SDO transfer that is done. True if it is one that is followed. */
+bool values_take_transfer(struct node_values *values, const struct message *message);
+void values_expire(struct node_values *values);
+void values_forget(struct node_values *values);
+
+/* The named bits of that kind. */
+uint32_t word_bits_of_kind(const struct profile_word *word, enum bit_kind kind);
