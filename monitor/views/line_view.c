@@ -205,7 +205,7 @@ static void draw_strip(const struct line_view *view, struct page *page, uint8_t 
     for (size_t i = 0; i < count; i++) {
         const int width = pair_width(view->canvas, pairs[i]);
         if (width > room && value_rows-- == 0) {
-            pen.x = pen.end - 1;
+            pen.x = larger(pen.end - 1, 0); /* a row outside the screen has no cells */
             pen_put(&pen, STYLE_FAINT, "…");
             break;
         }
