@@ -47,14 +47,24 @@ struct frame sdo_frame(uint32_t id, unsigned command, uint16_t index, uint8_t su
     return frame;
 }
 
-const char *sdo_abort_text(uint32_t code)
+static const char *find_abort_text(uint32_t code)
 {
     for (size_t i = 0; i < COUNT_OF(abort_texts); i++) {
         if (abort_texts[i].code == code) {
             return abort_texts[i].text;
         }
     }
-    return "unknown abort code";
+    return NULL;
+}
+
+bool sdo_abort_is_defined(uint32_t code)
+{
+    return find_abort_text(code) != NULL;
+}
+
+const char *sdo_abort_text(uint32_t code)
+{
+    return sdo_abort_is_defined(code) ? find_abort_text(code) : "unknown abort code";
 }
 
 struct label sdo_abort_label(uint32_t code)

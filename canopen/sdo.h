@@ -134,6 +134,8 @@ static inline unsigned sdo_block_end_bits(size_t total)
     return (unsigned)(SDO_SEGMENT_SIZE - in_last) << 2 | SDO_BLOCK_END;
 }
 
+/* Whether CiA 301 lists the code. */
+bool sdo_abort_is_defined(uint32_t code);
 const char *sdo_abort_text(uint32_t code);
 /* "06020000h (no such object)" */
 struct label sdo_abort_label(uint32_t code);

@@ -16,6 +16,7 @@
     X(emcy_rules)                \
     X(sdo_rules)                 \
     X(sdo_protocol_rules)        \
+    X(sdo_field_rules)           \
     X(bus_rules)
 
 #define DECLARE_RULE_SUBJECT(rules) extern const struct rule rules[]; /* NOLINT(bugprone-macro-parentheses): a name */

@@ -196,7 +196,35 @@ static bool take_all_as_acknowledged(struct injector *injector, struct frame *fr
     return true;
 }
 
+static bool echo_written_value(struct injector *injector, struct frame *frame)
+{
+    if (injector_is_reply(injector, frame, SDO_REQUEST_DOWNLOAD, SDO_REPLY_DOWNLOAD)) {
+        put_le(frame->data + SDO_DATA_AT, SDO_EXPEDITED_SIZE, sdo_data(&injector->request));
+    }
+    return true;
+}
+
+static bool invent_abort_code(struct injector *injector, struct frame *frame)
+{
+    frame->data[SDO_DATA_AT] ^= is_refusal(injector, frame);
+    return true;
+}
+
+static bool always_send_crc(struct injector *injector, struct frame *frame)
+{
+    if (is_block_step(injector, frame, SDO_BLOCK_ACKNOWLEDGE)) {
+        injector->device->servers[0].uses_crc = true;
+    }
+    return true;
+}
+
 const struct fault sdo_faults[] = {
+    {"reserved-bytes-set", "The reply to a write repeats the value in its reserved bytes", "sdo.reply-fields",
+     .outgoing = echo_written_value},
+    {"own-abort-code", "Refuses a missing object with 06020001h", "sdo.reply-fields", .value = ABORT_NO_OBJECT,
+     .outgoing = invent_abort_code},
+    {"crc-not-negotiated", "Ends a block read with a CRC that was not asked for", "sdo.reply-fields",
+     .incoming = always_send_crc},
     {"reply-names-wrong-entry", "The reply to a read of 1018h:02 names 1018h:03", "sdo.upload",
      .target = {OD_IDENTITY, IDENTITY_PRODUCT}, .outgoing = name_wrong_entry},
     {"short-replies", "Replies end after their last data byte", "sdo.frames", .outgoing = trim_reply},

@@ -1,7 +1,7 @@
 #include "conformance/live/bench/sync_run.h"
 
 #include "conformance/live/bench/control.h"
-#include "conformance/live/bench/items.h"
+#include "conformance/live/bench/frame_rules.h"
 
 enum {
     MOST_EMPTY_WAITS = 3, /* after which SYNC no longer waits for a TPDO */
@@ -25,34 +25,6 @@ static void note(const struct measurement *measurement, struct occurrence *occur
         occurrence->cycle = measurement->sync_run->cycles;
         occurrence->value = value;
         occurrence->evidence = bench_evidence(measurement->producer.bench, from);
-    }
-}
-
-static void inspect_frame(void *context, struct tpdo_counter *counter, const struct logged_frame *logged)
-{
-    const struct measurement *measurement = context;
-    const struct bench *bench = measurement->producer.bench;
-    const uint64_t from = measurement->producer.cycle_from;
-    struct tpdo_statistics *tpdo = &measurement->sync_run->tpdos[counter - measurement->producer.tpdos];
-    tpdo->frames++;
-    if (logged->frame.length != pdo_length(&tpdo->pdo)) {
-        note(measurement, &tpdo->wrong_length, logged->frame.length, from);
-        return;
-    }
-    unsigned offset = 0;
-    for (size_t i = 0; i < tpdo->pdo.count && i < MOST_CARRIED; offset += tpdo->pdo.mapped[i++].bits) {
-        struct mapped_statistics *carried = &tpdo->carried[i];
-        if (carried->item == NULL) {
-            continue;
-        }
-        const int64_t value =
-            integer_from_bits(carried->item->type, pdo_get_bits(logged->frame.data, offset, tpdo->pdo.mapped[i].bits));
-        if (item_is_out_of_range(bench, carried->item, value)) {
-            note(measurement, &carried->out_of_range, value, from);
-        }
-        if (((uint32_t)value & reserved_bits_of(bench->profile, carried->item->row)) != 0) {
-            note(measurement, &carried->reserved_bits, value, from);
-        }
     }
 }
 
@@ -123,6 +95,7 @@ static void await_overdue(struct measurement *measurement)
     for (size_t i = 0; i < producer->count; i++) {
         take_surplus(measurement, &tpdos[i], (unsigned)earlier(producer->tpdos[i].count, (int64_t)tpdos[i].overdue));
         tpdos[i].missing.count += tpdos[i].overdue;
+        tpdos[i].frames = producer->tpdos[i].total;
     }
 }
 
@@ -155,18 +128,8 @@ static void prepare_statistics(struct measurement *measurement)
     sync_run->count = measurement->producer.count;
     sync_run->tpdos = arena_allocate(&bench->arena, sync_run->count * sizeof *sync_run->tpdos);
     for (size_t i = 0; i < sync_run->count; i++) {
-        struct tpdo_statistics *tpdo = &sync_run->tpdos[i];
-        tpdo->pdo = measurement->producer.tpdos[i].pdo;
-        for (size_t j = 0; j < tpdo->pdo.count && j < MOST_CARRIED; j++) {
-            const struct mapped mapped = tpdo->pdo.mapped[j];
-            const struct item *item = bench_item(bench, mapped.index, mapped.sub);
-            const bool is_whole =
-                item != NULL && item->row != NULL && mapped.bits == datatype_of(item->row->type)->bits;
-            tpdo->carried[j].item = is_whole && item->type == item->row->type ? item : NULL;
-        }
+        sync_run->tpdos[i].pdo = measurement->producer.tpdos[i].pdo;
     }
-    measurement->producer.inspect = inspect_frame;
-    measurement->producer.context = measurement;
 }
 
 /* A node that has died should not keep a soak test running. */
@@ -190,6 +153,7 @@ static struct sync_run *measure(struct bench *bench)
     const struct live_settings *settings = bench->settings;
     struct sync_run *sync_run = arena_allocate(&bench->arena, sizeof *sync_run);
     struct measurement measurement = {.sync_run = sync_run};
+    const uint64_t from = bench_cursor(bench);
     sync_run->limit = settings->tolerate.max_latency != 0 ? settings->tolerate.max_latency : settings->sync_period;
     if (!sync_producer_prepare(&measurement.producer, bench, PDO_TYPE_EVERY_SYNC) ||
         !sync_producer_start(&measurement.producer)) {
@@ -197,6 +161,7 @@ static struct sync_run *measure(struct bench *bench)
         return sync_run;
     }
     const uint64_t disturbances = count_disturbances(&bench->tap);
+    struct frame_rules *rules = frame_rules_open(bench, from);
     prepare_statistics(&measurement);
     measurement.producer.cycle_from = bench->tap.frame_count;
     while (sync_run->cycles < (uint64_t)settings->cycles && !bench_halted(bench)) {
@@ -204,11 +169,13 @@ static struct sync_run *measure(struct bench *bench)
             settings->progress(settings->context, sync_run->cycles, (size_t)settings->cycles, "SYNC cycles");
         }
         run_cycle(&measurement);
+        frame_rules_follow(rules);
         if (all_are_silent(sync_run)) {
             bench_confirm_life(bench);
         }
     }
     await_overdue(&measurement);
+    sync_run->outcomes = frame_rules_close(rules);
     sync_run->disturbed = count_disturbances(&bench->tap) != disturbances;
     return sync_run;
 }

@@ -12,29 +12,17 @@ struct occurrence {
     struct evidence evidence;
 };
 
-/* What a mapped entry carried. */
-struct mapped_statistics {
-    const struct item *item; /* NULL if the profile says nothing of it */
-    struct occurrence out_of_range;
-    struct occurrence reserved_bits;
-};
-
-enum {
-    MOST_CARRIED = 8,
-};
-
 struct tpdo_statistics {
     struct pdo pdo;
     uint64_t frames;
     uint64_t silent;        /* cycles in a row without a frame */
     uint64_t overdue;       /* frames that may yet come late */
     uint64_t overdue_since; /* the cycle */
-    struct occurrence missing, doubled, wrong_length;
+    struct occurrence missing, doubled;
     uint64_t over_limit;
     struct occurrence late; /* beyond the limit by more than this host's stalls explain */
     struct intervals latency;
     struct distribution clean_latency; /* of the cycles in which this host did not stall before the frame */
-    struct mapped_statistics carried[MOST_CARRIED];
 };
 
 struct sync_run {
@@ -45,6 +33,7 @@ struct sync_run {
     bool disturbed;          /* by lost frames or another master */
     int64_t limit;           /* of the latency */
     struct intervals sync;
+    const struct rule_outcomes *outcomes;
     struct tpdo_statistics *tpdos;
     size_t count;
 };

@@ -1,6 +1,7 @@
 /* Node guarding, which a device with a heartbeat need not have. */
 #include "conformance/live/checks/checks.h"
 
+#include "conformance/live/bench/frame_rules.h"
 #include "conformance/live/bench/monitoring.h"
 
 #define GUARDING_CLAUSE CIA_301_AT("7.2.8.3.2.1")
@@ -84,14 +85,18 @@ static void check_reply(struct bench *bench)
     if (!silence_heartbeat(bench)) {
         return;
     }
+    const uint64_t from = bench_cursor(bench);
     const struct logged_frame *reply = ask(bench);
     if (reply == NULL) {
         report_silence(bench);
-    } else if (bench_tests(bench, reply->frame.length != 1 ||
-                                      (reply->frame.data[0] & ~NMT_GUARD_TOGGLE) != NMT_PRE_OPERATIONAL)) {
-        struct result *result = bench_breach(bench, BY_STANDARD, place_of_object(OD_GUARD_TIME),
-                                             "a guarding request was not answered with one byte that holds the state");
-        bench_compare(bench, result, label_format("7Fh or FFh"), frame_text(&reply->frame));
+        return;
+    }
+    const uint8_t state = reply->frame.data[0] & (uint8_t)~NMT_GUARD_TOGGLE;
+    bench_answers(bench); /* shows the rules that this is a CANopen node, whatever it has replied */
+    bench_apply_rule(bench, from, "traffic.heartbeat-frame");
+    if (!attempt_has_findings(bench)) {
+        nmt_expect_state(bench, BY_STANDARD, state, NMT_PRE_OPERATIONAL,
+                         "'enter Pre-operational', by its guarding reply,");
     }
     for (size_t i = 0; i + 1 < COUNT_OF(states) && !attempt_has_findings(bench); i++) {
         expect_reply_in(bench, states[i]);
@@ -99,55 +104,41 @@ static void check_reply(struct bench *bench)
     excuse_if_beating(bench);
 }
 
-/* False after a finding, or if there was no reply. */
-static bool expect_toggle(struct bench *bench, uint8_t *wanted, const char *breach)
+/* Asks until the next reply is due with the toggle bit set, so that it shows if something clears the bit. */
+static void await_set_toggle(struct bench *bench)
 {
+    ask(bench);
     const struct logged_frame *reply = ask(bench);
-    if (reply == NULL) {
-        return bench_skip(bench, "the node answers no guarding request");
+    if (reply != NULL && (reply->frame.data[0] & NMT_GUARD_TOGGLE) != 0) {
+        ask(bench);
     }
-    if (breach != NULL && bench_tests(bench, (reply->frame.data[0] & NMT_GUARD_TOGGLE) != *wanted)) {
-        bench_compare(bench, bench_breach(bench, BY_STANDARD, NOWHERE, "%s", breach),
-                      label_format("%02Xh", reply->frame.data[0] ^ NMT_GUARD_TOGGLE),
-                      label_format("%02Xh", reply->frame.data[0]));
-        excuse_if_beating(bench);
-        return false;
-    }
-    *wanted = ~reply->frame.data[0] & NMT_GUARD_TOGGLE;
-    return true;
-}
-
-#define SAME_TOGGLE "two guarding replies in a row have the same toggle bit"
-
-/* Asks until the next reply is due with the bit set, so that it shows if something clears the bit. */
-static bool await_set_toggle(struct bench *bench, uint8_t *wanted)
-{
-    return expect_toggle(bench, wanted, SAME_TOGGLE) && (*wanted != 0 || expect_toggle(bench, wanted, SAME_TOGGLE));
 }
 
 static void check_toggle(struct bench *bench)
 {
-    uint8_t wanted = 0;
-    bool holds =
-        !bench_skips_after(bench, "guarding.reply") && silence_heartbeat(bench) && expect_toggle(bench, &wanted, NULL);
-    for (size_t i = 0; i < COUNT_OF(states) && holds && await_set_toggle(bench, &wanted); i++) {
-        holds = !nmt_command_state(bench, states[i]) ||
-                expect_toggle(bench, &wanted,
-                              label_format("the change to %s cleared the toggle bit", nmt_state_name(states[i])).text);
+    const uint64_t from = bench_cursor(bench);
+    if (!guarding_is_answered(bench)) {
+        return;
     }
+    await_set_toggle(bench);
+    for (size_t i = 0; i < COUNT_OF(states); i++) {
+        nmt_command_state(bench, states[i]);
+        await_set_toggle(bench);
+    }
+    bench_apply_rule(bench, from, "traffic.guarding-toggle");
+    excuse_if_beating(bench);
 }
 
 static void check_first_toggle(struct bench *bench)
 {
-    uint8_t wanted = 0;
-    if (bench_skips_after(bench, "guarding.toggle") || !guarding_is_answered(bench) ||
-        !expect_toggle(bench, &wanted, NULL) || (wanted == 0 && !expect_toggle(bench, &wanted, NULL))) {
+    if (bench_skips_after(bench, "guarding.toggle") || !guarding_is_answered(bench)) {
         return;
     }
+    await_set_toggle(bench);
+    const uint64_t from = bench_cursor(bench);
     bench_reset(bench, NMT_RESET_COMMUNICATION);
-    wanted = 0;
-    if (silence_heartbeat(bench)) {
-        expect_toggle(bench, &wanted, "the first guarding reply after 'reset communication' has the toggle bit set");
+    if (guarding_is_answered(bench) && !bench_apply_rule(bench, from, "traffic.guarding-toggle")) {
+        bench_skip(bench, "the first guarding reply could not be told from a heartbeat");
     }
 }
 

@@ -1,6 +1,7 @@
 /* The heartbeat producer. */
 #include "conformance/live/checks/checks.h"
 
+#include "conformance/live/bench/frame_rules.h"
 #include "conformance/live/bench/period.h"
 
 #define TEST_PERIOD (100 * MILLISECOND)
@@ -82,21 +83,10 @@ static bool start_beating(struct bench *bench)
 
 static void check_frame(struct bench *bench)
 {
-    if (!start_beating(bench)) {
-        return;
-    }
-    uint64_t cursor = bench->attempt.evidence_from = bench_cursor(bench);
-    for (unsigned i = 0; i < 2 && !attempt_has_findings(bench); i++) { /* a toggle bit would show in one of two */
-        const struct logged_frame *beat =
-            bench_await(bench, &cursor, heartbeat_id(bench), bench_now(bench) + 2 * bench->beat_period + REACTION_TIME);
-        const uint8_t state = beat != NULL ? beat->frame.data[0] : 0;
-        const bool is_state = state == NMT_PRE_OPERATIONAL || state == NMT_OPERATIONAL || state == NMT_STOPPED;
-        if (beat != NULL && bench_tests(bench, beat->frame.length != 1 || !is_state)) {
-            bench_compare(
-                bench,
-                bench_breach(bench, BY_STANDARD, NOWHERE, "a heartbeat is not one byte with a state and bit 7 clear"),
-                label_format("%03X#7F", heartbeat_id(bench)), frame_text(&beat->frame));
-        }
+    const uint64_t from = bench_cursor(bench);
+    if (start_beating(bench)) {
+        bench_next_state(bench); /* a toggle bit would show in one of two */
+        bench_apply_rule(bench, from, "traffic.heartbeat-frame");
     }
 }
 

@@ -1,6 +1,8 @@
 /* NMT: transitions, addressing, and the services of each state. */
 #include "conformance/live/checks/sdo_steps.h"
 
+#include "conformance/live/bench/frame_rules.h"
+
 #define COMMAND_CLAUSE CIA_301_AT("7.2.8.2.1")
 #define ADDRESS_CLAUSE CIA_301_AT("7.2.8.3.1")
 #define SERVICES_CLAUSE CIA_301_AT("7.3.2.2.5")
@@ -185,16 +187,15 @@ static void check_stopped(struct bench *bench)
     /* The entry is put back after the check, because it has been written. */
     const bool writes = item != NULL && bench_set(bench, item->index, 0, scratch_value(item)) &&
                         bench_set(bench, item->index, 0, item_number(item));
+    const uint64_t start = bench_cursor(bench);
     if (!obeys_stop(bench)) {
         return;
     }
     const uint32_t id = bench->sdo.request_id;
-    if (bench_tests(bench, is_answered_on(bench, sdo_frame(id, SDO_REQUEST_UPLOAD, OD_DEVICE_TYPE, 0, 0),
-                                          bench->sdo.reply_id))) {
-        bench_compare(bench,
-                      bench_breach(bench, BY_STANDARD, NOWHERE, "the node answered an SDO request while Stopped"),
-                      label_format("silence"), label_format("a reply"));
-    } else if (writes) {
+    bench_pause(bench, bench->settings->tolerate.grace / 10);
+    is_answered_on(bench, sdo_frame(id, SDO_REQUEST_UPLOAD, OD_DEVICE_TYPE, 0, 0), bench->sdo.reply_id);
+    bench_apply_rule(bench, start, "traffic.stopped-sdo");
+    if (writes && !attempt_has_findings(bench)) {
         const uint64_t from = bench_cursor(bench);
         bench_send(bench, sdo_frame(id, SDO_REQUEST_DOWNLOAD | sdo_expedited_bits(item->size), item->index, 0,
                                     (uint32_t)scratch_value(item)));

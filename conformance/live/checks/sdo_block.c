@@ -1,6 +1,8 @@
 /* Block transfers, which are optional. */
 #include "conformance/live/checks/sdo_steps.h"
 
+#include "conformance/live/bench/frame_rules.h"
+
 #include <string.h>
 
 #define NO_BLOCKS "the node has no block transfer"
@@ -191,7 +193,37 @@ static void check_block_sequence(struct bench *bench)
     }
 }
 
+/* Draws each kind of reply from the server. Whether the transfers work is the business of other checks. */
+static void check_reply_fields(struct bench *bench)
+{
+    const uint64_t from = bench_cursor(bench);
+    const struct item *item = sdo_long_item(bench);
+    uint8_t bytes[READING_MAX_SIZE];
+    bench_upload(bench, OD_ERROR_REGISTER, 0, bytes);
+    if (item != NULL) {
+        bench_upload(bench, item->index, item->sub, bytes);
+    }
+    if (!bench->scan.cannot_probe) {
+        bench_upload(bench, OD_DEVICE_TYPE, 1, bytes);
+        bench_upload(bench, OD_DEVICE_TYPE + 4, 0, bytes); /* CiA 301 leaves 1004h unused */
+    }
+    const bool has_blocks =
+        sdo_block_upload(&bench->sdo, OD_DEVICE_TYPE, 0, bytes, sizeof bytes, SDO_WITHOUT_CRC).status == SDO_DONE;
+    bench_pause(bench, bench->settings->tolerate.grace / 10);
+    item = sdo_begin_scratch_write(bench, bytes);
+    if (item != NULL) {
+        sdo_download_segmented(&bench->sdo, item->index, 0, bytes, item->size);
+    }
+    if (item != NULL && has_blocks) {
+        sdo_block_download(&bench->sdo, item->index, 0, bytes, item->size, SDO_WITHOUT_CRC);
+    }
+    bench_apply_rule(bench, from, "traffic.sdo-fields");
+}
+
 const struct live_check sdo_block_checks[] = {
+    {{"sdo.reply-fields", "Unused fields of replies are 0, and abort codes are the standard's", CIA_301_AT("7.2.4.3"),
+      NEEDS_WRITE},
+     check_reply_fields},
     {{"sdo.block-upload", "A block read gives the whole value, with and without CRC", CIA_301_AT("7.2.4.3.12"),
       NEEDS_WRITE},
      check_block_upload,

@@ -1,11 +1,12 @@
 /* The TPDOs over a long run of SYNC cycles: count, length, latency, jitter and values. */
 #include "conformance/live/checks/checks.h"
 
+#include "conformance/live/bench/frame_rules.h"
 #include "conformance/live/bench/sync_run.h"
 
 #include <inttypes.h>
 
-#define OVERVIEW "CiA 301; CiA 420-1 (overview)"
+#define OVERVIEW "CiA 301, 7.2.2.2; CiA 420-1 (overview)"
 
 #define FOR_EACH_MEASURED_TPDO(name, sync_run)                                                 \
     for (const struct tpdo_statistics *(name) = (sync_run) != NULL ? (sync_run)->tpdos : NULL; \
@@ -147,59 +148,29 @@ static void check_jitter(struct bench *bench)
 static void check_length(struct bench *bench)
 {
     const struct sync_run *sync_run = bench_sync_run(bench);
-    FOR_EACH_MEASURED_TPDO(tpdo, sync_run)
-    {
-        const struct occurrence *wrong = &tpdo->wrong_length;
-        if (tpdo->frames == 0) {
-            bench_skip(bench, "no TPDO came");
-        } else if (bench_tests(bench, wrong->count > 0)) {
-            struct result *result = bench_breach(
-                bench, BY_STANDARD, statistics_place(tpdo),
-                "%s has %" PRId64 " bytes, but its mapping has %u (in %" PRIu64 " of %" PRIu64 " frames)",
-                pdo_name(tpdo->pdo.index).text, wrong->value, pdo_length(&tpdo->pdo), wrong->count, tpdo->frames);
-            bench_compare(bench, result, label_format("%u bytes", pdo_length(&tpdo->pdo)),
-                          label_format("%" PRId64 " bytes", wrong->value));
-            bench_cite(bench, result, &wrong->evidence);
-        }
-    }
-}
-
-static void judge_carried(struct bench *bench, const struct tpdo_statistics *tpdo, const struct item *item,
-                          const struct occurrence *occurrence,
-                          struct breach (*rule)(struct arena *, const struct judged_value *))
-{
-    struct judged_value judged = item_judged(bench, item, occurrence->value);
-    judged.name = arena_format(&bench->arena, "the value in %s", pdo_name(tpdo->pdo.index).text);
-    if (bench_tests(bench, occurrence->count > 0)) {
-        bench_cite(bench, bench_judge(bench, item_place(item), rule(&bench->arena, &judged)), &occurrence->evidence)
-            ->repeats = occurrence->count - 1;
+    if (sync_run != NULL && !bench_report_rule(bench, sync_run->outcomes, "traffic.pdo-length")) {
+        bench_skip(bench, "no TPDO came");
     }
 }
 
 static void check_values(struct bench *bench)
 {
     const struct sync_run *sync_run = bench_sync_run(bench);
-    FOR_EACH_MEASURED_TPDO(tpdo, sync_run)
-    {
-        bench_skip(bench, "no TPDO carries a value that the profile table limits");
-        for (const struct mapped_statistics *carried = tpdo->carried; carried < tpdo->carried + MOST_CARRIED;
-             carried++) {
-            if (carried->item != NULL && tpdo->frames > tpdo->wrong_length.count) {
-                judge_carried(bench, tpdo, carried->item, &carried->out_of_range, range_breach);
-                judge_carried(bench, tpdo, carried->item, &carried->reserved_bits, reserved_bits_breach);
-            }
-        }
+    if (sync_run != NULL) {
+        bench_skip(bench, "no TPDO carried a value that the profile table limits");
+        bench_report_rule(bench, sync_run->outcomes, "traffic.range");
+        bench_report_rule(bench, sync_run->outcomes, "traffic.reserved-bits");
     }
 }
 
 const struct live_check sync_run_checks[] = {
     {{"timing.missing", "A TPDO of type 1 answers every SYNC", OVERVIEW, NEEDS_WRITE}, check_missing},
-    {{"timing.doubled", "No TPDO comes twice for one SYNC", CIA_301, NEEDS_WRITE}, check_doubled},
+    {{"timing.doubled", "No TPDO comes twice for one SYNC", CIA_301_AT("7.2.2.2"), NEEDS_WRITE}, check_doubled},
     {{"timing.latency", "A TPDO comes before the next SYNC is due", OVERVIEW, NEEDS_WRITE}, check_latency},
     {{"timing.jitter", "The time from SYNC to a TPDO is steady", "no text; --max-jitter sets the limit", NEEDS_WRITE,
       .basis = BASIS_ADVICE},
      check_jitter},
-    {{"pdo.length", "A TPDO is as long as its mapping", CIA_301, NEEDS_WRITE}, check_length},
+    {{"pdo.length", "A TPDO is as long as its mapping", CIA_301_AT("7.2.2.5.1"), NEEDS_WRITE}, check_length},
     {{"pdo.values", "Values in TPDOs keep to their ranges and set no reserved bit", PROFILE_TABLE, NEEDS_WRITE},
      check_values},
     {{0}},

@@ -489,6 +489,12 @@ static void reply_for_another_entry(struct recording *line)
     insert(line, AT(11), 0x58A, "4318100101000000");
 }
 
+static void reply_with_an_unused_bit(struct recording *line)
+{
+    unanswered_read(line);
+    insert(line, AT(11), 0x58A, "53001000A4010000");
+}
+
 static void two_replies(struct recording *line)
 {
     unanswered_read(line);
@@ -592,6 +598,7 @@ static const struct fault {
     FAULT(reply_in_stopped, "10 fail stopped-sdo", NEEDS_NO_TIMES),
     FAULT(emergency_in_stopped, "10 fail stopped-emcy", NEEDS_NO_TIMES),
     FAULT(reply_for_another_entry, "10 fail sdo-protocol", NEEDS_NO_TIMES),
+    FAULT(reply_with_an_unused_bit, "10 fail sdo-fields", NEEDS_NO_TIMES),
     FAULT(two_replies, "10 fail node-id", NEEDS_NO_TIMES),
 };
 
