@@ -4,6 +4,8 @@
 #include "canopen/objects.h"
 #include "canopen/sdo.h"
 
+#include <string.h>
+
 /* Keeps a scan within the short transmit queue of Linux, and light on a bus that is in use. */
 #define ASKING_GAP MILLISECOND
 
@@ -13,13 +15,40 @@ static bool is_from_master(const struct frame *frame)
     return frame->id == ID_NMT || frame->id == ID_SYNC || is_request;
 }
 
+bool scanned_replies_differ(const struct scanned_node *node)
+{
+    return memcmp(node->replies[0].data, node->replies[1].data, FRAME_CLASSIC_SIZE) != 0;
+}
+
+/* Two devices with one node-ID both answer a read. Other transfers are left out, since their segments have no entry. */
+static void pair_reads(struct scanned_node *node, const struct frame *frame, bool is_request)
+{
+    const bool is_upload =
+        (frame->data[0] & SDO_SPECIFIER_MASK) == SDO_REQUEST_UPLOAD; /* the same in both directions */
+    if (is_request) {
+        node->open_reads += is_upload;
+        node->reply.length = 0;
+    } else if (node->open_reads > 0) {
+        node->reply = *frame;
+        node->reply.length = --node->open_reads == 0 && is_upload ? frame->length : 0;
+    } else if (node->reply.length > 0 && is_upload && sdo_index(frame) == sdo_index(&node->reply) &&
+               sdo_sub(frame) == sdo_sub(&node->reply) && !scanned_replies_differ(node)) {
+        node->replies[0] = node->reply;
+        node->replies[1] = *frame;
+        node->has_answered_twice = true;
+    }
+}
+
 void node_scan_note(struct node_scan *node_scan, const struct frame *frame)
 {
+    const uint32_t base = frame->id & ~(uint32_t)ID_NODE_MASK;
+    if (frame_is_plain(frame) && (base == ID_SDO_REQUEST || base == ID_SDO_REPLY)) {
+        pair_reads(&node_scan->nodes[frame->id & ID_NODE_MASK], frame, base == ID_SDO_REQUEST);
+    }
     if ((frame->flags & FRAME_OWN) != 0) {
         return;
     }
     node_scan->error_frames += (frame->flags & FRAME_ERROR) != 0;
-    const uint32_t base = frame->id & ~(uint32_t)ID_NODE_MASK;
     const bool is_guarding = frame->flags == FRAME_REMOTE && base == ID_HEARTBEAT;
     if (!node_scan->has_master && (is_guarding || (frame_is_plain(frame) && is_from_master(frame)))) {
         node_scan->has_master = true;

@@ -8,6 +8,10 @@ struct scanned_node {
     bool answers; /* an SDO request */
     bool has_state;
     uint8_t state; /* from its latest heartbeat */
+    unsigned open_reads;
+    struct frame reply;      /* to the latest read; empty if another request has come since */
+    struct frame replies[2]; /* the first two that answered one read; they differ if any such two did */
+    bool has_answered_twice;
 };
 
 /* A zeroed one is empty. */
@@ -26,6 +30,7 @@ enum bus_result node_scan_listen(struct node_scan *node_scan, struct bus *bus, i
 enum bus_result node_scan_ask(struct node_scan *node_scan, struct bus *bus, uint8_t except, int64_t patience);
 /* Whether the node has sent a heartbeat or an SDO reply. */
 bool node_scan_has_node(const struct node_scan *node_scan, uint8_t node);
+bool scanned_replies_differ(const struct scanned_node *node);
 /* "3, 10", or "" if there are none. */
 struct label node_scan_nodes_label(const struct node_scan *node_scan);
 /* What to check when a node does not answer. */

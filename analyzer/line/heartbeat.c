@@ -98,7 +98,7 @@ static void end_loss(struct line_heartbeat *heartbeat, bool is_back)
     }
 }
 
-/* Only now that the period is sure does it show whether the longest interval so far was a loss. */
+/* Only a period that is sure shows whether the longest of the first intervals was a loss. */
 static void settle_longest(struct line_heartbeat *heartbeat)
 {
     struct deviation *longest = &heartbeat->longest;
@@ -108,6 +108,7 @@ static void settle_longest(struct line_heartbeat *heartbeat)
     longest->is_certain = is_certain_loss(heartbeat, longest->observed);
     if (longest->is_update || !longest->is_refuted) {
         tell(heartbeat, LINE_HEARTBEAT_LOSS, longest);
+        *longest = (struct deviation){0};
     }
 }
 
@@ -138,6 +139,10 @@ static void learn(struct line_heartbeat *heartbeat, int64_t interval)
     const int64_t median = median_of_three(heartbeat->intervals);
     if (heartbeat->period_is_sure) {
         heartbeat->period = median;
+        if (heartbeat->interval_count <=
+            MOST_LEARNING_INTERVALS) { /* two losses alike may have passed for the period */
+            settle_longest(heartbeat);
+        }
         return;
     }
     if (interval > heartbeat->longest.observed) {

@@ -47,6 +47,8 @@ void line_free(struct line *line);
 void line_listen(struct line *line, line_listener *listener, void *data);
 /* Without it the load has no percentage. */
 void line_set_bit_rate(struct line *line, uint32_t bit_rate);
+/* Gives the node, which is added if it is new. */
+struct line_node *line_add_node(struct line *line, uint8_t id);
 /* Call after decoder_name_node() once frames have been fed. */
 void line_rename_node(struct line *line, uint8_t id);
 

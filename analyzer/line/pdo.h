@@ -5,7 +5,6 @@
 
 enum {
     PDO_MOST_VALUES = 16,
-    RPDO_STREAK = 25, /* frames in step with SYNC show that the master sends it cyclically */
 };
 
 enum slip_kind {
@@ -18,9 +17,11 @@ enum slip_kind {
 /* A frame out of its turn, until the next one shows which deviation that was, if any. */
 struct pdo_slip {
     enum slip_kind kind;
-    uint64_t count;  /* frames too few or too many */
-    uint64_t repaid; /* of those too few, the ones that came late */
-    bool was_told;   /* while it lasted */
+    uint64_t count;      /* frames too few or too many */
+    uint64_t repaid;     /* of those too few, the ones that came late */
+    bool was_told;       /* while it lasted */
+    bool is_one_of_many; /* while the cycle was being learnt */
+    unsigned every;      /* the cycle that it departs from */
     struct kept_frame before;
     struct kept_frame sync;
     struct kept_frame next_sync; /* the one that `frame` followed */
@@ -36,14 +37,16 @@ struct pdo_cycle {
     bool repeats;      /* it has carried the same data twice running, so it is not sent on change */
     bool in_step;      /* nothing has slipped, so a frame in its turn and within `prompt_latency` is only counted */
     bool is_requested; /* by a remote frame, and not yet sent */
+    bool is_cyclic_rpdo;
     bool timeout_was_told;
     unsigned every;
     unsigned default_every; /* by a profile or a description, else 0 */
-    unsigned departures;    /* from `default_every`, while learning */
+    unsigned departures;    /* from the cycle, while learning */
     uint64_t pauses;
     uint64_t streak;
     uint64_t hits; /* while learning: intervals like the one before, and unlike it */
     uint64_t misses;
+    uint64_t first_cycle; /* of an RPDO */
     uint64_t last_cycle;
     uint64_t irregular_at_last;
     int64_t usual_latency;
@@ -79,11 +82,6 @@ struct line_pdo {
     struct line_value *values[PDO_MOST_VALUES]; /* NULL where the node has no room */
     struct pdo_cycle cycle;
 };
-
-static inline bool pdo_is_cyclic_rpdo(const struct line_pdo *pdo)
-{
-    return !pdo->is_tpdo && pdo->cycle.streak >= RPDO_STREAK && pdo->cycle.repeats;
-}
 
 static inline void pdo_tell(const struct line_pdo *pdo, enum line_event_kind kind, const struct deviation *deviation)
 {

@@ -11,6 +11,7 @@ enum {
     HITS_PER_MISS = 4,    /* a PDO that was less regular so far is taken for event-driven */
     FREE_MISSES = 2,      /* what one faulty frame causes */
     SETTLING_FRAMES = 16, /* before the period and the window that were measured are final */
+    RPDO_STREAK = 25,     /* cycles show that the master sends an RPDO cyclically */
     LATENCY_WEIGHT = 8,   /* of the past against a new sample */
 };
 
@@ -64,6 +65,7 @@ static void open_slip(struct line_pdo *pdo, enum slip_kind kind, uint64_t count)
     cycle->slip = (struct pdo_slip){
         .kind = kind,
         .count = count,
+        .every = cycle->every,
         .was_told = cycle->timeout_was_told,
         .before = pdo->last,
         .sync = kind == SLIP_SHORTFALL ? cycle->due_sync : pdo->sync->last,
@@ -79,43 +81,27 @@ static bool keeps_own_time(const struct line_pdo *pdo, int64_t interval)
     return sync_is_resolved(pdo->sync) && is_near(pdo, interval, pdo->cycle.usual_interval);
 }
 
-/* A single departure from the default cycle is held until the frames after it have proved that cycle. */
+/* The first pause, or the only frame too many, is held until the frames after it have proved the cycle. */
 static void hold_departure(struct line_pdo *pdo, uint64_t span)
 {
     struct pdo_cycle *cycle = &pdo->cycle;
-    cycle->usual_interval = (int64_t)cycle->default_every * pdo->sync->period;
-    if (++cycle->departures == 1 && cycle->every == cycle->default_every &&
-        !keeps_own_time(pdo, present_interval(pdo))) {
-        const bool is_extra = span < cycle->every;
-        open_slip(pdo, is_extra ? SLIP_EXTRA : SLIP_SHORTFALL, is_extra ? 1 : (span - 1) / cycle->every);
-    } else if (cycle->departures == 2 && span == 0 && cycle->streak == 1 && cycle->slip.kind == SLIP_SHORTFALL) {
-        cycle->slip.repaid = 1;
-    } else {
-        cycle->slip.kind = SLIP_NONE;
-    }
-}
-
-static void learn(struct line_pdo *pdo, uint64_t span)
-{
-    struct pdo_cycle *cycle = &pdo->cycle;
-    const bool fine = sync_is_resolved(pdo->sync);
-    if (cycle->default_every != 0 && span != cycle->default_every) {
-        hold_departure(pdo, span);
-    }
-    if (span == 0 || span != cycle->every || (fine && !is_near(pdo, present_latency(pdo), cycle->usual_latency))) {
-        cycle->misses += cycle->streak > 0 || span == 0;
-        cycle->every = span <= PDO_TYPE_LAST_CYCLIC ? (unsigned)span : 0;
-        cycle->streak = 1;
-        cycle->usual_latency = present_latency(pdo);
+    struct pdo_slip *slip = &cycle->slip;
+    const unsigned every = cycle->default_every != 0 ? cycle->default_every : cycle->every;
+    if (every == 0 || span == every) {
         return;
     }
-    cycle->hits++;
-    cycle->usual_interval = present_interval(pdo);
-    if (++cycle->streak >= (fine && cycle->repeats ? QUICK_STREAK : SLOW_STREAK) &&
-        cycle->misses <= FREE_MISSES + cycle->hits / HITS_PER_MISS) {
-        cycle->is_trusted = true;
-        node_show_canopen(pdo->node);
-        pdo_settle_slip(pdo);
+    cycle->departures++;
+    cycle->usual_interval = (int64_t)every * pdo->sync->period;
+    const bool is_extra = span < every;
+    if (slip->kind == SLIP_SHORTFALL) {
+        slip->repaid += span == 0 && slip->frame.time == pdo->last.time && slip->repaid == 0;
+        slip->is_one_of_many = cycle->departures > 2;
+    } else if (every == cycle->every &&
+               (is_extra ? cycle->departures == 1 && cycle->default_every != 0 : span % every == 0) &&
+               !keeps_own_time(pdo, present_interval(pdo))) {
+        open_slip(pdo, is_extra ? SLIP_EXTRA : SLIP_SHORTFALL, is_extra ? 1 : (span - 1) / every);
+    } else if (slip->kind == SLIP_EXTRA && !is_extra) {
+        slip->kind = SLIP_NONE;
     }
 }
 
@@ -130,6 +116,35 @@ static int64_t window_of(const struct line_pdo *pdo)
         return pdo->node->sync_window;
     }
     return later(later(period / 2, pdo->sync->context->limits->jitter), pdo->cycle.usual_latency + 2 * period / 5);
+}
+
+static void learn(struct line_pdo *pdo, uint64_t span)
+{
+    struct pdo_cycle *cycle = &pdo->cycle;
+    const bool fine = sync_is_resolved(pdo->sync);
+    hold_departure(pdo, span);
+    if (fine && span == cycle->every && cycle->slip.kind == SLIP_NONE && cycle->hits > 0 &&
+        !keeps_own_time(pdo, present_interval(pdo)) &&
+        present_latency(pdo) > window_of(pdo) + pdo->sync->context->clock->resolution) {
+        pdo->window = window_of(pdo);
+        open_slip(pdo, SLIP_SLOW, 1);
+    }
+    if (span == 0 || span != cycle->every || (fine && !is_near(pdo, present_latency(pdo), cycle->usual_latency))) {
+        cycle->misses += cycle->streak > 0 || span == 0;
+        cycle->every = span <= PDO_TYPE_LAST_CYCLIC ? (unsigned)span : 0;
+        cycle->streak = 1;
+        cycle->usual_latency = present_latency(pdo);
+        return;
+    }
+    cycle->hits++;
+    cycle->usual_interval = present_interval(pdo);
+    if (++cycle->streak >= (fine && cycle->repeats ? QUICK_STREAK : SLOW_STREAK) &&
+        cycle->misses <= FREE_MISSES + cycle->hits / HITS_PER_MISS) {
+        cycle->is_trusted = true;
+        node_show_canopen(pdo->node);
+        cycle->slip.kind = cycle->slip.every == cycle->every ? cycle->slip.kind : SLIP_NONE;
+        pdo_settle_slip(pdo);
+    }
 }
 
 static void take_punctual(struct line_pdo *pdo)
@@ -262,6 +277,20 @@ static bool take_tpdo(struct line_pdo *pdo, uint64_t span)
     return true;
 }
 
+/* A pause or two soon after its start must not keep an RPDO from counting as cyclic. */
+static void take_rpdo(struct pdo_cycle *cycle, uint64_t now, uint64_t span)
+{
+    const bool is_in_step = cycle->anchored && span <= 2;
+    cycle->first_cycle = cycle->first_cycle != 0 ? cycle->first_cycle : now;
+    cycle->streak = is_in_step ? cycle->streak + 1 : 0;
+    cycle->hits += is_in_step;
+    cycle->misses += !is_in_step && now != cycle->first_cycle;
+    cycle->is_cyclic_rpdo =
+        cycle->repeats &&
+        (cycle->streak >= RPDO_STREAK ||
+         (now - cycle->first_cycle >= RPDO_STREAK && cycle->hits >= SLOW_STREAK && cycle->misses <= FREE_MISSES));
+}
+
 __attribute__((noinline)) static void take_in_full(struct line_pdo *pdo)
 {
     struct pdo_cycle *cycle = &pdo->cycle;
@@ -278,7 +307,7 @@ __attribute__((noinline)) static void take_in_full(struct line_pdo *pdo)
     if (pdo->is_tpdo) {
         node_show_running(pdo->node);
     } else {
-        cycle->streak = cycle->anchored && span <= 2 ? cycle->streak + 1 : 0;
+        take_rpdo(cycle, now, span);
     }
     if (!pdo->is_tpdo || (!cycle->is_acyclic && take_tpdo(pdo, span))) {
         cycle->anchored = true;

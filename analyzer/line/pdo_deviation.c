@@ -50,6 +50,7 @@ static bool left_no_pause(const struct line_pdo *pdo, const struct pdo_slip *sli
 static void tell_shortfall(struct line_pdo *pdo, const struct pdo_slip *slip)
 {
     struct deviation missing = shortfall_of(pdo, slip->sync.time, slip->count - slip->repaid);
+    missing.is_certain &= !slip->is_one_of_many || pdo->cycle.repeats;
     missing.is_update = slip->was_told;
     missing.is_refuted = slip->repaid >= slip->count;
     if (missing.is_refuted ? slip->was_told : !left_no_pause(pdo, slip)) {
@@ -60,6 +61,7 @@ static void tell_shortfall(struct line_pdo *pdo, const struct pdo_slip *slip)
     if (missing.is_refuted) { /* it came after the next SYNC, which no window expresses */
         struct deviation late = deviation_of(pdo, slip->sync.time, 0);
         late.expected = 0;
+        late.is_certain &= !slip->is_one_of_many;
         late.observed = sync_is_resolved(pdo->sync) ? slip->frame.time - slip->sync.time : 0;
         if (late.observed > 0) {
             timing_add(&pdo->latency, late.observed);
@@ -157,7 +159,7 @@ void pdo_end_pause(struct line_pdo *pdo)
 static void watch_rpdo(struct line_pdo *pdo)
 {
     pdo->cycle.anchored = false;
-    if (pdo_is_cyclic_rpdo(pdo) && pdo->node->is_running) {
+    if (pdo->cycle.is_cyclic_rpdo && pdo->node->is_running) {
         tell_pause(pdo, false);
     }
 }

@@ -2,6 +2,7 @@
 #include "canopen/objects.h"
 #include "cli/bare_number.h"
 #include "cli/node_reader.h"
+#include "conformance/rules/shared_node_id.h"
 #include "master/node_scan.h"
 
 #include <string.h>
@@ -55,6 +56,12 @@ static bool print_node(struct node_reader *reader, const struct scanned_node *no
            identity_cell(scan, IDENTITY_REVISION).text, identity_cell(scan, IDENTITY_SERIAL).text,
            printable.length > 0 ? text_string(&printable) : "-");
     text_format(remarks, "node %u: %s\n", reader->node, was_read ? recognition.reason : "it answers no SDO request");
+    if (node->has_answered_twice) {
+        struct arena arena = {0};
+        text_format(remarks, "node %u: %s; connect one device at a time\n", reader->node,
+                    second_reply_breach(&arena, reader->node, scanned_replies_differ(node)).message);
+        arena_free(&arena);
+    }
     text_free(&printable);
     return true;
 }

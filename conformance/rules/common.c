@@ -58,3 +58,24 @@ struct incident incident_of_value(const struct rule_context *context, const stru
                              .basis = basis_for_value(context, event->value, BASIS_SHALL),
                              .clause = variable->word != NULL ? variable->word->clause : variable->entry->clause};
 }
+
+struct judged_value judged_value_of(const struct rule_context *context, const struct line_value *value,
+                                    const char *name)
+{
+    return (struct judged_value){
+        context->node->profile, value->variable.entry, context->node->id, value_of_integer(value->raw), name,
+        .in_units = true};
+}
+
+void report_value_breach(struct rule_context *context, struct incident incident, struct breach breach,
+                         struct arena *arena)
+{
+    incident.basis = basis_weaker(incident.basis, breach.basis);
+    incident.clause = breach.clause;
+    incident.expected = breach.expected;
+    incident.observed = breach.observed;
+    if (breach.message != NULL) {
+        rule_report(context, &incident, "%s", breach.message);
+    }
+    arena_free(arena);
+}

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "conformance/rules/rule.h"
+#include "conformance/rules/value_breach.h"
 
 /* Reports the present frame, called `name`, if its length is wrong. True if so. */
 bool report_frame_length(struct rule_context *context, const char *name, const char *clause);
@@ -19,3 +20,8 @@ const char *sender_words(enum party party, const char *otherwise);
 enum basis basis_for_value(const struct rule_context *context, const struct line_value *value, enum basis basis);
 /* The place, party and basis of a breach by that value. */
 struct incident incident_of_value(const struct rule_context *context, const struct line_event *event);
+struct judged_value judged_value_of(const struct rule_context *context, const struct line_value *value,
+                                    const char *name);
+/* Reports `breach`, if it is one, and frees `arena`, which has its words. */
+void report_value_breach(struct rule_context *context, struct incident incident, struct breach breach,
+                         struct arena *arena);

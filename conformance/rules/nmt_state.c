@@ -23,7 +23,7 @@ static void begin(struct rule_context *context, uint8_t state, bool is_reported)
     struct halt_period *period = context->state;
     const struct line *line = context->line;
     const bool is_halt = state == NMT_PRE_OPERATIONAL || state == NMT_STOPPED;
-    if (state == period->state && !is_reported) {
+    if (is_halt ? state == period->state && !is_reported : period->state == 0) {
         return;
     }
     int64_t quiet_from =
@@ -105,17 +105,20 @@ static void take_pdo(struct rule_context *context, const struct line_event *even
 }
 
 /* Only a node that has TPDOs passes, and only by a SYNC that would have called for them. */
-static void take_sync(struct rule_context *context, const struct line_event *event)
+static void follow_state_for_pdos(struct rule_context *context, const struct line_event *event)
 {
     struct halt_period *period = context->state;
-    if (!is_quiet(context) || (period->is_reported && period->cause.kind == MESSAGE_BOOT_UP)) {
-        return;
-    }
-    period->was_put_to_the_test = true;
-    for (size_t i = 0; i < context->node->pdo_count; i++) {
-        if (context->node->pdos[i]->is_tpdo && period->unconfirmed == 0) {
-            rule_exercise(context, event);
+    const struct line_sync *sync = &context->line->sync;
+    if (is_quiet(context) && sync->count > 0 && sync->last.time >= period->quiet_from) {
+        period->was_put_to_the_test = true;
+        for (size_t i = 0; i < context->node->pdo_count; i++) {
+            if (context->node->pdos[i]->is_tpdo && period->unconfirmed == 0) {
+                rule_exercise(context, event);
+            }
         }
+    }
+    if (event->kind != LINE_END) {
+        (event->kind == LINE_STATE ? take_report : take_command)(context, event);
     }
 }
 
@@ -150,23 +153,25 @@ static void take_report_for_emcy(struct rule_context *context, const struct line
     take_report(context, event);
 }
 
-#define FOLLOW_STATE [LINE_BOOT_UP] = take_report, [LINE_NMT_COMMAND] = take_command, [LINE_HOLE] = rule_forget
+#define START_ANEW [LINE_BOOT_UP] = take_report, [LINE_HOLE] = rule_forget
 
 const struct rule nmt_state_rules[] = {
     {{"traffic.pdo-state", "A node sends TPDOs only while it is Operational", STATES},
      "it sent no TPDO outside Operational",
      "no SYNC came while a node with TPDOs was Pre-operational or Stopped",
      .state_size = sizeof(struct halt_period),
-     .on = {FOLLOW_STATE, [LINE_STATE] = take_report, [LINE_PDO] = take_pdo, [LINE_SYNC] = take_sync}},
+     .on = {START_ANEW, [LINE_STATE] = follow_state_for_pdos, [LINE_NMT_COMMAND] = follow_state_for_pdos,
+            [LINE_END] = follow_state_for_pdos, [LINE_PDO] = take_pdo}},
     {{"traffic.stopped-sdo", "A node that is Stopped answers no SDO request", STATES},
      "it answered no SDO request while it was Stopped",
      "no SDO request went to a node that was Stopped",
      .state_size = sizeof(struct halt_period),
-     .on = {FOLLOW_STATE, [LINE_STATE] = take_report, [LINE_SDO] = take_sdo}},
+     .on = {START_ANEW, [LINE_STATE] = take_report, [LINE_NMT_COMMAND] = take_command, [LINE_SDO] = take_sdo}},
     {{"traffic.stopped-emcy", "A node that is Stopped sends no EMCY", STATES},
      "it sent its EMCY only after it had left Stopped",
      "no node sent an EMCY after it had been Stopped",
      .state_size = sizeof(struct halt_period),
-     .on = {FOLLOW_STATE, [LINE_STATE] = take_report_for_emcy, [LINE_EMCY] = take_emcy}},
+     .on =
+         {START_ANEW, [LINE_STATE] = take_report_for_emcy, [LINE_NMT_COMMAND] = take_command, [LINE_EMCY] = take_emcy}},
     {{0}},
 };

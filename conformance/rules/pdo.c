@@ -103,7 +103,9 @@ static void report_length(struct rule_context *context, const struct line_event 
     struct incident incident = incident_of(event);
     incident.party = pdo->is_tpdo ? PARTY_DEVICE : PARTY_MASTER;
     incident.detail = is_short;
-    if (!pdo->is_tpdo && !is_short) { /* the node uses the leading bytes */
+    /* A node uses the leading bytes of an RPDO that is too long, and a PDO may follow a misprint in the profile. */
+    const unsigned misprinted = profile_misprinted_length(context->node->profile, pdo_mapping_index(pdo->index));
+    if ((!pdo->is_tpdo && !is_short) || (misprinted != 0 && length->observed == misprinted)) {
         incident.basis = basis_weaker(incident.basis, BASIS_ADVICE);
     }
     if (rule_count_repeat(context, &incident)) {
@@ -126,7 +128,7 @@ static void report_length(struct rule_context *context, const struct line_event 
 static void count_rpdos(struct rule_context *context, const struct line_event *event)
 {
     for (size_t i = 0; i < context->node->pdo_count; i++) {
-        if (pdo_is_cyclic_rpdo(context->node->pdos[i])) {
+        if (context->node->pdos[i]->cycle.is_cyclic_rpdo) {
             rule_exercise(context, event);
         }
     }

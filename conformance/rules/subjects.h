@@ -7,6 +7,7 @@
     X(sync_rules)                \
     X(pdo_rules)                 \
     X(value_rules)               \
+    X(settled_value_rules)       \
     X(command_bit_rules)         \
     X(heartbeat_rules)           \
     X(guarding_rules)            \

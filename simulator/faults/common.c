@@ -232,3 +232,15 @@ bool is_sync(const struct frame *frame)
 {
     return frame->id == ID_SYNC && frame_is_plain(frame);
 }
+
+bool answer_twice(struct injector *injector, struct frame *frame)
+{
+    if (injector_is_reply(injector, frame, SDO_REQUEST_UPLOAD, SDO_REPLY_UPLOAD)) {
+        struct frame other = *frame;
+        other.data[SDO_DATA_AT]++;
+        injector_send(injector, frame, 0);
+        injector_send(injector, &other, 0);
+        return false;
+    }
+    return true;
+}

@@ -44,6 +44,8 @@ bool refuse_target(struct injector *injector, struct frame *frame);
 bool report_value(struct injector *injector, struct frame *frame);
 bool report_bits(struct injector *injector, struct frame *frame);
 
+/* Each read is answered twice, the second time with another value. */
+bool answer_twice(struct injector *injector, struct frame *frame);
 bool drop_sync(struct injector *injector, struct frame *frame);
 /* Every TPDO comes `value` late. */
 bool delay_tpdos(struct injector *injector, struct frame *frame);

@@ -119,18 +119,6 @@ static bool answer_for_another_entry(struct injector *injector, struct frame *fr
     return true;
 }
 
-static bool answer_twice(struct injector *injector, struct frame *frame)
-{
-    if (injector_is_reply(injector, frame, SDO_REQUEST_UPLOAD, SDO_REPLY_UPLOAD)) {
-        struct frame other = *frame;
-        other.data[SDO_DATA_AT]++;
-        injector_send(injector, frame, 0);
-        injector_send(injector, &other, 0);
-        return false;
-    }
-    return true;
-}
-
 const struct fault line_protocol_faults[] = {
     {"line-long-sync", "One SYNC has two bytes", LINE("traffic.sync-frame", "master"), .outgoing = lengthen_sync},
     {"line-sync-counter", "The master's SYNC counter counts in twos", LINE("traffic.sync-counter", "master"),

@@ -228,6 +228,7 @@ const struct fault sdo_faults[] = {
     {"reply-names-wrong-entry", "The reply to a read of 1018h:02 names 1018h:03", "sdo.upload",
      .target = {OD_IDENTITY, IDENTITY_PRODUCT}, .outgoing = name_wrong_entry},
     {"short-replies", "Replies end after their last data byte", "sdo.frames", .outgoing = trim_reply},
+    {"shared-node-id", "A second device answers each read", "sdo.node-id", .outgoing = answer_twice},
     {"missing-object-reads-zero", "A read of a missing object gives 0", "sdo.missing-object", .value = ABORT_NO_OBJECT,
      .outgoing = read_as_zero},
     {"sub-index-ignored", "A variable can be read at any sub-index", "sdo.missing-sub-index",

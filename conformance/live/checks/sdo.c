@@ -1,5 +1,6 @@
 /* The SDO server's replies, and how it refuses what it cannot serve. */
 #include "conformance/live/checks/checks.h"
+#include "conformance/rules/shared_node_id.h"
 
 enum {
     UNKNOWN_COMMAND = 0xE0,
@@ -160,9 +161,23 @@ static void check_other_node(struct bench *bench)
     }
 }
 
+static void check_node_id(struct bench *bench)
+{
+    const struct scanned_node *node = &bench->tap.node_scan.nodes[bench->node];
+    if (bench_tests(bench, node->has_answered_twice)) {
+        struct arena arena = {0};
+        struct result *result =
+            bench_judge(bench, NOWHERE, second_reply_breach(&arena, bench->node, scanned_replies_differ(node)));
+        bench_cite(bench, result, &(struct evidence){{node->replies[0], node->replies[1]}, 2});
+        arena_free(&arena);
+    }
+}
+
 const struct live_check sdo_checks[] = {
     {{"sdo.upload", "Every read is answered by the rules of the protocol", CIA_301_AT("7.2.4.3.5")}, check_upload},
     {{"sdo.frames", "Replies have eight bytes, name their entry and come once", CIA_301_AT("7.2.4.3")}, check_frames},
+    {{"sdo.node-id", "No second device answers on the node-ID", SHARED_NODE_ID_CLAUSE, .party = PARTY_BUS},
+     check_node_id},
     {{"sdo.missing-object", "A read of a missing object is refused", CIA_301_AT("7.2.4.2.6")}, check_missing_object},
     {{"sdo.missing-sub-index", "A read of a missing sub-index is refused", CIA_301_AT("7.2.4.2.6")}, check_missing_sub},
     {{"sdo.missing-write", "A write to a missing object or sub-index is refused", CIA_301_AT("7.2.4.2.3"), NEEDS_WRITE},

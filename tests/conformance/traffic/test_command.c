@@ -137,6 +137,15 @@ static void the_recording_of_a_clean_test_fails_no_device(void)
     }
 }
 
+static void a_shared_node_id_is_the_same_finding_for_every_command(void)
+{
+    static const char words[] = "two devices may share node-ID 10: one SDO request got two different replies";
+    EXPECT_CONTAINS(shell("cia420 scan --bus sim:saw --fault shared-node-id --record scan.log").out, words);
+    EXPECT_CONTAINS(shell("cia420 analyze scan.log").out, words);
+    EXPECT_CONTAINS(shell("cia420 test --bus sim:saw --fault shared-node-id --read-only").out, words);
+    EXPECT_LACKS(shell("cia420 scan --bus sim:line").out, "share");
+}
+
 const struct test_case test_cases[] = {
     TEST(a_clean_line_passes_even_strictly),
     TEST(a_fault_reaches_every_report),
@@ -148,5 +157,6 @@ const struct test_case test_cases[] = {
     TEST(without_canopen_there_is_no_verdict),
     TEST(the_sample_recordings_fail_no_device),
     TEST(the_recording_of_a_clean_test_fails_no_device),
+    TEST(a_shared_node_id_is_the_same_finding_for_every_command),
     {0},
 };

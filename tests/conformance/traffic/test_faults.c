@@ -379,6 +379,14 @@ static void second_echo_in_table(struct recording *line)
     never_confirmed(line);
 }
 
+static void speed_changed_at_the_machine(struct recording *line)
+{
+    write_file("local.xml", "<profile format='1' name='l' extends='coextruder-simple'>"
+                            "<variable index='6004' set-locally='true'/></profile>");
+    line->profiles[COEXTRUDER] = "local.xml";
+    set_field(line, 0x184, MIDDLE, CYCLES, 6, 2, 6000);
+}
+
 static void speed_of_inferred_type_too_low(struct recording *line)
 {
     write_file("inferred-type.xml", "<profile format='1' name='t' extends='corrugator'>"
@@ -581,6 +589,7 @@ static const struct fault {
     FAULT(counter_drops_out_twice, "10 warn pdo-missing", NEEDS_NO_TIMES),
     FAULT(rpdo_pauses, "10 warn rpdo-pause", NEEDS_NO_TIMES),
     FAULT(second_echo_in_table, "4 fail confirmation", NEEDS_NO_TIMES),
+    FAULT(speed_changed_at_the_machine, "4 warn confirmation", NEEDS_NO_TIMES),
     FAULT(speed_of_inferred_type_too_low, "6 warn range", NEEDS_NO_TIMES),
     FAULT(length_counts_without_program, "10 fail zero-while-off", NEEDS_NO_TIMES),
     FAULT(length_stands_without_program, "10 fail zero-while-off", NEEDS_NO_TIMES),

@@ -97,9 +97,59 @@ static void a_node_may_be_given_its_profile_again(void)
     bench_close(&bench);
 }
 
+static struct recording *line_with_saw_too_fast(unsigned first, unsigned end)
+{
+    struct recording *recording = clean_line();
+    set_field(recording, 0x20A, first, end, 2, 2, 10001);
+    return recording;
+}
+
+static void a_finding_is_news_each_time_that_it_recurs(void)
+{
+    const struct bench bench = bench_open();
+    const struct recording *recording = line_with_saw_too_fast(20, 21);
+    name_saw(&bench);
+    feed_cycles(bench.line, recording, 0, 20);
+    EXPECT(rule_engine_take_news(bench.engine) == NULL);
+    feed_cycles(bench.line, recording, 20, 30);
+    const struct finding *finding = rule_engine_take_news(bench.engine);
+    REQUIRE(finding != NULL);
+    EXPECT_STRING(finding->check->id, "traffic.range");
+    EXPECT_INT(finding->party, PARTY_MASTER);
+    EXPECT(rule_engine_take_news(bench.engine) == NULL);
+    feed_cycles(bench.line, line_with_saw_too_fast(30, 31), 30, 40);
+    EXPECT(rule_engine_take_news(bench.engine) == finding);
+    EXPECT_INT(bench.line->nodes[SAW]->values.by_role[ROLE_SYNC_SPEED]->raw, SET_SPEED);
+    bench_close(&bench);
+}
+
+static void a_suspended_rule_finds_nothing_and_a_restart_judges_anew(void)
+{
+    const struct bench bench = bench_open();
+    const struct rule *range = rule_by_id("traffic.range");
+    const struct rule *missing = rule_by_id("traffic.pdo-missing");
+    const struct recording *recording = line_with_saw_too_fast(0, CYCLES);
+    name_saw(&bench);
+    rule_engine_suspend(bench.engine, range, true);
+    feed_cycles(bench.line, recording, 0, 50);
+    EXPECT_STRING(first_finding(&bench), "");
+    EXPECT(!rule_engine_exercised(bench.engine, range, SAW) && rule_engine_exercised(bench.engine, missing, SAW));
+    rule_engine_suspend(bench.engine, range, false);
+    rule_engine_restart(bench.engine);
+    EXPECT(!rule_engine_exercised(bench.engine, missing, SAW));
+    feed_cycles(bench.line, recording, 50, 52);
+    EXPECT_CONTAINS(first_finding(&bench), "sync_speed is 100.01 %");
+    EXPECT(rule_engine_exercised(bench.engine, missing, SAW));
+    rule_engine_restart(bench.engine);
+    EXPECT_STRING(first_finding(&bench), "");
+    bench_close(&bench);
+}
+
 const struct test_case test_cases[] = {
     TEST(a_silence_is_noticed_as_it_happens),
     TEST(a_link_that_is_down_blames_no_node),
     TEST(a_node_may_be_given_its_profile_again),
+    TEST(a_finding_is_news_each_time_that_it_recurs),
+    TEST(a_suspended_rule_finds_nothing_and_a_restart_judges_anew),
     {0},
 };
