@@ -23,27 +23,44 @@ static void expect_frame_to_follow(struct bench *bench, const struct item *item,
     }
 }
 
+static struct label count_label(int64_t count)
+{
+    return label_format("the count %d in Pre-operational", (int)count);
+}
+
+/* The counts that must be taken come first, so that a refusal means something. The first breach ends it. */
+static void test_choices(struct bench *bench, const struct item *item)
+{
+    const struct citation citation = cite_row(item->row, FACT_RANGE);
+    const int64_t highest = item->row->range.intervals[item->row->range.count - 1].high;
+    for (int64_t count = 0; count <= highest; count++) {
+        const bool lacks_entry = count > 0 && bench_value(bench, item->index, (uint8_t)count, 0) == 0;
+        if (lacks_entry || item_is_out_of_range(bench, item, count)) {
+            continue;
+        }
+        if (!bench_expect_success(bench, citation, item_place(item), bench_write(bench, item, count),
+                                  count_label(count))) {
+            return;
+        }
+        expect_frame_to_follow(bench, item, (uint8_t)count);
+    }
+    for (int64_t count = 0; count <= highest + 1; count++) {
+        if (item_is_out_of_range(bench, item, count) &&
+            !bench_expect_refusal(bench, citation, item_place(item), bench_write(bench, item, count),
+                                  ABORT_CODES(ABORT_VALUE, ABORT_TOO_HIGH, ABORT_TOO_LOW, ABORT_PDO_LENGTH,
+                                              ABORT_NOT_MAPPABLE, ABORT_GENERAL),
+                                  count_label(count))) {
+            return;
+        }
+    }
+}
+
 static void check_choices(struct bench *bench)
 {
     bench_not_applicable(bench, NO_SUCH_COUNT);
     FOR_EACH_ITEM (item, bench) {
-        if (!is_writable_count(item) || item->row->range.count == 0 || bench_skips_after(bench, "mapping.as-found")) {
-            continue;
-        }
-        const struct citation citation = cite_row(item->row, FACT_RANGE);
-        const int64_t highest = item->row->range.intervals[item->row->range.count - 1].high;
-        for (int64_t count = 0; count <= highest + 1; count++) {
-            const bool lacks_entry = count > 0 && bench_value(bench, item->index, (uint8_t)count, 0) == 0;
-            const struct label what = label_format("the count %d in Pre-operational", (int)count);
-            if (item_is_out_of_range(bench, item, count)) {
-                bench_expect_refusal(bench, citation, item_place(item), bench_write(bench, item, count),
-                                     ABORT_CODES(ABORT_VALUE, ABORT_TOO_HIGH, ABORT_TOO_LOW, ABORT_PDO_LENGTH,
-                                                 ABORT_NOT_MAPPABLE, ABORT_GENERAL),
-                                     what);
-            } else if (!lacks_entry &&
-                       bench_expect_success(bench, citation, item_place(item), bench_write(bench, item, count), what)) {
-                expect_frame_to_follow(bench, item, (uint8_t)count);
-            }
+        if (is_writable_count(item) && item->row->range.count > 0 && !bench_skips_after(bench, "mapping.as-found")) {
+            test_choices(bench, item);
         }
     }
 }

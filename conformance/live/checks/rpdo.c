@@ -141,11 +141,12 @@ static void check_extended(struct bench *bench)
     for_each_rpdo(bench, PDO_TYPE_EVERY_SYNC, test_extended);
 }
 
+/* Only the name of emergency 8210h, "PDO not processed", says that the data are dropped. */
 static void test_short(struct rpdo_probe *probe)
 {
     if (rpdo_start(probe)) {
         rpdo_send_with_sync(probe, -1);
-        if (rpdo_expect_ignored(probe, BY_STANDARD, "was applied though it was a byte short")) {
+        if (rpdo_expect_ignored(probe, AS_INFERRED, "was applied though it was a byte short")) {
             rpdo_prove_applied(probe);
         }
     }
@@ -186,8 +187,7 @@ static void test_short_emergency(struct rpdo_probe *probe)
 /* A valid COB-ID in 1014h says that the node has emergencies (7.5.2.17). */
 static void check_short_emergency(struct bench *bench)
 {
-    if (!bench_skips_after(bench, "rpdo.applied") && !bench_skips_after(bench, "rpdo.short") &&
-        bench_has_emergencies(bench)) {
+    if (!bench_skips_after(bench, "rpdo.applied") && bench_has_emergencies(bench)) {
         for_each_rpdo(bench, PDO_TYPE_EVERY_SYNC, test_short_emergency);
     }
 }
@@ -230,7 +230,7 @@ const struct live_check rpdo_checks[] = {
       CIA_301_AT("7.5.2.35"), NEEDS_RPDO},
      check_extended},
     {{"rpdo.short", "An RPDO that is shorter than its mapping is not applied", CIA_301_AT("7.2.7.1, 7.5.2.36"),
-      NEEDS_RPDO},
+      NEEDS_RPDO, .basis = BASIS_INFERRED},
      check_short},
     {{"rpdo.short-emergency", "A short RPDO gives emergency 8210h", CIA_301_AT("7.5.2.36"), NEEDS_RPDO},
      check_short_emergency,

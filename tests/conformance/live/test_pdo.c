@@ -75,6 +75,7 @@ static void faults_of_mappings_are_named(void)
         {"mapping-of-nothing", "mapping.as-found", FAIL, "1A00:01", "an entry that the node does not have"},
         {"remapping-ignored", "mapping.remap", FAIL, "1800", "does not follow its new mapping", "cia301"},
         {"tpdo-never-sent", "mapping.remap", FAIL, "1800", "does not come after its mapping was changed", "cia301"},
+        {"any-count-accepted", "mapping.count-choices", FAIL, "1A00:00", "the count 1 in Pre-operational was accepted"},
         {"too-many-mapped", "mapping.too-many", FAIL, "1A00:00", "a count of 9 in a record of 8", "cia301"},
         {"count-wrong-abort", "mapping.too-many", FAIL, "1A00:00", "wrong code 06090031h", "cia301"},
         {"wrong-length-mapped", "mapping.wrong-length", FAIL, "1600:00", "8 bits more than it has was accepted",
@@ -94,7 +95,6 @@ static void faults_of_rpdos_are_named(void)
         {"rpdo-kept-until-start", "rpdo.outside-operational", FAIL, "6005:00", "was kept and applied then"},
         {"invalid-rpdo-applied", "rpdo.invalid", FAIL, "2100:00", "though bit 31", "cia301"},
         {"extended-rpdo-applied", "rpdo.extended-frame", FAIL, "6005:00", "from a 29-bit frame"},
-        {"short-rpdo-applied", "rpdo.short", FAIL, "6005:00", "a byte short"},
         {"short-rpdo-unreported", "rpdo.short-emergency", FAIL, "1400", "brought no emergency"},
         {"long-rpdo-dropped", "rpdo.long", FAIL, "6002:00", "a byte too long", "corrugator"},
         {"rpdo-top-byte-lost", "rpdo.values", FAIL, "6002:00", "changed a value on its way"},
@@ -107,6 +107,7 @@ static void what_the_standard_does_not_demand_only_warns(void)
 {
     static const struct expected_finding rows[] = {
         {"rpdo-before-sync", "rpdo.before-sync", WARN, "6005:00", "before the next SYNC"},
+        {"short-rpdo-applied", "rpdo.short", WARN, "6005:00", "a byte short"},
         {"rpdo-range-unchecked", "rpdo.range", WARN, "6005:00", "a value that SDO refuses"},
         {"window-ignored", "timing.window", WARN, "1800", "after the synchronous window had closed"},
         {"count-need-not-be-cleared", "mapping.count-not-cleared", WARN, "1A00:01", "count is not 0", "cia301"},
@@ -195,10 +196,13 @@ static void a_node_that_applies_no_rpdo_earns_no_pass(void)
     expect_no_pass("cia301", "rpdo-ignored", "rpdo.applied", checks);
 }
 
-static void one_cause_in_two_pdos_is_one_finding(void)
+static void one_cause_is_one_finding(void)
 {
     struct error error;
-    struct run *run = run_trial(&(struct trial){"saw", "tpdo-in-stopped", "pdo.stopped"}, &error);
+    struct run *run = run_trial(&(struct trial){"saw", "any-count-accepted", "mapping.count-choices"}, &error);
+    EXPECT_INT(run_tally(run).verdicts[VERDICT_FAIL], 1);
+    run_free(run);
+    run = run_trial(&(struct trial){"saw", "tpdo-in-stopped", "pdo.stopped"}, &error);
     EXPECT_INT(run_tally(run).verdicts[VERDICT_FAIL], 1);
     EXPECT_INT(find_result(run, "pdo.stopped", VERDICT_FAIL)->repeats, 1);
     run_free(run);
@@ -214,6 +218,6 @@ const struct test_case test_cases[] = {
     TEST(liberties_pass),
     TEST(a_node_without_tpdos_earns_no_pass),
     TEST(a_node_that_applies_no_rpdo_earns_no_pass),
-    TEST(one_cause_in_two_pdos_is_one_finding),
+    TEST(one_cause_is_one_finding),
     {0},
 };
