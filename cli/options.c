@@ -4,11 +4,9 @@
 #include "support/suggest.h"
 
 #include <ctype.h>
-#include <errno.h>
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 
 /*
  * getopt_long() is not used: it takes any prefix of a name, so "--allow-m" would permit motion and each new option
@@ -32,34 +30,6 @@ const struct option_spec *option_at(const struct option_group *groups, size_t po
         }
     }
     return NULL;
-}
-
-bool parse_integer(const char *string, int64_t *value)
-{
-    const char *digits = string + (string[0] == '-' || string[0] == '+');
-    char *end = NULL;
-    errno = 0;
-    *value = strtoll(string, &end, strncasecmp(digits, "0x", 2) == 0 ? 16 : 10);
-    return isdigit((unsigned char)digits[0]) && *end == '\0' && errno == 0;
-}
-
-static bool parse_duration(const char *string, int64_t bare_unit, int64_t *value)
-{
-    const struct {
-        const char *suffix;
-        int64_t scale;
-    } units[] = {{"", bare_unit}, {"ms", MILLISECOND}, {"us", MICROSECOND},
-                 {"s", SECOND},   {"min", MINUTE},     {"h", HOUR}};
-    char *end = NULL;
-    const double number = strtod(string, &end);
-    for (size_t i = 0; i < COUNT_OF(units) && isdigit((unsigned char)string[0]); i++) {
-        const double nanoseconds = number * (double)units[i].scale + 0.5;
-        if (strcmp(end, units[i].suffix) == 0 && nanoseconds < (double)(NEVER / 2)) {
-            *value = (int64_t)nanoseconds;
-            return true;
-        }
-    }
-    return false;
 }
 
 static void append(const struct parser *parser, struct string_list *list, const char *item)

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "support/error.h"
+#include "support/parse.h"
 #include "support/text.h"
 
 struct string_list {
@@ -60,5 +61,3 @@ const struct option_spec *option_at(const struct option_group *groups, size_t po
 /* Options and operands may come in any order; "--" ends the options. `argv[0]` is passed over. */
 bool options_parse(const struct option_group *groups, void *settings, int argc, char **argv,
                    struct parsed_arguments *parsed, struct error *error);
-/* Decimal, or hexadecimal with 0x, and nothing else in the string. */
-bool parse_integer(const char *string, int64_t *value);

@@ -1,7 +1,7 @@
 #include "cli/permission_options.h"
 
 #include "canopen/objects.h"
-#include "cli/entry_target.h"
+#include "master/entry_target.h"
 #include "master/guard/known_node.h"
 
 #include <math.h>

@@ -1,8 +1,8 @@
 #include "analyzer/decoder/named_device.h"
 #include "canopen/pdo.h"
 #include "cli/bare_number.h"
-#include "cli/entry_target.h"
 #include "cli/node_reader.h"
+#include "master/entry_target.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,7 +1,7 @@
-#include "cli/entry_target.h"
+#include "master/entry_target.h"
 
 #include "analyzer/decoder/describe.h"
-#include "cli/options.h"
+#include "support/parse.h"
 #include "support/suggest.h"
 
 #include <ctype.h>

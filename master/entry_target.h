@@ -1,4 +1,4 @@
-/* The entry that `sdo` is pointed at, and its values as people type and read them. */
+/* An entry by its index or name, and its values as people type and read them. */
 #pragma once
 
 #include "profiles/profile.h"
