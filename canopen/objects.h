@@ -57,10 +57,18 @@ enum {
 #define DEVICE_TYPE_PROFILE_MASK UINT32_C(0xFFFF)
 #define CIA420_PROFILE_NUMBER 420
 
+/* A module with several logical devices gives the further device types at 67FFh, 6FFFh and so on. */
+enum {
+    SEVERAL_DEVICES = 0xFFFF, /* in the high word of 1000h */
+    FIRST_LOGICAL_DEVICE_TYPE = 0x67FF,
+    LOGICAL_DEVICE_SIZE = 0x800,
+};
+
 #define COB_ID_INVALID UINT32_C(0x80000000)
 #define COB_ID_NO_RTR UINT32_C(0x40000000)   /* of a TPDO */
 #define COB_ID_DYNAMIC COB_ID_NO_RTR         /* the same bit of an SDO: the channel is not stored */
-#define COB_ID_PRODUCER UINT32_C(0x40000000) /* of SYNC */
+#define COB_ID_PRODUCER UINT32_C(0x40000000) /* of SYNC and TIME */
+#define COB_ID_CONSUMER COB_ID_INVALID       /* of TIME */
 #define COB_ID_EXTENDED UINT32_C(0x20000000)
 #define COB_ID_UPPER_BITS UINT32_C(0x1FFFF800) /* that only a 29-bit identifier has */
 #define COB_ID_MASK UINT32_C(0x7FF)
@@ -114,6 +122,12 @@ static inline bool index_is_communication_parameter(uint16_t index)
 static inline bool index_is_manufacturer(uint16_t index)
 {
     return index >= OD_MANUFACTURER_AREA && index < OD_PROFILE_AREA;
+}
+
+/* Whether a VISIBLE_STRING may hold the byte (CiA 301, 7.1.6.3). */
+static inline bool is_visible_char(uint8_t byte)
+{
+    return byte == 0 || (byte >= ' ' && byte <= '~');
 }
 
 /* The identifiers that CiA 301 bars from configurable objects. */

@@ -5,12 +5,6 @@
 
 #include <inttypes.h>
 
-enum {
-    SEVERAL_DEVICES = 0xFFFF, /* in the high word of 1000h */
-    FIRST_LOGICAL_DEVICE_TYPE = 0x67FF,
-    LOGICAL_DEVICE_SIZE = 0x800,
-};
-
 static void check_transmission_type(struct checker *checker, uint16_t index)
 {
     const struct entry *entry = dictionary_entry(checker->dictionary, index, PDO_SUB_TYPE);

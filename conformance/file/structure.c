@@ -187,7 +187,7 @@ static void check_string(struct checker *checker, const struct entry *entry, con
 {
     for (size_t i = 0; entry->type == TYPE_VISIBLE_STRING && value->kind == VALUE_BYTES && i < value->size; i++) {
         const uint8_t byte = value->bytes[i];
-        if (checker_exercise(checker, CHECK_STRINGS, byte != 0 && (byte < ' ' || byte > '~'))) {
+        if (checker_exercise(checker, CHECK_STRINGS, !is_visible_char(byte))) {
             checker_report(checker, CHECK_STRINGS, BASIS_SHALL, place_in_entry(entry, value->line),
                            "character %zu of %s is not visible ASCII; a VISIBLE_STRING holds only 00h and 20h to 7Eh",
                            i + 1, checker_key_name(checker, key));

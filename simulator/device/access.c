@@ -88,6 +88,24 @@ uint32_t device_check_range(const struct device *device, const struct entry *ent
     return refusal != 0 && clause_is_cia301(rule->clause) ? ABORT_VALUE : refusal;
 }
 
+/* A date and time in 1020h vouch only for the configuration that they were stored with (CiA 301, 7.5.2.23). */
+static void clear_outdated_verification(struct device *device, uint16_t first, uint16_t last)
+{
+    bool has_new_date = false;
+    bool has_new_value = false;
+    FOR_EACH_ENTRY (entry, device->dictionary) {
+        const struct entry *stored = dictionary_entry(device->stored, entry->index, entry->sub);
+        if (entry->index >= first && entry->index <= last && access_writable(entry->access) &&
+            entry->index != OD_ERROR_HISTORY && entry->configured.integer != stored->configured.integer) {
+            *(entry->index == OD_VERIFY_CONFIGURATION ? &has_new_date : &has_new_value) = true;
+        }
+    }
+    if (has_new_value && !has_new_date) {
+        device_set(device, OD_VERIFY_CONFIGURATION, 1, 0);
+        device_set(device, OD_VERIFY_CONFIGURATION, 2, 0);
+    }
+}
+
 static void run_storage_command(struct device *device, const struct entry *entry)
 {
     /* By sub-index. Every higher one stands for the manufacturer's objects. */
@@ -101,7 +119,12 @@ static void run_storage_command(struct device *device, const struct entry *entry
         [4] = {OD_MANUFACTURER_AREA, OD_PROFILE_AREA - 1},
     };
     const struct group *group = &groups[entry->sub < COUNT_OF(groups) ? entry->sub : COUNT_OF(groups) - 1];
-    (entry->index == OD_STORE ? device_store : device_forget)(device, group->first, group->last);
+    if (entry->index == OD_STORE) {
+        clear_outdated_verification(device, group->first, group->last);
+        device_store(device, group->first, group->last);
+    } else {
+        device_forget(device, group->first, group->last);
+    }
 }
 
 void device_accept(struct device *device, struct entry *entry, const struct value *value)

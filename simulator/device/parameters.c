@@ -41,11 +41,11 @@ static uint32_t check_cob_id(uint32_t old, uint32_t value)
     return is_valid(value) && !cob_id_is_usable(value) ? ABORT_VALUE : check_identifier_change(old, value);
 }
 
-/* For SYNC and TIME, where bit 31 does not switch the object off. */
-static uint32_t check_broadcast_id(uint32_t old, uint32_t value)
+/* For SYNC and TIME, where bit 31 does not switch the object off. The identifier is locked while `on_bit` is set. */
+static uint32_t check_broadcast_id(uint32_t old, uint32_t value, uint32_t on_bit)
 {
-    const bool keeps_producing = (old & value & COB_ID_PRODUCER) != 0;
-    return refuse_if(!cob_id_is_usable(value & ~COB_ID_INVALID) || (keeps_producing && identifier_changes(old, value)));
+    const bool stays_on = (old & value & on_bit) != 0;
+    return refuse_if(!cob_id_is_usable(value & ~COB_ID_INVALID) || (stays_on && identifier_changes(old, value)));
 }
 
 static uint32_t check_sync_overflow(const struct device *device, uint32_t value)
@@ -185,8 +185,9 @@ uint32_t device_check_parameter(const struct device *device, const struct entry 
     case OD_ERROR_HISTORY:
         return refuse_if(value != 0);
     case OD_SYNC_COB_ID:
-    case OD_TIME_COB_ID:
-        return check_broadcast_id(old, value);
+        return check_broadcast_id(old, value, COB_ID_PRODUCER);
+    case OD_TIME_COB_ID: /* this device has no clock to produce it from */
+        return (value & COB_ID_PRODUCER) != 0 ? ABORT_VALUE : check_broadcast_id(old, value, COB_ID_CONSUMER);
     case OD_STORE:
         return value == SIGNATURE_SAVE ? 0 : ABORT_STORE;
     case OD_RESTORE:

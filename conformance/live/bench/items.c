@@ -240,17 +240,41 @@ bool item_allows(const struct bench *bench, const struct item *item, int64_t val
     return item->row == NULL || range_contains(&item->row->range, bench->node, value);
 }
 
+static int64_t value_by_role(const struct bench *bench, enum role role, int64_t otherwise)
+{
+    const struct profile_entry *row = profile_entry_by_role(bench->profile, role);
+    const struct item *item = row != NULL ? bench_item(bench, row->index, row->sub) : NULL;
+    return item != NULL && item_is_number(item) ? item_number(item) : otherwise;
+}
+
+/* What the machine itself says that it can do. */
+static struct interval plausible_values(const struct bench *bench, const struct item *item)
+{
+    const enum role role = item->row != NULL ? item->row->role : ROLE_NONE;
+    return (struct interval){role == ROLE_SET_LENGTH ? value_by_role(bench, ROLE_MINIMUM_LENGTH, 0) : INT64_MIN,
+                             role == ROLE_SPEED_SET_MAXIMUM ? value_by_role(bench, ROLE_SPEED_MAXIMUM, INT64_MAX)
+                                                            : INT64_MAX};
+}
+
+bool item_is_plausible(const struct bench *bench, const struct item *item, int64_t value)
+{
+    const struct interval plausible = plausible_values(bench, item);
+    return item_allows(bench, item, value) && value >= plausible.low && value <= plausible.high;
+}
+
 bool item_other_value(const struct bench *bench, const struct item *item, int64_t *other)
 {
     const int64_t value = item_is_number(item) ? item_number(item) : INT64_MAX;
     if (value == INT64_MAX || value == INT64_MIN || !item->size_known) {
         return false;
     }
-    /* A saw may refuse a length below its own minimum. */
-    const struct profile_entry *minimum = profile_entry_by_role(bench->profile, ROLE_MINIMUM_LENGTH);
-    *other = minimum != NULL ? bench_value(bench, minimum->index, minimum->sub, 0) + INT64_C(1) : 0;
-    if (item->row != NULL && item->row->role == ROLE_SET_LENGTH && *other > value && item_allows(bench, item, *other)) {
-        return true;
+    const int64_t lowest = plausible_values(bench, item).low;
+    const int64_t choices[] = {value + 1, value - 1, lowest > value ? lowest + 1 : value + 1};
+    for (size_t i = 0; i < COUNT_OF(choices); i++) {
+        *other = choices[i];
+        if (item_is_plausible(bench, item, *other)) {
+            return true;
+        }
     }
     *other = item_allows(bench, item, value + 1) ? value + 1 : value - 1;
     return item_allows(bench, item, *other);

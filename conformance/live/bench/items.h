@@ -45,6 +45,8 @@ struct place item_place(const struct item *item);
 int64_t with_idle_bit_of(const struct item *item, int64_t value, int64_t model);
 /* Whether the type, the profile's range and the EDS's limits allow the value. */
 bool item_allows(const struct bench *bench, const struct item *item, int64_t value);
+/* The same, and it is no length below the machine's minimum and no speed above its maximum. */
+bool item_is_plausible(const struct bench *bench, const struct item *item, int64_t value);
 /* An allowed value next to the entry's starting one; false if there is none. */
 bool item_other_value(const struct bench *bench, const struct item *item, int64_t *other);
 /* By the profile alone. */

@@ -7,7 +7,6 @@
 
 #include <string.h>
 
-#define NEEDS_CHANGE (NEEDS_WRITE | NEEDS_MOTION)
 #define SETTLING_TIME SECOND
 
 enum {
@@ -22,8 +21,7 @@ bool is_changeable_value(const struct bench *bench, const struct item *item)
            bench_write_obstacle(bench, item->index, item->sub, WRITE_CHANGE) == NULL;
 }
 
-/* A pass names the objects that it does not cover. */
-static bool may_probe(struct bench *bench, const struct item *item, int64_t value)
+bool may_probe(struct bench *bench, const struct item *item, int64_t value)
 {
     const char *obstacle = bench_value_obstacle(bench, item, value);
     const char *so_far =
@@ -35,14 +33,12 @@ static bool may_probe(struct bench *bench, const struct item *item, int64_t valu
     return obstacle == NULL || bench_skip(bench, "%s: %s", object.text, obstacle);
 }
 
-/* Only an entry with a stated unit or range is known to take its neighbouring value; others may be bit sets. */
 static void check_write(struct bench *bench)
 {
-    bench_skip(bench, "no set value is known that may be changed");
+    bench_skip(bench, "no set value could be changed; --allow-object would add the manufacturer's objects");
     FOR_EACH_PROBED_ITEM (item, bench) {
         int64_t other = 0;
-        const bool is_quantity = item->row == NULL || item->row->unit != NULL || item->row->signal != NULL;
-        if (!is_changeable_value(bench, item) || !is_quantity || !item_other_value(bench, item, &other) ||
+        if (!is_changeable_quantity(bench, item) || !item_other_value(bench, item, &other) ||
             !may_probe(bench, item, other)) {
             continue;
         }
@@ -84,7 +80,7 @@ static void try_bound(struct bench *bench, const struct item *item, struct citat
 
 static void check_range(struct bench *bench)
 {
-    bench_skip(bench, "the profile table gives no set value a range");
+    bench_not_applicable(bench, "the profile table gives no set value a range");
     FOR_EACH_PROBED_ITEM (item, bench) {
         if (!is_changeable_value(bench, item) || item->row == NULL || item->type != item->row->type) {
             continue;
@@ -108,7 +104,11 @@ static bool limit_is_profiles(const struct item *item, int64_t limit, int outwar
 /* Of the communication area, only the plain timers are given their extremes. */
 static void check_limits(struct bench *bench)
 {
-    bench_skip(bench, "no EDS (--eds) gives limits of its own to an entry that may be written");
+    if (bench->eds == NULL) {
+        bench_skip(bench, "it needs an EDS (--eds)");
+        return;
+    }
+    bench_not_applicable(bench, "the EDS gives no limits of its own to an entry that may be written");
     FOR_EACH_PROBED_ITEM (item, bench) {
         const struct entry *entry = item->described;
         const bool is_timer = item->index == OD_HEARTBEAT_PRODUCER || item->index == OD_GUARD_TIME ||
@@ -170,7 +170,7 @@ static void test_echo(struct bench *bench, const struct item *echo, struct chang
 static void check_echo(struct bench *bench)
 {
     static const int64_t crawling_speeds[] = {3, -2};
-    bench_skip(bench, "the profile table has no entry that gives a set value back");
+    bench_not_applicable(bench, "the profile table has no entry that gives a set value back");
     FOR_EACH_ITEM (item, bench) {
         const struct item *source =
             item->row != NULL && item_is_number(item) ? bench_item(bench, item->row->echoes, 0) : NULL;
@@ -182,7 +182,7 @@ static void check_echo(struct bench *bench)
 
 static void check_zero_while_off(struct bench *bench)
 {
-    bench_skip(bench, "no entry is switched off by a clear bit at present");
+    bench_not_applicable(bench, "no entry is switched off by a clear bit at present");
     FOR_EACH_PROBED_ITEM (item, bench) {
         const struct enabling_bit bit = profile_enabling_bit(bench->profile, item->row);
         int64_t bits = 0;
@@ -234,15 +234,39 @@ static void check_counter_reset(struct bench *bench)
     }
 }
 
+/* With the stop bit alone, which is harmless even if it does outlive the reset. */
+static void check_control_reset(struct bench *bench)
+{
+    const struct item *control = bench_item(bench, bench->profile->words[WORD_CONTROL].index, 0);
+    const uint32_t stop = profile_bit_by_role(bench->profile, WORD_CONTROL, ROLE_STOP_IMMEDIATELY);
+    int64_t held = 0;
+    if (control == NULL || control->row == NULL) {
+        bench_not_applicable(bench, "the node has no control word");
+    } else if (stop == 0) {
+        bench_skip(bench, "the profile table states no control bit that only stops the machine");
+    } else if (!bench_skips_after(bench, "nmt.reset-application") && bench_command_value(bench, control, stop)) {
+        if (!bench_read(bench, control, &held) || held != stop) {
+            bench_skip(bench, "the control word does not read back what was written");
+            return;
+        }
+        bench_reset(bench, NMT_RESET_NODE);
+        bench_expect_value(bench, control, item_number(control), BY_STANDARD, "the control word outlived 'reset node'");
+    }
+}
+
 const struct live_check behaviour_checks[] = {
     {{"behaviour.zero-while-off", "A counter or measurement is 0 while its bit is clear", PROFILE_TABLE},
      check_zero_while_off},
-    {{"behaviour.write", "A new set value or parameter can be read back", CIA_301, NEEDS_CHANGE}, check_write},
+    {{"behaviour.write", "A new set value or parameter can be read back", CIA_301_AT("7.2.4.2.3"), NEEDS_CHANGE},
+     check_write},
     {{"behaviour.range", "Each bound of a range is accepted, and one past it is refused", PROFILE_TABLE, NEEDS_CHANGE},
      check_range},
     {{"behaviour.limits", "Each limit in the EDS is accepted, and one past it is refused", "the EDS", NEEDS_CHANGE},
      check_limits},
     {{"behaviour.echo", "The speed set value comes back", PROFILE_TABLE, NEEDS_CHANGE}, check_echo, TIMED},
+    {{"behaviour.control-reset", "'Reset node' gives the control word its default", CIA_301_AT("7.3.2.2.1"),
+      NEEDS_CHANGE | NEEDS_RUN},
+     check_control_reset},
     {{"behaviour.counter-reset", "Switching the saw program off resets its counter", PROFILE_TABLE,
       NEEDS_CHANGE | NEEDS_RUN},
      check_counter_reset,

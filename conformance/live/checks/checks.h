@@ -9,8 +9,10 @@
 #define CIA_301_AT(clause) "CiA 301, " clause
 #define OFFICIAL_TEST(name) "CiA's test tool, " name
 #define PROFILE_TABLE "the profile table"
+#define NEEDS_CHANGE (NEEDS_WRITE | NEEDS_MOTION)
 #define TIMED true
 #define QUICK_TIMER (20 * MILLISECOND)
+#define INHIBIT_UNIT (100 * MICROSECOND)
 #define NO_SYNC_COUNTER "the node takes no SYNC counter (1019h)"
 
 extern const struct live_check entry_checks[];
@@ -40,11 +42,14 @@ extern const struct live_check pdo_parameter_checks[];
 extern const struct live_check mapping_checks[];
 extern const struct live_check mapping_count_checks[];
 extern const struct live_check sync_checks[];
+extern const struct live_check time_checks[];
 extern const struct live_check emcy_checks[];
+extern const struct live_check error_history_checks[];
 extern const struct live_check default_checks[];
 extern const struct live_check rpdo_checks[];
 extern const struct live_check rpdo_value_checks[];
 extern const struct live_check behaviour_checks[];
+extern const struct live_check probing_checks[];
 extern const struct live_check store_checks[];
 
 /* A 16-bit communication parameter that takes its own value back, for checks of the SDO protocol; else NULL. */
@@ -55,9 +60,14 @@ int64_t scratch_value(const struct item *item);
 bool saves_by_itself(const struct bench *bench);
 /* Whether the entry is a set value or an application parameter that the user lets the bench change. */
 bool is_changeable_value(const struct bench *bench, const struct item *item);
+/* The same, and it has a unit or a range of numbers; any other entry may be a set of switches. */
+bool is_changeable_quantity(const struct bench *bench, const struct item *item);
+/* Whether the safety rules allow the value now. If not, a pass or a skip names the object. */
+bool may_probe(struct bench *bench, const struct item *item, int64_t value);
 
 enum {
     MOST_CHANGED_VALUES = 16,
+    RESTRICTED_ID = 0x6E1, /* no service uses it, so a node that takes it disturbs none */
 };
 
 /* Gives harmless other values to a few communication parameters, so that it shows what becomes of them. */

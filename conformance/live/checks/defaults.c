@@ -1,4 +1,4 @@
-/* The values after a reset, against the profile and the EDS. */
+/* The values after a reset, against the profile and the EDS, and the constants among them. */
 #include "conformance/live/checks/checks.h"
 
 #include <math.h>
@@ -122,9 +122,44 @@ static void check_default(struct bench *bench)
     }
 }
 
+/* A reset may change a constant, so none comes between the two reads. */
+static void check_constants(struct bench *bench)
+{
+    struct constant {
+        const struct item *item;
+        uint8_t bytes[READING_MAX_SIZE];
+    } *constants = arena_allocate(&bench->arena, (bench->item_count + 1) * sizeof *constants);
+    struct constant *end = constants;
+    FOR_EACH_ITEM (item, bench) {
+        if (item->has_value && item_access(item) == ACCESS_CONST &&
+            bench_upload(bench, item->index, item->sub, end->bytes).status == SDO_DONE) {
+            end->item = item;
+            end++;
+        }
+    }
+    if (end == constants || bench_skips_after(bench, "nmt.operational-sdo") || !bench_start(bench)) {
+        return;
+    }
+    for (const struct constant *first = constants; first < end; first++) {
+        const struct item *item = first->item;
+        uint8_t bytes[READING_MAX_SIZE] = {0};
+        if (bench_upload(bench, item->index, item->sub, bytes).status == SDO_DONE &&
+            bench_tests(bench, memcmp(bytes, first->bytes, item->size) != 0)) {
+            const bool by_profile = item->row != NULL && item->row->access == ACCESS_CONST;
+            const enum basis basis = by_profile ? cite_row(item->row, FACT_ACCESS).basis : BASIS_SHALL;
+            struct result *result = bench_breach(bench, (struct citation){basis}, item_place(item),
+                                                 "this constant changed without a reset");
+            bench_compare(bench, result, item_label(item, first->bytes, item->size),
+                          item_label(item, bytes, item->size));
+            bench_cite_transfer(bench, result);
+        }
+    }
+}
+
 const struct live_check default_checks[] = {
     {{"od.default", "After a reset, parameters have the defaults of the profile and the EDS", PROFILE_TABLE,
       NEEDS_WRITE},
      check_default},
+    {{"od.constants", "A constant keeps its value", CIA_301_AT("7.4.5"), NEEDS_WRITE}, check_constants},
     {{0}},
 };

@@ -1,23 +1,55 @@
 /* Which entries the node has, against the profile and the EDS. */
 #include "conformance/live/checks/checks.h"
 
+static bool has_further_device_type(struct bench *bench)
+{
+    uint8_t bytes[READING_MAX_SIZE];
+    for (unsigned index = FIRST_LOGICAL_DEVICE_TYPE; index < OD_PROFILE_END; index += LOGICAL_DEVICE_SIZE) {
+        if (bench_upload(bench, (uint16_t)index, 0, bytes).status == SDO_DONE) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static void judge_high_word(struct bench *bench, const struct item *item)
+{
+    const unsigned high_word = (uint32_t)item_number(item) >> 16;
+    struct result *result = NULL;
+    if (high_word == SEVERAL_DEVICES) {
+        if (bench_tests(bench, !has_further_device_type(bench))) {
+            result = bench_breach(
+                bench, BY_STANDARD, item_place(item),
+                "the high word FFFFh announces several logical devices, but the node has neither 67FFh nor its like");
+        }
+    } else if ((item_number(item) & DEVICE_TYPE_PROFILE_MASK) == 0 && bench_tests(bench, high_word != 0)) {
+        result = bench_breach(bench, BY_STANDARD, item_place(item),
+                              "the high word is %04Xh; with profile number 0 it must be 0000h or FFFFh", high_word);
+    }
+    if (result != NULL) {
+        bench_cite_item(bench, result, item);
+    }
+}
+
 static void check_device_type(struct bench *bench)
 {
     const struct item *item = bench_item(bench, OD_DEVICE_TYPE, 0);
     const unsigned wanted = bench->claimed->number;
-    if (wanted == 0 || item == NULL) {
-        (item == NULL ? bench_skip : bench_not_applicable)(
-            bench, item == NULL ? "1000h cannot be read" : "the profile table fits any device type");
+    if (item == NULL) {
+        bench_skip(bench, "1000h cannot be read");
         return;
     }
+    bench_not_applicable(bench, "the profile table fits any device type");
     const unsigned number = (unsigned)(item_number(item) & DEVICE_TYPE_PROFILE_MASK);
-    if (bench_tests(bench, number != wanted)) {
+    if (wanted != 0 && bench_tests(bench, number != wanted)) {
         struct result *result = bench_breach(
             bench, BY_STANDARD, item_place(item), "the device type names profile %u, not %u%s", number, wanted,
             bench->profile != bench->claimed ? ", so the node was tested against CiA 301 alone" : "");
         bench_compare(bench, result, label_format("%u (%04Xh) in the low word", wanted, wanted),
                       item_number_label(item, item_number(item)));
         bench_cite_item(bench, result, item);
+    } else {
+        judge_high_word(bench, item);
     }
 }
 
@@ -198,7 +230,8 @@ static void check_sub_indices(struct bench *bench)
             continue;
         }
         const struct profile_object *object = profile_object(bench->profile, item->index);
-        const bool counts_entries_in_use = index_is_pdo_mapping(item->index) || item->index == OD_ERROR_HISTORY;
+        const bool counts_entries_in_use =
+            index_is_pdo_mapping(item->index) || item->index == OD_ERROR_HISTORY || item->index == OD_MODULE_LIST;
         if (item->row->category == CATEGORY_FORBIDDEN && bench_tests(bench, item->found->exists)) {
             const struct citation citation = advice_if(cite_row(item->row, FACT_PRESENCE), !item->has_value);
             struct result *result = bench_breach(bench, citation, item_place(item),

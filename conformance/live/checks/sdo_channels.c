@@ -6,8 +6,7 @@
 #define NO_FREE_CHANNEL "the node has no further SDO channel that is not in use"
 
 enum {
-    RESTRICTED_ID = 0x6E1, /* no service uses it, so a node that takes it disturbs none */
-    STORE_ALL = 1,         /* the sub-index of 1010h */
+    STORE_ALL = 1, /* the sub-index of 1010h */
     STORES_ON_COMMAND = 1 << 0,
 };
 

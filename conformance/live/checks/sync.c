@@ -1,147 +1,271 @@
 /* SYNC: its identifier, its counter, and the node as its producer. */
-#include "conformance/live/checks/checks.h"
-
 #include "conformance/live/bench/period.h"
 #include "conformance/live/bench/sync_producer.h"
+#include "conformance/live/checks/cob_id_rules.h"
 
-#define PRODUCED_PERIOD (50 * MILLISECOND)
+#define MEASURED_PERIOD (50 * MILLISECOND)
+#define COUNTED_PERIOD (20 * MILLISECOND)
+#define NO_PRODUCTION "the node produces no SYNC; see sync.producer"
 
 enum {
-    PRODUCED_INTERVALS = 5,
+    MEASURED_INTERVALS = 5,
     OVERFLOW = 3,
     HIGHEST_OVERFLOW = 240,
 };
 
-static void check_cob_id(struct bench *bench)
+/* Whether SYNC on `id` brings the first counted TPDO. */
+static bool follows_sync(struct sync_producer *producer, uint32_t id, bool is_expected)
 {
-    const struct item *item = bench_item(bench, OD_SYNC_COB_ID, 0);
-    if (item == NULL) {
-        bench_skip(bench, "the node has no 1005h");
-    } else if (bench_tests(bench, (item_number(item) & ~(int64_t)(COB_ID_INVALID | COB_ID_PRODUCER)) != ID_SYNC)) {
-        const struct label observed = item_number_label(item, item_number(item));
-        struct result *result =
-            bench_breach(bench, advice_if(BY_STANDARD, bench_has_object(bench, OD_STORE)), item_place(item),
-                         "the value after a reset is %s, but the identifier of SYNC is 080h by default", observed.text);
-        bench_cite_item(bench, bench_compare(bench, result, label_format("0x00000080"), observed), item);
+    if (!is_expected) { /* a late frame must not count as an answer */
+        bench_settle(producer->bench);
+    }
+    sync_producer_clear(producer);
+    producer->sync_id = id;
+    for (unsigned i = 0; i < 2 && producer->tpdos[0].total == 0; i++) {
+        producer->tpdos[0].awaited = is_expected;
+        sync_producer_cycle(producer);
+    }
+    return producer->tpdos[0].total > 0;
+}
+
+static bool follows_base_frame(struct bench *bench)
+{
+    struct sync_producer producer;
+    return sync_producer_prepare(&producer, bench, PDO_TYPE_EVERY_SYNC) && bench_start(bench) &&
+           follows_sync(&producer, producer.sync_id, false);
+}
+
+static const struct service_id sync_id = {OD_SYNC_COB_ID, "SYNC", ID_SYNC, .locked = COB_ID_PRODUCER,
+                                          .uses_base_frame = follows_base_frame};
+
+static void expect_no_synchronous_pdo(struct bench *bench, uint16_t first_index)
+{
+    struct pdo pdo;
+    for (uint16_t index = first_index; !attempt_has_findings(bench) && bench_next_pdo(bench, &index, &pdo);) {
+        if (pdo_is_in_use(&pdo) && pdo.type <= PDO_TYPE_LAST_CYCLIC) {
+            bench_cite_item(bench,
+                            bench_breach(bench, BY_STANDARD, place_of_object(OD_SYNC_COB_ID),
+                                         "the node lacks 1005h, though its PDO %04Xh is synchronous", pdo.index),
+                            bench_item(bench, pdo.index, PDO_SUB_TYPE));
+        }
     }
 }
 
-/* A warning, because a device may take a new identifier only at its next reset. */
+static void check_cob_id(struct bench *bench)
+{
+    const struct item *item = service_id_item(bench, &sync_id);
+    if (item != NULL) {
+        expect_default_id(bench, item, ID_SYNC, COB_ID_INVALID, false);
+    } else if (!bench_has_object(bench, OD_SYNC_COB_ID) && !bench_skips_after(bench, "od.presence")) {
+        expect_no_synchronous_pdo(bench, OD_RPDO_COMMUNICATION);
+        expect_no_synchronous_pdo(bench, OD_TPDO_COMMUNICATION);
+    }
+}
+
+static void check_cob_id_changes(struct bench *bench)
+{
+    bench_ensure(bench, OD_SYNC_PERIOD, 0, 0); /* so that bit 30 produces nothing */
+    test_id_changes(bench, &sync_id);
+}
+
 static void check_consumer(struct bench *bench)
 {
     struct sync_producer producer;
-    if (!sync_producer_prepare(&producer, bench, PDO_TYPE_EVERY_SYNC)) {
+    if (service_id_item(bench, &sync_id) == NULL || !sync_producer_prepare(&producer, bench, PDO_TYPE_EVERY_SYNC) ||
+        !bench_start(bench)) {
         return;
     }
-    const uint32_t usual = producer.sync_id;
-    producer.sync_id = bench_spare_id(bench, 0);
-    if (!bench_set(bench, OD_SYNC_COB_ID, 0, producer.sync_id)) {
-        bench_skip(bench, "the identifier of SYNC (1005h) cannot be changed");
+    const uint32_t old = producer.sync_id;
+    const uint32_t moved = bench_spare_id(bench, 0);
+    if (!follows_sync(&producer, old, true)) {
+        bench_skip(bench, "no TPDO follows SYNC even on its usual CAN-ID; see timing.missing");
         return;
     }
-    if (!sync_producer_start(&producer)) {
+    bench_command(bench, NMT_ENTER_PRE_OPERATIONAL);
+    if (!bench_set(bench, OD_SYNC_COB_ID, 0, old) || !bench_set(bench, OD_SYNC_COB_ID, 0, moved)) {
+        bench_not_applicable(bench, "the CAN-ID of SYNC (1005h) cannot be changed");
         return;
     }
-    struct tpdo_counter *tpdo = &producer.tpdos[0];
-    tpdo->awaited = true;
-    sync_producer_cycle(&producer);
-    const bool follows_new = tpdo->count > 0;
-    bench_settle(bench);
-    sync_producer_clear(&producer);
-    producer.sync_id = usual;
-    sync_producer_cycle(&producer);
-    sync_producer_cycle(&producer);
-    if (bench_tests(bench, tpdo->total > 0)) {
-        bench_breach(bench, AS_ADVICE, place_of_entry(OD_SYNC_COB_ID, 0),
-                     "after a new identifier was set, SYNC on the old one %s",
-                     follows_new ? "is answered too" : "is still the one answered");
+    if (!bench_start(bench)) {
+        return;
+    }
+    const bool follows_new = follows_sync(&producer, moved, true);
+    const bool follows_old = follows_sync(&producer, old, false);
+    if (bench_tests(bench, follows_old || !follows_new)) {
+        bench_breach(bench, BY_STANDARD, place_of_entry(OD_SYNC_COB_ID, 0), "after a new CAN-ID was set, %s",
+                     !follows_old  ? "SYNC is answered neither on the new one nor on the old one"
+                     : follows_new ? "SYNC on the old one is answered too"
+                                   : "SYNC on the old one is still the one answered");
     }
 }
 
-static bool become_producer(struct bench *bench, uint32_t *id)
+static uint32_t produced_id(const struct bench *bench)
 {
-    *id = bench_value(bench, OD_SYNC_COB_ID, 0, ID_SYNC) & COB_ID_MASK;
+    return bench_value(bench, OD_SYNC_COB_ID, 0, ID_SYNC) & COB_ID_MASK;
+}
+
+/* With the period 0, so that nothing comes yet. */
+static bool become_producer(struct bench *bench, bool judges)
+{
     if (bench->tap.other_master_count > 0) {
         return bench_skip(bench, "the node's SYNC could not be told from the other master's");
     }
     bench->tap.expects_sync = true;
-    const bool accepted =
-        bench_ensure(bench, OD_SYNC_PERIOD, 0, 0) && bench_set(bench, OD_SYNC_COB_ID, 0, COB_ID_PRODUCER | *id);
-    bench->tap.expects_sync = accepted;
-    return accepted || bench_skip(bench, "the node cannot be made the SYNC producer");
+    bench_ensure(bench, OD_SYNC_PERIOD, 0, 0);
+    return make_producer(bench, &sync_id, judges);
+}
+
+static bool set_period(struct bench *bench, int64_t period)
+{
+    return bench_set(bench, OD_SYNC_PERIOD, 0, period / MICROSECOND) ||
+           bench_skip(bench, "the node takes no SYNC period of %d ms", (int)(period / MILLISECOND));
+}
+
+static bool set_production(struct bench *bench, bool is_on)
+{
+    return bench_set(bench, OD_SYNC_COB_ID, 0, produced_id(bench) | (is_on ? COB_ID_PRODUCER : 0));
+}
+
+static const struct logged_frame *await_sync(struct bench *bench, uint64_t *cursor, int64_t timeout)
+{
+    return bench_await(bench, cursor, produced_id(bench), bench_now(bench) + timeout);
+}
+
+/* Call it as soon as production is switched on. False if no SYNC comes at all. */
+static bool expect_first_sync(struct bench *bench, uint64_t cursor, uint16_t index)
+{
+    const int64_t allowed = period_limits(bench, MEASURED_PERIOD).high + bench->settings->tolerate.grace;
+    if (await_sync(bench, &cursor, allowed) != NULL) {
+        return true;
+    }
+    const bool is_late = await_sync(bench, &cursor, REACTION_TIME) != NULL;
+    if (is_late && !attempt_has_findings(bench)) {
+        bench_breach(bench, BY_STANDARD, place_of_entry(index, 0),
+                     "the first SYNC came later than one period after this entry was set");
+    }
+    return is_late;
+}
+
+static void expect_end_of_sync(struct bench *bench, uint16_t index, const char *cause)
+{
+    bench_settle(bench);
+    uint64_t cursor = bench_cursor(bench);
+    if (await_sync(bench, &cursor, MEASURED_PERIOD * 3 / 2) != NULL) {
+        bench_breach(bench, BY_STANDARD, place_of_entry(index, 0), "the node's SYNC goes on after %s", cause);
+    }
 }
 
 static void check_producer(struct bench *bench)
 {
-    uint32_t id = 0;
-    if (!become_producer(bench, &id)) {
+    if (!become_producer(bench, true)) {
+        return;
+    }
+    if (!bench_has_object(bench, OD_SYNC_PERIOD)) {
+        bench_breach(bench, BY_STANDARD, place_of_entry(OD_SYNC_COB_ID, 0),
+                     "the node accepts bit 30, but lacks the 1006h that a SYNC producer must have");
         return;
     }
     uint64_t cursor = bench->attempt.evidence_from = bench_cursor(bench);
-    if (!bench_set(bench, OD_SYNC_PERIOD, 0, PRODUCED_PERIOD / MICROSECOND)) {
-        bench_skip(bench, "the node takes no SYNC period of 50 ms");
+    if (!set_period(bench, MEASURED_PERIOD)) {
+        return;
+    }
+    if (!expect_first_sync(bench, cursor, OD_SYNC_PERIOD)) {
+        bench_compare(bench,
+                      bench_breach(bench, BY_STANDARD, place_of_entry(OD_SYNC_COB_ID, 0),
+                                   "the node accepts bit 30, but produces no SYNC"),
+                      label_format("SYNC, or an abort with %08Xh", ABORT_VALUE), label_format("neither"));
         return;
     }
     struct intervals *intervals = arena_allocate(&bench->arena, sizeof *intervals);
-    intervals_collect(intervals, bench, cursor, id, PRODUCED_PERIOD, PRODUCED_INTERVALS);
-    if (intervals->frames == 0) { /* a plain consumer does no harm by keeping the bit */
-        bench_breach(bench, AS_ADVICE, place_of_entry(OD_SYNC_COB_ID, 0),
-                     "the node accepts bit 30, but produces no SYNC");
-        return;
-    }
-    intervals_judge(intervals, bench, place_of_entry(OD_SYNC_PERIOD, 0), "the node's SYNC", PRODUCED_PERIOD,
+    intervals_collect(intervals, bench, cursor, produced_id(bench), MEASURED_PERIOD, MEASURED_INTERVALS);
+    intervals_judge(intervals, bench, place_of_entry(OD_SYNC_PERIOD, 0), "the node's SYNC", MEASURED_PERIOD,
                     BY_STANDARD);
     bench->attempt.evidence_from = bench_cursor(bench);
-    bench_set(bench, OD_SYNC_PERIOD, 0, 0);
-    bench_give_grace(bench);
-    cursor = bench_cursor(bench);
-    if (bench_await(bench, &cursor, id, bench_now(bench) + 2 * PRODUCED_PERIOD) != NULL) {
-        bench_breach(bench, BY_STANDARD, place_of_entry(OD_SYNC_PERIOD, 0),
-                     "the node's SYNC goes on after its period was set to 0");
+    if (set_production(bench, false)) {
+        expect_end_of_sync(bench, OD_SYNC_COB_ID, "bit 30 was cleared");
+        cursor = bench->attempt.evidence_from = bench_cursor(bench);
+        if (set_production(bench, true) && !expect_first_sync(bench, cursor, OD_SYNC_COB_ID)) {
+            bench_breach(bench, BY_STANDARD, place_of_entry(OD_SYNC_COB_ID, 0),
+                         "no SYNC comes if bit 30 is set after the period");
+        }
+    }
+    if (set_period(bench, 0)) {
+        expect_end_of_sync(bench, OD_SYNC_PERIOD, "its period was set to 0");
     }
 }
 
-static void expect_counters(struct bench *bench, uint32_t id, uint8_t overflow)
+/* Judges the next frames from the cursor on, which have to count from 1. False unless they do. */
+static bool expect_counters(struct bench *bench, uint64_t cursor, uint8_t overflow, unsigned frames, const char *when)
 {
-    uint64_t cursor = bench->attempt.evidence_from = bench_cursor(bench);
-    uint8_t previous = 0;
-    const bool running = bench_set(bench, OD_SYNC_PERIOD, 0, PRODUCED_PERIOD / MICROSECOND);
-    for (unsigned i = 0; running && i <= overflow; i++) {
-        const struct logged_frame *sync =
-            bench_await(bench, &cursor, id, bench_now(bench) + PRODUCED_PERIOD + REACTION_TIME);
+    for (unsigned i = 0; i < frames; i++) {
+        const struct logged_frame *sync = await_sync(bench, &cursor, COUNTED_PERIOD + REACTION_TIME);
         if (sync == NULL) {
-            bench_skip(bench, "the node produces no SYNC");
-            break;
+            return bench_skip(bench, NO_PRODUCTION);
         }
-        const uint8_t counter = sync->frame.data[0];
-        const bool counts = counter >= 1 && counter <= overflow && (i == 0 || counter == previous % overflow + 1);
-        if (bench_tests(bench, sync->frame.length != (overflow > 0) || (overflow > 0 && !counts))) {
+        const unsigned wanted = overflow > 0 ? i % overflow + 1 : 0;
+        if (bench_tests(bench,
+                        sync->frame.length != (overflow > 0) || (overflow > 0 && sync->frame.data[0] != wanted))) {
+            const struct label expected =
+                overflow > 0 ? label_format("the counter %u", wanted) : label_format("no data");
             bench_compare(bench,
                           bench_breach(bench, BY_STANDARD, place_of_entry(OD_SYNC_OVERFLOW, 0),
-                                       "with the value %u, the node's SYNC has the wrong counter", overflow),
-                          overflow > 0 ? label_format("one byte that counts from 1 to %u", overflow)
-                                       : label_format("no data"),
-                          frame_text(&sync->frame));
-            break;
+                                       "with the value %u, SYNC number %u after %s should have %s", overflow, i + 1,
+                                       when, expected.text),
+                          expected, frame_text(&sync->frame));
+            return false;
         }
-        previous = counter;
     }
-    bench_set(bench, OD_SYNC_PERIOD, 0, 0);
-    bench_settle(bench);
+    return true;
 }
 
+static bool counts_from_new_period(struct bench *bench, uint8_t overflow, unsigned frames)
+{
+    if (!set_period(bench, 0) || !bench_ensure(bench, OD_SYNC_OVERFLOW, 0, overflow)) {
+        return bench_not_applicable(bench, NO_SYNC_COUNTER);
+    }
+    bench_settle(bench);
+    const uint64_t cursor = bench->attempt.evidence_from = bench_cursor(bench);
+    return set_period(bench, COUNTED_PERIOD) && expect_counters(bench, cursor, overflow, frames, "1006h was set");
+}
+
+/* Each step ends just after the counter 1, so a counter that is not reset goes on with another value. */
 static void check_counter(struct bench *bench)
 {
-    uint32_t id = 0;
     if (bench_item(bench, OD_SYNC_OVERFLOW, 0) == NULL) {
-        bench_skip(bench, NO_SYNC_COUNTER);
+        bench_not_applicable(bench, NO_SYNC_COUNTER);
         return;
     }
-    const bool produces = become_producer(bench, &id);
-    for (uint8_t overflow = 0; produces && overflow <= OVERFLOW; overflow += OVERFLOW) {
-        if (bench_ensure(bench, OD_SYNC_OVERFLOW, 0, overflow)) {
-            expect_counters(bench, id, overflow);
+    if (!become_producer(bench, false) || !counts_from_new_period(bench, 0, 1) ||
+        !counts_from_new_period(bench, OVERFLOW, OVERFLOW + 1) || !counts_from_new_period(bench, OVERFLOW, 1)) {
+        return;
+    }
+    if (!bench_has_failed(bench, "sync.producer") && set_production(bench, false)) {
+        bench_settle(bench);
+        const uint64_t cursor = bench->attempt.evidence_from = bench_cursor(bench);
+        if (set_production(bench, true)) {
+            expect_counters(bench, cursor, OVERFLOW, 1, "bit 30 of 1005h was set");
         }
+    }
+}
+
+static void check_stopped(struct bench *bench)
+{
+    if (bench_skips_after(bench, "nmt.stop") || !become_producer(bench, false)) {
+        return;
+    }
+    /* The highest overflow, so that a counter that runs on does not come to 1 by chance. */
+    const bool counts =
+        !bench_has_failed(bench, "sync.counter") && bench_set(bench, OD_SYNC_OVERFLOW, 0, HIGHEST_OVERFLOW);
+    uint64_t cursor = bench_cursor(bench);
+    if (!set_period(bench, COUNTED_PERIOD)) {
+        return;
+    }
+    if (await_sync(bench, &cursor, COUNTED_PERIOD + REACTION_TIME) == NULL) {
+        bench_skip(bench, NO_PRODUCTION);
+    } else if (expect_silence_in_stopped(bench, &sync_id, produced_id(bench), COUNTED_PERIOD) && counts) {
+        cursor = bench_cursor(bench);
+        bench_command(bench, NMT_ENTER_PRE_OPERATIONAL);
+        expect_counters(bench, cursor, HIGHEST_OVERFLOW, 1, "the node left Stopped");
     }
 }
 
@@ -151,16 +275,19 @@ static const struct item *writable_overflow(struct bench *bench)
     if (bench_set(bench, OD_SYNC_OVERFLOW, 0, OVERFLOW)) {
         return bench_item(bench, OD_SYNC_OVERFLOW, 0);
     }
-    bench_skip(bench, NO_SYNC_COUNTER);
+    bench_not_applicable(bench, NO_SYNC_COUNTER);
     return NULL;
 }
 
+/* CiA 301 reserves these values, but does not say that they are refused. */
 static void check_overflow_values(struct bench *bench)
 {
-    static const uint8_t reserved[] = {1, HIGHEST_OVERFLOW + 1};
+    static const uint8_t reserved[] = {1, HIGHEST_OVERFLOW + 1, UINT8_MAX};
     const struct item *item = writable_overflow(bench);
-    for (size_t i = 0; i < COUNT_OF(reserved) && item != NULL; i++) {
-        bench_expect_refusal(bench, BY_STANDARD, item_place(item), bench_write(bench, item, reserved[i]),
+    for (size_t i = 0; i < COUNT_OF(reserved) && item != NULL && !attempt_has_findings(bench); i++) {
+        const struct citation citation =
+            reserved[i] == 1 ? BY_OFFICIAL_TEST("Synchronization 05") : advice_if(BY_CIA_301("7.5.2.22"), true);
+        bench_expect_refusal(bench, citation, item_place(item), bench_write(bench, item, reserved[i]),
                              ABORT_CODES(ABORT_VALUE, ABORT_TOO_HIGH, ABORT_TOO_LOW, ABORT_GENERAL),
                              label_format("the reserved value %u", reserved[i]));
     }
@@ -173,25 +300,42 @@ static void check_overflow_while_running(struct bench *bench)
         return;
     }
     if (!bench_set(bench, OD_SYNC_PERIOD, 0, SECOND / MICROSECOND)) {
-        bench_skip(bench, "the node has no SYNC period (1006h) that can be set");
+        bench_not_applicable(bench, "the node has no SYNC period (1006h) that can be set");
         return;
     }
-    bench_expect_refusal(bench, BY_STANDARD, item_place(item), bench_write(bench, item, OVERFLOW + 1),
-                         ABORT_CODES(ABORT_DEVICE_STATE, ABORT_GENERAL), label_format("a change while 1006h is not 0"));
+    bench_expect_abort_code(bench, BY_STANDARD, item_place(item), bench_write(bench, item, OVERFLOW + 1),
+                            ABORT_CODES(ABORT_DEVICE_STATE, ABORT_GENERAL),
+                            label_format("a change while 1006h is not 0"));
 }
 
 const struct live_check sync_checks[] = {
-    {{"sync.cob-id", "1005h starts as 080h", CIA_301, NEEDS_WRITE}, check_cob_id},
-    {{"sync.consumer", "The node listens for SYNC on the identifier in 1005h", CIA_301, NEEDS_WRITE,
-      .basis = BASIS_ADVICE},
+    {{"sync.cob-id", "A node with synchronous PDOs has 1005h, which starts as 080h", CIA_301_AT("7.5.2.5"),
+      NEEDS_WRITE},
+     check_cob_id},
+    {{"sync.cob-id-changes", "1005h refuses a CAN-ID that the node may not or cannot use", CIA_301_AT("7.5.2.5"),
+      NEEDS_WRITE},
+     check_cob_id_changes,
+     TIMED},
+    {{"sync.consumer", "The node listens for SYNC on the identifier in 1005h", CIA_301_AT("7.5.2.5"), NEEDS_WRITE},
      check_consumer,
      TIMED},
-    {{"sync.producer", "As producer the node sends SYNC at the period in 1006h, and none at 0", CIA_301, NEEDS_WRITE},
+    {{"sync.producer", "The node sends SYNC as 1005h and 1006h say, or refuses to be the producer",
+      CIA_301_AT("7.5.2.5, 7.5.2.6"), NEEDS_WRITE},
      check_producer,
      TIMED},
-    {{"sync.counter", "As producer the node counts as 1019h says", CIA_301, NEEDS_WRITE}, check_counter, TIMED},
-    {{"sync.overflow-values", "Reserved values of 1019h are refused", CIA_301, NEEDS_WRITE}, check_overflow_values},
-    {{"sync.overflow-while-running", "1019h cannot be changed while 1006h is not 0", CIA_301, NEEDS_WRITE},
+    {{"sync.counter", "As producer the node counts from 1 as 1019h says", CIA_301_AT("7.2.5.2.2, 7.5.2.22"),
+      NEEDS_WRITE},
+     check_counter,
+     TIMED},
+    {{"sync.stopped", "No SYNC is produced in Stopped, and the counter then starts at 1",
+      CIA_301_AT("7.2.5.2.2, 7.3.2.2.5"), NEEDS_WRITE},
+     check_stopped,
+     TIMED},
+    {{"sync.overflow-values", "Reserved values of 1019h are refused", OFFICIAL_TEST("Synchronization 05"), NEEDS_WRITE,
+      .basis = BASIS_OFFICIAL_TEST},
+     check_overflow_values},
+    {{"sync.overflow-while-running", "1019h cannot be changed while 1006h is not 0", CIA_301_AT("7.5.2.22"),
+      NEEDS_WRITE},
      check_overflow_while_running},
     {{0}},
 };

@@ -1,4 +1,5 @@
 /* What the node's entries hold, against the profile and the EDS. */
+#include "canopen/emcy.h"
 #include "conformance/live/checks/checks.h"
 
 /* False if the rule is broken. */
@@ -64,7 +65,64 @@ static void check_announced(struct bench *bench)
     }
 }
 
+static void check_strings(struct bench *bench)
+{
+    bench_not_applicable(bench, "the node has no VISIBLE_STRING");
+    FOR_EACH_ITEM (item, bench) {
+        /* A reply without a size is filled up with any bytes. */
+        const bool is_text = item->has_value && item->type == TYPE_VISIBLE_STRING && item->size_known;
+        for (size_t i = 0; is_text && i < item->size; i++) {
+            if (bench_tests(bench, !is_visible_char(item->bytes[i]))) {
+                bench_cite_item(bench,
+                                bench_breach(bench, BY_STANDARD, item_place(item),
+                                             "character %zu is %02Xh; a VISIBLE_STRING holds only 00h and 20h to 7Eh",
+                                             i + 1, item->bytes[i]),
+                                item);
+                break;
+            }
+        }
+    }
+}
+
+static void check_error_register(struct bench *bench)
+{
+    const struct item *item = bench_item(bench, OD_ERROR_REGISTER, 0);
+    const unsigned errors = bench_value(bench, OD_ERROR_REGISTER, 0, 0) & ~(unsigned)ERROR_REGISTER_RESERVED;
+    if (item == NULL) {
+        bench_skip(bench, "1001h cannot be read");
+    } else if (bench_tests(bench, errors != 0)) {
+        const bool lacks_generic = (errors & ERROR_REGISTER_GENERIC) == 0;
+        bench_cite_item(bench,
+                        bench_breach(bench, advice_if(BY_STANDARD, !lacks_generic), item_place(item),
+                                     "the error register is %02Xh before the test%s", errors,
+                                     lacks_generic ? ", but bit 0 (generic error) is clear"
+                                                   : "; the error may hide others, so remove it and test again"),
+                        item);
+    }
+}
+
+static void check_no_fault(struct bench *bench)
+{
+    const struct profile_word *word = &bench->profile->words[WORD_STATUS];
+    const struct item *item = bench_item(bench, word->index, 0);
+    const uint32_t fault = profile_bit_by_role(bench->profile, WORD_STATUS, ROLE_FAULT);
+    if (item == NULL || fault == 0) {
+        bench_not_applicable(bench, "the node has no status word with a fault bit");
+    } else if (bench_tests(bench, (item_number(item) & fault) != 0)) {
+        bench_cite_item(bench,
+                        bench_breach(bench, (struct citation){BASIS_ADVICE, word->clause}, item_place(item),
+                                     "the fault bit is set before the test; a machine with a fault cannot start, so "
+                                     "little of its behaviour is tested. Remove the fault and test again"),
+                        item);
+    }
+}
+
 const struct live_check value_checks[] = {
+    {{"od.no-fault", "The machine reports no fault before the test", PROFILE_TABLE, .basis = BASIS_ADVICE},
+     check_no_fault},
+    {{"od.error-register", "1001h shows no error before the test, and never one without bit 0", CIA_301_AT("7.5.2.2")},
+     check_error_register},
+    {{"od.strings", "A VISIBLE_STRING holds only visible characters", CIA_301_AT("7.1.6.3")}, check_strings},
     {{"od.range", "Values, COB-IDs and mappings lie within the profile's ranges", PROFILE_TABLE}, check_range},
     {{"od.reserved-bits", "No word has a reserved bit set", PROFILE_TABLE}, check_reserved_bits},
     {{"od.announced-objects", "The node has what its configuration word announces", PROFILE_TABLE,

@@ -1,5 +1,6 @@
 #include "tests/conformance/live/trial.h"
 
+#include "simulator/faults/fault.h"
 #include "simulator/simulation.h"
 
 #include <stdlib.h>
@@ -12,13 +13,18 @@ struct catalog *trial_catalog(void)
     return tables;
 }
 
-static struct eds_file *describe(const char *profile)
+/* The EDS describes the objects that a legal variant adds, but nothing that a fault does. */
+static struct eds_file *describe(const char *profile, const char *fault_name)
 {
     struct error error;
     char *text = NULL;
     size_t size = 0;
     FILE *stream = open_memstream(&text, &size);
     struct dictionary *dictionary = simulation_dictionary(profile, trial_catalog(), SIMULATED_NODE);
+    const struct fault *fault = fault_name != NULL ? fault_find(fault_name, &error) : NULL;
+    if (fault != NULL && fault->kind == FAULT_VARIANT && fault->edit != NULL && fault->target.index == 0) {
+        fault->edit(fault, dictionary);
+    }
     eds_write(dictionary, "device.eds", stream);
     fclose(stream);
     struct eds_file *file = eds_read_memory("device.eds", text, size, &error);
@@ -33,7 +39,7 @@ struct run *run_trial(const struct trial *trial, struct error *error)
     const struct simulation_request request = {trial->profile, &trial->fault, trial->fault != NULL};
     struct bus *bus = simulation_open(&request, trial_catalog(), error);
     REQUIRE(bus != NULL);
-    struct eds_file *eds = trial->without_eds ? NULL : describe(trial->profile);
+    struct eds_file *eds = trial->without_eds ? NULL : describe(trial->profile, trial->fault);
     struct live_settings settings = LIVE_DEFAULTS;
     settings.node = SIMULATED_NODE;
     settings.eds = eds;
