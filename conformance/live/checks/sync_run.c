@@ -72,6 +72,17 @@ static void check_doubled(struct bench *bench)
     }
 }
 
+/* CiA 301 sets no limit. Only a profile with a SYNC period of its own does, or the user. */
+static struct citation cite_latency_limit(const struct bench *bench)
+{
+    if (bench->profile->sync_period != 0) {
+        return BY_STANDARD;
+    }
+    return bench->settings->tolerate.max_latency != 0
+               ? (struct citation){BASIS_USER, "--max-latency"}
+               : (struct citation){BASIS_ADVICE, "no standard; --max-latency sets a limit that fails"};
+}
+
 static struct result *report_latency(struct bench *bench, const struct sync_run *sync_run,
                                      const struct tpdo_statistics *tpdo)
 {
@@ -94,7 +105,7 @@ static struct result *report_latency(struct bench *bench, const struct sync_run 
     }
     return unless_disturbed(
         sync_run,
-        bench_breach(bench, advice_if(BY_STANDARD, !habitual), statistics_place(tpdo),
+        bench_breach(bench, advice_if(cite_latency_limit(bench), !habitual), statistics_place(tpdo),
                      "%s came more than %g ms after SYNC in %" PRIu64 " of %" PRIu64 " cycles%s", name.text, limit,
                      tpdo->over_limit > tpdo->late.count ? tpdo->over_limit : tpdo->late.count, sync_run->cycles,
                      habitual ? disturbance(sync_run) : "; too few to rule out this host or the bus"));

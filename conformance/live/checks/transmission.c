@@ -7,7 +7,9 @@ enum {
     FEW_CYCLES = 10,
     MANY_CYCLES = 260, /* more than a byte can count */
     HIGH_TYPE = 129,   /* negative in a signed byte, 1 without its top bit, and no divisor of 256 */
-    HASTE = 5,         /* how much quicker SYNC is in the first attempt at a long run */
+    /* How much quicker SYNC is in the first attempt at a long run. Under type 1 each SYNC waits for its answer. */
+    HASTE = 5,
+    HASTE_WITH_ANSWERS = 10,
     COUNTER_OVERFLOW = 8,
     START_VALUE = 4,
     START_CYCLE = START_VALUE + 1, /* since the first SYNC has the highest counter */
@@ -134,25 +136,25 @@ static void check_every_nth(struct bench *bench)
 }
 
 /* A node need not keep up with a quicker SYNC, so a finding stands only if it comes again at the usual period. */
-static void test_long_rhythm(struct bench *bench, unsigned type, unsigned frames)
+static void test_long_rhythm(struct bench *bench, unsigned type, unsigned frames, int64_t haste)
 {
     struct sync_producer producer;
     if (!skips_without_rhythm(bench) && !bench_skips_after(bench, "timing.missing") &&
         start_with_type(&producer, bench, type)) {
-        producer.period /= bench->attempt.is_retry ? 1 : HASTE;
+        producer.period /= bench->attempt.is_retry ? 1 : haste;
         test_rhythm(&producer, type, frames);
     }
 }
 
 static void check_many_cycles(struct bench *bench)
 {
-    test_long_rhythm(bench, PDO_TYPE_EVERY_SYNC, MANY_CYCLES);
+    test_long_rhythm(bench, PDO_TYPE_EVERY_SYNC, MANY_CYCLES, HASTE_WITH_ANSWERS);
 }
 
 static void check_high_type(struct bench *bench)
 {
     if (!bench_skips_after(bench, "timing.every-nth") && !bench_skips_after(bench, "timing.many-cycles")) {
-        test_long_rhythm(bench, HIGH_TYPE, 3);
+        test_long_rhythm(bench, HIGH_TYPE, 3, HASTE);
     }
 }
 

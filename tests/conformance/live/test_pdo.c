@@ -11,6 +11,7 @@
 static void faults_of_tpdo_timing_are_named(void)
 {
     static const struct expected_finding rows[] = {
+        {"tpdo-late", "timing.latency", FAIL, "1800", "more than 20 ms after SYNC"},
         {"tpdo-free-running", "timing.unprompted", FAIL, "1800", "of type 1 came without a SYNC"},
         {"timer-in-synchronous-type", "timing.unprompted", FAIL, "1800", "once its event timer was set"},
         {"tpdo-lost-at-wrap", "timing.many-cycles", FAIL, "1800:02", "does not come after each of 260 SYNC"},
@@ -108,6 +109,7 @@ static void what_the_standard_does_not_demand_only_warns(void)
     static const struct expected_finding rows[] = {
         {"rpdo-before-sync", "rpdo.before-sync", WARN, "6005:00", "before the next SYNC"},
         {"short-rpdo-applied", "rpdo.short", WARN, "6005:00", "a byte short"},
+        {"tpdo-late", "timing.latency", WARN, "1800", "more than 20 ms after SYNC", "cia301"},
         {"rpdo-range-unchecked", "rpdo.range", WARN, "6005:00", "a value that SDO refuses"},
         {"window-ignored", "timing.window", WARN, "1800", "after the synchronous window had closed"},
         {"count-need-not-be-cleared", "mapping.count-not-cleared", WARN, "1A00:01", "count is not 0", "cia301"},
