@@ -2,6 +2,7 @@
 
 #include "analyzer/decoder/append.h"
 #include "canopen/emcy.h"
+#include "canopen/lss.h"
 #include "canopen/nmt.h"
 #include "support/calendar.h"
 
@@ -117,6 +118,16 @@ static void describe_service(struct text *text, const struct message *message)
     }
 }
 
+static void describe_lss(struct text *text, const struct frame *frame)
+{
+    const struct label meaning = lss_frame_label(frame);
+    if (meaning.text[0] != '\0') {
+        append_string(text, meaning.text);
+    } else {
+        describe_bytes(text, frame);
+    }
+}
+
 static void describe_body(struct text *text, const struct message *message)
 {
     switch (message->kind) {
@@ -142,6 +153,9 @@ static void describe_body(struct text *text, const struct message *message)
     case MESSAGE_HEARTBEAT:
     case MESSAGE_GUARD_REPLY:
         describe_service(text, message);
+        break;
+    case MESSAGE_LSS:
+        describe_lss(text, message->frame);
         break;
     case MESSAGE_ERROR:
         describe_error_frame(text, message->frame);

@@ -1,14 +1,13 @@
 #include "analyzer/decoder/routes.h"
 
 #include "analyzer/decoder/layout.h"
+#include "canopen/lss.h"
 #include "canopen/pdo.h"
 
 #include <stdlib.h>
 #include <string.h>
 
 enum {
-    ID_LSS_REPLY = 0x7E4,
-    ID_LSS_REQUEST = 0x7E5,
     PDOS_PER_DIRECTION = PDO_MAPPING_OFFSET,
     FIRST_SERVICE_SLOT = 2 * PDOS_PER_DIRECTION,
     KEY_RANK_SHIFT = 24, /* below the rank come the node and the index, both inverted so that the lowest wins a tie */

@@ -1,11 +1,8 @@
 #include "canopen/bus/late_echo.h"
 
-#include <string.h>
+#include "canopen/lss.h"
 
-enum {
-    LSS_REPLY_ID = 0x7E4,
-    LSS_REQUEST_ID = 0x7E5,
-};
+#include <string.h>
 
 static bool is_sdo(const struct frame *frame, uint32_t base)
 {
@@ -18,7 +15,7 @@ static uint32_t request_id(const struct frame *reply)
     if (is_sdo(reply, ID_SDO_REPLY)) {
         return reply->id - ID_SDO_REPLY + ID_SDO_REQUEST;
     }
-    return reply->id == LSS_REPLY_ID ? LSS_REQUEST_ID : reply->id;
+    return reply->id == ID_LSS_REPLY ? ID_LSS_REQUEST : reply->id;
 }
 
 /* By the first bytes of each (CiA 301, 7.2.4.3). The steps inside a block transfer cannot be told in this way. */

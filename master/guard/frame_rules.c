@@ -1,13 +1,12 @@
 #include "master/guard/frame_rules.h"
 
+#include "canopen/lss.h"
 #include "canopen/nmt.h"
 #include "master/guard/write_rules.h"
 
 #define OTHER_MASTER_TIME SECOND
 
 enum {
-    LSS_REQUEST_ID = 0x7E5,
-    LSS_STORE_COMMAND = 0x17,
     SDO_ADDRESS_SIZE = 4, /* the command, the index and the sub-index */
 };
 
@@ -211,14 +210,14 @@ static void judge_service(struct hearing *hearing)
     const struct frame *frame = hearing->frame;
     const bool is_heartbeat = frame->id > ID_HEARTBEAT && frame->id <= ID_HEARTBEAT + NODE_ID_MAX;
     if ((frame->flags & FRAME_REMOTE) != 0) {
-        hearing->is_known |= frame->id != ID_NMT && frame->id != LSS_REQUEST_ID && predefined_rpdo_node(frame->id) == 0;
+        hearing->is_known |= frame->id != ID_NMT && frame->id != ID_LSS_REQUEST && predefined_rpdo_node(frame->id) == 0;
         return;
     }
     if (frame->id == ID_NMT) {
         judge_nmt(hearing);
-    } else if (frame->id == LSS_REQUEST_ID) {
+    } else if (frame->id == ID_LSS_REQUEST) {
         hearing->judgement.commands = true;
-        if (frame->data[0] == LSS_STORE_COMMAND && !hearing->allow->store) {
+        if (frame->data[0] == LSS_STORE && !hearing->allow->store) {
             refuse(hearing, (struct refusal){"it needs --allow-store", "--allow-store"});
         }
     } else if (is_heartbeat) {
