@@ -103,6 +103,7 @@ static void enrich(struct dictionary *dictionary, const struct profile *profile)
     dictionary_entry(dictionary, OD_RPDO_COMMUNICATION, 0)->initial.integer = PDO_SUB_EVENT_TIMER;
     add_second_tpdo(dictionary);
     dictionary->info.dummies = DUMMIES_BUT_BOOLEAN;
+    dictionary->info.services |= SERVICE_LSS;
 }
 
 struct dictionary *builtin_dictionary(struct catalog *catalog, const struct profile *profile)

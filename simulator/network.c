@@ -63,6 +63,7 @@ static bool describe_nodes(struct network_plan *plan, struct catalog *catalog, s
         plan->profiles[node] = config->profile;
         if (config->profile != NULL) {
             plan->dictionaries[node] = description(config, catalog);
+            plan->dictionaries[node]->info.services |= config->dictionary == NULL ? SERVICE_LSS : 0;
         } else if (node == plan->master_node) {
             plan->profiles[node] = catalog_find(catalog, "generic", error);
             plan->dictionaries[node] = builtin_master_dictionary(plan->profiles[node]);

@@ -99,6 +99,10 @@ static bool dispatch(struct device *device, const struct frame *frame)
 static void receive(struct station *station, const struct frame *frame)
 {
     struct device *device = (struct device *)station;
+    if (lss_slave_receive(device, frame)) {
+        device->due = device->now;
+        return;
+    }
     if (device->state == NMT_BOOT_UP || (frame->flags & (FRAME_EXTENDED | FRAME_ERROR | FRAME_FD)) != 0) {
         return;
     }
@@ -115,6 +119,9 @@ static int64_t advance(struct station *station, int64_t now)
     device->now = later(device->now, now);
     if (device->now < device->due) {
         return device->due;
+    }
+    if (device->lss.is_unconfigured) {
+        return NEVER;
     }
     if (device->state == NMT_BOOT_UP) {
         reset_node(device);
@@ -153,6 +160,7 @@ struct device *device_create(const struct dictionary *dictionary, const struct p
     device_values_create(device, dictionary);
     sdo_servers_create(device);
     pdo_service_create(device);
+    lss_slave_create(device);
     device->machine =
         machine_create(&(struct machine_setup){device->dictionary, profile, node, read_for_machine, device});
     return device;

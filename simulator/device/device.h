@@ -8,6 +8,7 @@
 #pragma once
 
 #include "canopen/bus/station.h"
+#include "canopen/lss.h"
 #include "canopen/nmt.h"
 #include "canopen/pdo.h"
 #include "profiles/profile.h"
@@ -54,6 +55,15 @@ struct pdo_channel {
     uint8_t data[FRAME_CLASSIC_SIZE]; /* as last sent, sampled or received */
 };
 
+struct lss_slave {
+    bool is_unconfigured; /* the device waits for a node-ID, and serves nothing but LSS */
+    bool is_configuring;
+    uint8_t pending_node;
+    unsigned parts_met;  /* of a selection */
+    unsigned bounds_met; /* of an identification */
+    uint8_t scanned_part;
+};
+
 /* The one way into the device for a fault that neither a dictionary nor a change of frames can express. */
 struct misreading {
     int64_t (*apply)(void *context, const struct entry *entry, int64_t value);
@@ -72,6 +82,7 @@ struct device {
     struct error_control error_control;
     struct emcy_producer emcy;
     struct sync_service sync;
+    struct lss_slave lss;
     struct pdo_channel *channels;
     size_t channel_count;
     struct sdo_server *servers;
@@ -94,6 +105,8 @@ int64_t device_value(const struct device *device, uint16_t index, uint8_t sub);
 int64_t device_setting(const struct device *device, uint16_t index, uint8_t sub);
 void device_set(struct device *device, uint16_t index, uint8_t sub, int64_t value);
 void device_assign(struct entry *entry, const struct value *value);
+/* Gives the device another node-ID. The defaults that depend on it follow at the next reset. */
+void device_renumber(struct device *device, uint8_t node);
 /* Each works on the objects from `first` to `last`. */
 void device_load(struct device *device, uint16_t first, uint16_t last);
 void device_store(struct device *device, uint16_t first, uint16_t last);
@@ -129,6 +142,10 @@ int64_t emcy_producer_advance(struct device *device);
 void sync_service_reset(struct device *device);
 bool sync_service_receive(struct device *device, const struct frame *frame);
 int64_t sync_service_advance(struct device *device);
+
+/* lss_slave.c: only for a description that declares LSS. One with the node-ID 255 starts unconfigured. */
+void lss_slave_create(struct device *device);
+bool lss_slave_receive(struct device *device, const struct frame *frame);
 
 /* pdo_service.c */
 void pdo_service_create(struct device *device);

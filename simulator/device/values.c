@@ -78,6 +78,20 @@ void device_values_create(struct device *device, const struct dictionary *dictio
     name_default_channel(device, CHANNEL_REPLY, ID_SDO_REPLY);
 }
 
+void device_renumber(struct device *device, uint8_t node)
+{
+    FOR_EACH_ENTRY (entry, device->dictionary) {
+        struct entry *stored = dictionary_entry(device->stored, entry->index, entry->sub);
+        if (factory_value(device, entry).plus_node) {
+            stored->configured.integer += stored->configured.integer == stored->initial.integer ? node - device->node : 0;
+            stored->initial.integer += node - device->node;
+        }
+    }
+    device->node = node;
+    name_default_channel(device, CHANNEL_REQUEST, ID_SDO_REQUEST);
+    name_default_channel(device, CHANNEL_REPLY, ID_SDO_REPLY);
+}
+
 static void free_values(struct dictionary *dictionary)
 {
     FOR_EACH_ENTRY (entry, dictionary) {
