@@ -121,8 +121,9 @@ static struct label fast_scan_label(struct lss_fast_scan scan)
 
 static struct label address_request_label(unsigned command, uint32_t argument)
 {
-    static const char *const range[LSS_RANGE_PARTS] = {"vendor-ID",          "product code",       "revision number from",
-                                                       "revision number to", "serial number from", "serial number to"};
+    static const char *const range[LSS_RANGE_PARTS] = {
+        "vendor-ID",          "product code",       "revision number from",
+        "revision number to", "serial number from", "serial number to"};
     if (command - LSS_SELECT_FIRST < LSS_ADDRESS_PARTS) {
         return label_format("select %s 0x%08X", lss_part_name(command - LSS_SELECT_FIRST), argument);
     }

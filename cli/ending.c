@@ -1,7 +1,7 @@
 #include "cli/ending.h"
 
 #include "cli/command.h"
-#include "eds/eds.h"
+#include "cli/dcf_file.h"
 #include "master/guard/stop.h"
 
 #include <errno.h>
@@ -14,30 +14,17 @@ enum {
     MOST_NUMBERS = 1000,
 };
 
-/* An older file may hold the only record of a calibration, so none is overwritten. */
 static bool write_new_file(const struct dictionary *as_found, const char *folder, struct text *path)
 {
-    FILE *stream = NULL;
-    struct label name = {""};
     errno = EEXIST;
-    for (unsigned number = 1; stream == NULL && errno == EEXIST && number <= MOST_NUMBERS; number++) {
-        name = label_format("node%u-as-found-%u.dcf", as_found->info.node, number);
+    for (unsigned number = 1; errno == EEXIST && number <= MOST_NUMBERS; number++) {
         text_clear(path);
-        text_format(path, "%s/%s", folder, name.text);
-        stream = fopen(text_string(path), "wx");
+        text_format(path, "%s/node%u-as-found-%u.dcf", folder, as_found->info.node, number);
+        if (dcf_write_new(as_found, text_string(path))) {
+            return true;
+        }
     }
-    if (stream == NULL) {
-        return false;
-    }
-    eds_write(as_found, name.text, stream);
-    const bool has_failed = ferror(stream) != 0;
-    if (fclose(stream) != 0 || has_failed) {
-        const int cause = errno;
-        remove(text_string(path));
-        errno = cause;
-        return false;
-    }
-    return true;
+    return false;
 }
 
 void leave_settings_file(const struct dictionary *as_found)
@@ -46,7 +33,8 @@ void leave_settings_file(const struct dictionary *as_found)
     struct text path = {0};
     if (write_new_file(as_found, ".", &path) ||
         write_new_file(as_found, temporary != NULL ? temporary : "/tmp", &path)) {
-        complain("node %u has settings that are not as found; %s has each as a ParameterValue, to put them back",
+        complain("node %u has settings that are not as found; %s has each as a ParameterValue, to put them back "
+                 "with 'cia420 restore'",
                  as_found->info.node, text_string(&path));
     } else {
         complain("cannot write %s: %s; note the values that node.restored names", text_string(&path), strerror(errno));

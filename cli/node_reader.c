@@ -76,6 +76,6 @@ int reader_complain(const struct node_reader *reader)
         return complain("%s", reader->bus->error.message);
     }
     return complain("node %u does not answer on %s; it may be off, Stopped or at another bit rate; "
-                    "'cia420 scan --bus %s' lists the nodes",
+                    "'cia420 scan --bus %s' lists the nodes, and 'cia420 lss find' those without a node-ID",
                     reader->node, reader->bus->name, reader->bus->name);
 }

@@ -220,14 +220,15 @@ void eds_write(const struct dictionary *dictionary, const char *file_name, FILE 
 {
     write_file_info(stream, dictionary, file_name);
     write_device_info(stream, dictionary);
-    if (dictionary->info.node != 0) {
-        fprintf(stream, "\n[DeviceComissioning]\nNodeID=%u\n", dictionary->info.node);
-    }
     fputs("\n[DummyUsage]\n", stream);
     for (unsigned type = TYPE_BOOLEAN; type <= PDO_LAST_DUMMY; type++) {
         fprintf(stream, "Dummy%04X=%d\n", type, dictionary->info.dummies >> type & 1);
     }
     for (enum object_list list = LIST_MANDATORY; list < LIST_COUNT; list++) {
         write_list(stream, dictionary, list);
+    }
+    /* Last, so that a file that was cut off anywhere does not pass for a DCF. */
+    if (dictionary->info.node != 0) {
+        fprintf(stream, "\n[DeviceComissioning]\nNodeID=%u\n", dictionary->info.node);
     }
 }

@@ -1,5 +1,6 @@
 #include "master/node_scan.h"
 
+#include "canopen/lss.h"
 #include "canopen/nmt.h"
 #include "canopen/objects.h"
 #include "canopen/sdo.h"
@@ -12,7 +13,7 @@
 static bool is_from_master(const struct frame *frame)
 {
     const bool is_request = frame->id > ID_SDO_REQUEST && frame->id <= ID_SDO_REQUEST + NODE_ID_MAX;
-    return frame->id == ID_NMT || frame->id == ID_SYNC || is_request;
+    return frame->id == ID_NMT || frame->id == ID_SYNC || frame->id == ID_LSS_REQUEST || is_request;
 }
 
 bool scanned_replies_differ(const struct scanned_node *node)
@@ -114,5 +115,6 @@ const char *node_scan_silence_hint(const struct node_scan *node_scan)
 {
     return node_scan->error_frames > 0
                ? "the bus shows error frames, so check the bit rate (--bitrate) and the termination"
-               : "check the power, the wiring and the bit rate (--bitrate)";
+               : "a new node may have no node-ID yet ('cia420 lss find'); else check the power, the wiring and the bit "
+                 "rate (--bitrate)";
 }

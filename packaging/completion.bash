@@ -38,7 +38,7 @@ _cia420_candidates() {
         printf '%s\n' "${options[@]%%=*}"
     elif [[ $usage == P\ * && $previous == "${words[1]}" ]]; then
         _cia420_list profiles
-    elif [[ $usage =~ ^(P\ )?([a-z]+(\|[a-z]+)+) ]]; then
+    elif [[ $usage =~ ^(P\ )?([a-z]+(\|[a-z][a-z-]*)+) ]]; then
         tr '|' '\n' <<<"${BASH_REMATCH[2]}"
     fi
 }

@@ -3,6 +3,7 @@
 #include "cli/bare_number.h"
 #include "cli/node_reader.h"
 #include "conformance/rules/shared_node_id.h"
+#include "master/lss_master.h"
 #include "master/node_scan.h"
 
 #include <string.h>
@@ -66,6 +67,19 @@ static bool print_node(struct node_reader *reader, const struct scanned_node *no
     return true;
 }
 
+/* A master may be in the middle of an LSS search of its own, so beside one nothing is asked. */
+static bool mention_unconfigured(struct node_reader *reader, const struct node_scan *node_scan)
+{
+    struct lss_master lss = {reader->bus, .window = LSS_DEFAULT_WINDOW};
+    const struct lss_census census = node_scan->has_master ? (struct lss_census){0} : lss_count_unconfigured(&lss);
+    const bool is_found = census.by_identify > 0 || census.by_fast_scan > 0;
+    if (is_found) {
+        printf("At least one node has no node-ID yet; 'cia420 lss find --bus %s' lists such nodes.\n",
+               reader->bus->name);
+    }
+    return is_found;
+}
+
 static int scan(struct node_reader *reader, int64_t listen)
 {
     struct node_scan node_scan = {0};
@@ -73,7 +87,9 @@ static int scan(struct node_reader *reader, int64_t listen)
         return reader_complain(reader);
     }
     if (node_scan_nodes_label(&node_scan).text[0] == '\0') {
-        return complain("no node answers on %s; %s", reader->bus->name, node_scan_silence_hint(&node_scan));
+        return mention_unconfigured(reader, &node_scan)
+                   ? EXIT_PASSED
+                   : complain("no node answers on %s; %s", reader->bus->name, node_scan_silence_hint(&node_scan));
     }
     struct text remarks = {0};
     printf(ROW_FORMAT, "Node", "State", "Profile", "Vendor", "Product", "Revision", "Serial", "Name");
@@ -88,6 +104,7 @@ static int scan(struct node_reader *reader, int64_t listen)
     }
     printf("\n%s%s", text_string(&remarks), node_scan.has_master ? "A master is active on this bus.\n" : "");
     text_free(&remarks);
+    mention_unconfigured(reader, &node_scan);
     return EXIT_PASSED;
 }
 
@@ -99,7 +116,9 @@ static int run_scan(const void *data, const struct invocation *invocation)
     }
     warn_of_bare_numbers(invocation);
     struct node_reader reader;
-    const int status = reader_open(&reader, &settings->reader) ? scan(&reader, settings->listen) : EXIT_NO_VERDICT;
+    const struct permissions allow = {0}; /* for the two LSS questions; no node is adopted, so none can be written to */
+    const int status =
+        reader_open_for(&reader, &settings->reader, &allow) ? scan(&reader, settings->listen) : EXIT_NO_VERDICT;
     return reader_close(&reader, status);
 }
 
@@ -109,7 +128,8 @@ const struct command scan_command = {
     .summary = "list the nodes on a bus",
     .usage = "--bus BUS [OPTION]...",
     .description = "Asks every node-ID for its device type, and lists each node with its state,\n"
-                   "identity and profile. It sends SDO reads and nothing else.\n"
+                   "identity and profile. It changes nothing: it sends SDO reads and, on a bus\n"
+                   "without a master, two LSS questions for nodes that have no node-ID yet.\n"
                    "Exit status: 0 a node was found, 2 none was.",
     .example = "cia420 scan --bus sim:line",
     .groups = groups,

@@ -1,4 +1,5 @@
-/* The slave of CiA 305 version 1.1.1, with the fast scan of open stacks. A simulated device has no bit rate to change. */
+/* The slave of CiA 305 version 1.1.1, with the fast scan of open stacks. A simulated device has no bit rate to change.
+ */
 #include "simulator/device/device.h"
 
 enum {

@@ -83,7 +83,8 @@ void device_renumber(struct device *device, uint8_t node)
     FOR_EACH_ENTRY (entry, device->dictionary) {
         struct entry *stored = dictionary_entry(device->stored, entry->index, entry->sub);
         if (factory_value(device, entry).plus_node) {
-            stored->configured.integer += stored->configured.integer == stored->initial.integer ? node - device->node : 0;
+            stored->configured.integer +=
+                stored->configured.integer == stored->initial.integer ? node - device->node : 0;
             stored->initial.integer += node - device->node;
         }
     }

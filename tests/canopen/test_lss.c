@@ -48,7 +48,9 @@ static void names_each_frame_of_the_standard(void)
         /* As CANopenNode's slave reads them. */
         {2021, {0x51, 0, 0, 0, 0, 0x80, 0, 0}, "fast scan (inferred): restart"},
         {2021, {0x51, 0, 1, 0, 0, 7, 1, 1}, "fast scan (inferred): product code 0x00000100 down to bit 7"},
-        {2021, {0x51, 5, 0, 0, 0, 0, 3, 0}, "fast scan (inferred): serial number 0x00000005 down to bit 0, then select"},
+        {2021,
+         {0x51, 5, 0, 0, 0, 0, 3, 0},
+         "fast scan (inferred): serial number 0x00000005 down to bit 0, then select"},
     };
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         const struct frame frame = frame_make(cases[i].id, cases[i].data, sizeof cases[i].data);
