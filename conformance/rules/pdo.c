@@ -105,7 +105,8 @@ static void report_length(struct rule_context *context, const struct line_event 
     incident.detail = is_short;
     /* A node uses the leading bytes of an RPDO that is too long, and a PDO may follow a misprint in the profile. */
     const unsigned misprinted = profile_misprinted_length(context->node->profile, pdo_mapping_index(pdo->index));
-    if ((!pdo->is_tpdo && !is_short) || (misprinted != 0 && length->observed == misprinted)) {
+    const bool follows_misprint = misprinted != 0 && length->observed == misprinted;
+    if ((!pdo->is_tpdo && !is_short) || follows_misprint) {
         incident.basis = basis_weaker(incident.basis, BASIS_ADVICE);
     }
     if (rule_count_repeat(context, &incident)) {
@@ -121,8 +122,8 @@ static void report_length(struct rule_context *context, const struct line_event 
     incident.clause = is_by_mapping && mapping != NULL ? mapping->clause : NULL;
     incident.expected = expected.text;
     incident.observed = observed.text;
-    rule_report(context, &incident, "%s%s is too %s: %s, not %" PRId64, pdo->is_tpdo ? "" : "the master's ",
-                pdo_name(pdo->index).text, is_short ? "short" : "long", observed.text, length->expected);
+    rule_report(context, &incident, "%s%s is too %s: %s, not %" PRId64 "%s", pdo->is_tpdo ? "" : "the master's ",
+                pdo_name(pdo->index).text, is_short ? "short" : "long", observed.text, length->expected, follows_misprint ? " (that length follows a misprint in the mapping of the profile)" : "");
 }
 
 static void count_rpdos(struct rule_context *context, const struct line_event *event)
