@@ -123,7 +123,8 @@ static void report_length(struct rule_context *context, const struct line_event 
     incident.expected = expected.text;
     incident.observed = observed.text;
     rule_report(context, &incident, "%s%s is too %s: %s, not %" PRId64 "%s", pdo->is_tpdo ? "" : "the master's ",
-                pdo_name(pdo->index).text, is_short ? "short" : "long", observed.text, length->expected, follows_misprint ? " (that length follows a misprint in the mapping of the profile)" : "");
+                pdo_name(pdo->index).text, is_short ? "short" : "long", observed.text, length->expected,
+                follows_misprint ? " (that length follows a misprint in the mapping of the profile)" : "");
 }
 
 static void count_rpdos(struct rule_context *context, const struct line_event *event)

@@ -1,6 +1,7 @@
 /* Emergencies and the error register. */
 #include "canopen/emcy.h"
 #include "conformance/live/bench/emcy_trigger.h"
+#include "conformance/live/bench/frame_rules.h"
 #include "conformance/live/bench/period.h"
 #include "conformance/live/checks/cob_id_rules.h"
 
@@ -47,13 +48,9 @@ static void check_frame(struct bench *bench)
 {
     struct frame emergency;
     enum emcy_trigger way = TRIGGER_HEARTBEAT_LOSS;
-    if (!bench_trigger_emcy(bench, &emergency, &way)) {
-        return;
-    }
-    if (bench_tests(bench, emergency.length != FRAME_CLASSIC_SIZE)) {
-        bench_compare(bench,
-                      bench_breach(bench, BY_STANDARD, NOWHERE, "an emergency has %u bytes, not 8", emergency.length),
-                      label_format("8 bytes"), frame_text(&emergency));
+    const uint64_t from = bench_cursor(bench);
+    if (bench_trigger_emcy(bench, &emergency, &way) && !bench_apply_rule(bench, from, "traffic.emcy-frame")) {
+        bench_skip(bench, "the node's emergencies are on the CAN-ID of another service; see emcy.cob-id");
     }
 }
 

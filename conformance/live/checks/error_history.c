@@ -10,14 +10,14 @@ enum {
 };
 
 /* The codes of the newest errors. The rest of an entry is the manufacturer's. */
-struct history {
+struct error_history {
     int64_t count;
     uint16_t codes[NEWEST_ENTRIES];
 };
 
-static struct history read_history(struct bench *bench)
+static struct error_history read_history(struct bench *bench)
 {
-    struct history history = {0};
+    struct error_history history = {0};
     size_t errors = 0;
     bench_read(bench, bench_item(bench, OD_ERROR_HISTORY, 0), &history.count);
     for (int64_t sub = 1; sub <= earlier(history.count, NEWEST_ENTRIES); sub++) {
@@ -30,7 +30,7 @@ static struct history read_history(struct bench *bench)
 }
 
 /* `age` is 0 for the newest error. */
-static bool expect_entry(struct bench *bench, const struct history *history, unsigned age, uint16_t wanted,
+static bool expect_entry(struct bench *bench, const struct error_history *history, unsigned age, uint16_t wanted,
                          uint16_t latest)
 {
     const uint16_t code = history->codes[age];
@@ -65,7 +65,7 @@ static void check_history(struct bench *bench)
         return;
     }
     const uint16_t first = emcy_code_of(&emergency);
-    struct history history = read_history(bench);
+    struct error_history history = read_history(bench);
     if (!expect_entry(bench, &history, 0, first, first) || !has_room_for_two(bench)) {
         return;
     }

@@ -3,8 +3,10 @@
 
 static struct outcome analyze_rpdo(const char *data)
 {
-    return shell("for i in 1 2 3 4 5; do echo \"(1.${i}00) can0 080#\"; echo \"(1.${i}01) can0 204#%s\"; done >r.log && "
-                 "cia420 analyze r.log --device 4=coextruder-advanced --only 'traffic.*length'", data);
+    return shell(
+        "for i in 1 2 3 4 5; do echo \"(1.${i}00) can0 080#\"; echo \"(1.${i}01) can0 204#%s\"; done >r.log && "
+        "cia420 analyze r.log --device 4=coextruder-advanced --only 'traffic.*length'",
+        data);
 }
 
 static void six_bytes_warn_and_name_the_misprint(void)
