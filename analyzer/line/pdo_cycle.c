@@ -12,7 +12,6 @@ enum {
     FREE_MISSES = 2,      /* what one faulty frame causes */
     SETTLING_FRAMES = 16, /* before the period and the window that were measured are final */
     RPDO_STREAK = 25,     /* cycles show that the master sends an RPDO cyclically */
-    LATENCY_WEIGHT = 8,   /* of the past against a new sample */
 };
 
 static bool is_cyclic(uint8_t type)
@@ -169,7 +168,7 @@ static void take_punctual(struct line_pdo *pdo)
             node_count_add(&pdo->sync->tally.late, pdo->node->id);
         }
     }
-    cycle->usual_latency += (latency - cycle->usual_latency) / LATENCY_WEIGHT;
+    cycle->usual_latency += (latency - cycle->usual_latency) / PDO_LATENCY_WEIGHT;
     cycle->usual_interval = (int64_t)cycle->every * pdo->sync->period;
     cycle->in_step = cycle->slip.kind == SLIP_NONE && cycle->is_trusted && pdo->counted > SETTLING_FRAMES;
     cycle->prompt_latency = earlier(pdo->window, pdo->sync->period / 2);
@@ -289,9 +288,10 @@ static void take_rpdo(struct pdo_cycle *cycle, uint64_t now, uint64_t span)
         cycle->repeats &&
         (cycle->streak >= RPDO_STREAK ||
          (now - cycle->first_cycle >= RPDO_STREAK && cycle->hits >= SLOW_STREAK && cycle->misses <= FREE_MISSES));
+    cycle->in_step = cycle->is_cyclic_rpdo;
 }
 
-__attribute__((noinline)) static void take_in_full(struct line_pdo *pdo)
+void pdo_cycle_take_in_full(struct line_pdo *pdo)
 {
     struct pdo_cycle *cycle = &pdo->cycle;
     const uint64_t now = pdo->sync->count;
@@ -314,23 +314,4 @@ __attribute__((noinline)) static void take_in_full(struct line_pdo *pdo)
         cycle->last_cycle = now;
         cycle->irregular_at_last = pdo->sync->irregular_cycles;
     }
-}
-
-/* Most TPDOs come in their turn and as soon as ever, and those need only be counted. */
-void pdo_cycle_take(struct line_pdo *pdo, const struct kept_frame *frame)
-{
-    struct pdo_cycle *cycle = &pdo->cycle;
-    const uint64_t now = pdo->sync->count;
-    const int64_t latency = frame->time - pdo->sync->last.time;
-    if (!cycle->in_step || now != cycle->last_cycle + cycle->every ||
-        cycle->irregular_at_last != pdo->sync->irregular_cycles || latency > cycle->prompt_latency) {
-        take_in_full(pdo);
-        return;
-    }
-    timing_add(&pdo->latency, latency);
-    cycle->usual_latency += (latency - cycle->usual_latency) / LATENCY_WEIGHT;
-    cycle->last_cycle = now;
-    pdo->counted++;
-    pdo->node->alive_cycle = now;
-    pdo->sync->tally.answers++;
 }

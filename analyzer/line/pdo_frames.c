@@ -1,6 +1,5 @@
 #include "analyzer/line/pdo_frames.h"
 
-#include "analyzer/line/pdo_cycle.h"
 #include "analyzer/line/pdo_deviation.h"
 #include "canopen/nmt.h"
 #include "canopen/pdo.h"
@@ -67,17 +66,7 @@ static bool fits_usual_length(struct line_pdo *pdo, const struct kept_frame *fra
     return false;
 }
 
-/* True if the frame is like the last. */
-static inline bool note_repeat(struct line_pdo *pdo, const struct kept_frame *frame)
-{
-    if (frame->data != pdo->last.data || frame->length != pdo->last.length) {
-        return false;
-    }
-    pdo->cycle.repeats |= pdo->count > 0 && pdo->last_cycle != pdo->sync->count;
-    return true;
-}
-
-static void take_values(struct line_pdo *pdo, const struct message *message)
+void pdo_take_values(struct line_pdo *pdo, const struct message *message)
 {
     const size_t count = message->signal_count < pdo->value_count ? message->signal_count : pdo->value_count;
     for (size_t i = 0; i < count; i++) {
@@ -89,22 +78,6 @@ static void take_values(struct line_pdo *pdo, const struct message *message)
         }
     }
     pdo->is_current = true;
-}
-
-static inline void take_time(struct line_pdo *pdo, const struct kept_frame *frame)
-{
-    pdo_cycle_take(pdo, frame);
-    pdo->last = *frame;
-    pdo->last_cycle = pdo->sync->count;
-    pdo->count++;
-}
-
-void pdo_take_steady(struct line_pdo *pdo, const struct message *message, const struct kept_frame *frame)
-{
-    if (!note_repeat(pdo, frame) || !pdo->is_current) {
-        take_values(pdo, message);
-    }
-    take_time(pdo, frame);
 }
 
 void pdo_take(struct line_pdo *pdo, const struct message *message, const struct kept_frame *frame)
@@ -131,9 +104,9 @@ void pdo_take(struct line_pdo *pdo, const struct message *message, const struct 
     if (is_readable) {
         pdo_take_steady(pdo, message, frame);
     } else {
-        note_repeat(pdo, frame);
+        pdo_note_repeat(pdo, frame);
         pdo->is_current = false;
-        take_time(pdo, frame);
+        pdo_take_time(pdo, frame);
     }
 }
 

@@ -1,7 +1,7 @@
 /* The frames of each PDO: their length, then their values and their cycle. */
 #pragma once
 
-#include "analyzer/line/pdo.h"
+#include "analyzer/line/pdo_cycle.h"
 
 /* Whether the frame is one of `pdo` with the layout and length as before, which is most frames. */
 static inline bool pdo_is_steady(const struct line_pdo *pdo, const struct message *message)
@@ -11,7 +11,34 @@ static inline bool pdo_is_steady(const struct line_pdo *pdo, const struct messag
            message->pdo->index == pdo->index;
 }
 
-void pdo_take_steady(struct line_pdo *pdo, const struct message *message, const struct kept_frame *frame);
+void pdo_take_values(struct line_pdo *pdo, const struct message *message);
+
+/* True if the frame is like the last. */
+static inline bool pdo_note_repeat(struct line_pdo *pdo, const struct kept_frame *frame)
+{
+    if (frame->data != pdo->last.data || frame->length != pdo->last.length) {
+        return false;
+    }
+    pdo->cycle.repeats |= pdo->count > 0 && pdo->last_cycle != pdo->sync->count;
+    return true;
+}
+
+static inline void pdo_take_time(struct line_pdo *pdo, const struct kept_frame *frame)
+{
+    pdo_cycle_take(pdo, frame);
+    pdo->last = *frame;
+    pdo->last_cycle = pdo->sync->count;
+    pdo->count++;
+}
+
+static inline void pdo_take_steady(struct line_pdo *pdo, const struct message *message, const struct kept_frame *frame)
+{
+    if (!pdo_note_repeat(pdo, frame) || !pdo->is_current) {
+        pdo_take_values(pdo, message);
+    }
+    pdo_take_time(pdo, frame);
+}
+
 void pdo_take(struct line_pdo *pdo, const struct message *message, const struct kept_frame *frame);
 
 /* The next frame of each is taken in full, even if it is like the last. */
