@@ -145,6 +145,16 @@ static bool freeze_first_tpdo(struct injector *injector, struct frame *frame)
     return true;
 }
 
+static bool repeat_as_fourth_tpdo(struct injector *injector, struct frame *frame)
+{
+    if (is_first_tpdo(injector, frame)) {
+        const struct frame copy =
+            frame_make(frame->id + (PREDEFINED_PDOS - 1) * ID_PDO_STEP, frame->data, frame->length);
+        injector_send(injector, &copy, 0);
+    }
+    return true;
+}
+
 static bool note_start_from_stopped(struct injector *injector, struct frame *frame)
 {
     if (device_command_in(injector->device, frame) == NMT_START && injector->device->state != NMT_OPERATIONAL) {
@@ -239,6 +249,8 @@ const struct fault tpdo_faults[] = {
     {"inhibit-in-milliseconds", "Takes the inhibit time in units of 1 ms", "timing.inhibit", TPDOS(PDO_SUB_INHIBIT),
      .value = 1000, .misread = misread_by_percent},
     {"tpdo-frozen", "TPDO 1 keeps the data of its first frame", "pdo.follows", "saw", .outgoing = freeze_first_tpdo},
+    {"undeclared-tpdo", "Also sends TPDO 1 on the identifier of TPDO 4, which it does not have", "pdo.invalid", "saw",
+     .outgoing = repeat_as_fourth_tpdo},
     {"tpdo-not-resumed", "Sends no TPDO when it is started from Stopped", "pdo.resume", TPDOS(PDO_SUB_COB_ID),
      .incoming = note_start_from_stopped, .outgoing = drop_tpdos_if_noted},
     {"new-id-ignored", "A TPDO takes a new identifier, but stays on its pre-defined one", "pdo.new-id", "cia301",

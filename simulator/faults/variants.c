@@ -222,6 +222,24 @@ static bool check_mapping_at_count(struct injector *injector, struct frame *fram
     return !is_wrong_entry || overlook_target(injector, frame);
 }
 
+/* Not where the profile table defines the COB-ID. */
+static bool requests_free_cob_id(const struct injector *injector)
+{
+    const struct profile_entry *row =
+        profile_entry(injector->device->profile, sdo_index(&injector->request), PDO_SUB_COB_ID);
+    return requests_target(injector) && row != NULL && row->range.count == 0;
+}
+
+static bool send_in_29_bits(struct injector *injector, struct frame *frame)
+{
+    if (is_tpdo(injector, frame)) {
+        const int64_t cob_id = device_value(injector->device, injector_pdo(injector, frame)->pdo.index, PDO_SUB_COB_ID);
+        frame->flags |= (cob_id & COB_ID_EXTENDED) != 0 ? FRAME_EXTENDED : 0;
+    }
+    return !requests_free_cob_id(injector) || (sdo_data(&injector->request) & COB_ID_EXTENDED) == 0 ||
+           overlook_target(injector, frame);
+}
+
 const struct fault variants[] = {
     {"slow-replies", "Each SDO reply takes 40 ms", .value = 40 * MILLISECOND, .outgoing = delay_replies,
      .kind = FAULT_VARIANT},
@@ -252,6 +270,8 @@ const struct fault variants[] = {
      .outgoing = check_mapping_at_count, .kind = FAULT_VARIANT},
     {"start-value-counts-as-first", "A TPDO of type n comes at the n-th SYNC, counted from that with its start value",
      .incoming = count_from_start_value, .kind = FAULT_VARIANT},
+    {"extended-tpdos", "A TPDO takes bit 29 in its COB-ID, and is then sent as a 29-bit frame", TPDOS(PDO_SUB_COB_ID),
+     .value = COB_ID_EXTENDED, .outgoing = send_in_29_bits, .misread = misread_without_bits, .kind = FAULT_VARIANT},
     {"other-master", "Another master sends SYNC and heartbeats", .tick = talk_as_master, .kind = FAULT_OF_BUS},
     {0},
 };

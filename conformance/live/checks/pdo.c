@@ -147,17 +147,26 @@ static bool is_valid_on(const struct bench *bench, uint32_t id)
     return false;
 }
 
-/* The whole run so far is the evidence, and it can only count against the node. */
-static void judge_unused_ids(struct bench *bench)
+static bool is_counted(struct sync_producer *producer, uint32_t id)
 {
-    /* Where no TPDO is valid, the bench itself has switched one on. */
-    bool has_valid = false;
-    for (uint32_t n = 0; n < PREDEFINED_PDOS; n++) {
-        has_valid |= is_valid_on(bench, ID_TPDO1 + n * ID_PDO_STEP + bench->node);
+    bool is_found = false;
+    FOR_EACH_TPDO(tpdo, producer)
+    {
+        is_found |= (tpdo->pdo.cob_id & COB_ID_MASK) == id;
     }
-    for (uint16_t n = has_valid ? 0 : 1; n < PREDEFINED_PDOS && !bench->tap.node_scan.has_master; n++) {
+    return is_found;
+}
+
+/* The node's other pre-defined identifiers should be silent too. That earns no pass, since nothing shows them in use.
+ */
+static void judge_unused_ids(struct sync_producer *producer, uint64_t from)
+{
+    struct bench *bench = producer->bench;
+    for (uint16_t n = 0; n < PREDEFINED_PDOS && !bench->tap.node_scan.has_master; n++) {
         const uint32_t id = ID_TPDO1 + (uint32_t)n * ID_PDO_STEP + bench->node;
-        if (bench->tap.id_in_use[id] && !is_valid_on(bench, id) && !bench_has_failed(bench, "timing.missing")) {
+        uint64_t cursor = from;
+        if (!is_valid_on(bench, id) && !is_counted(producer, id) &&
+            bench_await(bench, &cursor, id, bench_now(bench)) != NULL) {
             bench_breach(bench, BY_STANDARD, place_of_object((uint16_t)(OD_TPDO_COMMUNICATION + n)),
                          "frames came on %03Xh, though no valid TPDO has that identifier", id);
         }
@@ -170,8 +179,10 @@ static void check_invalid(struct bench *bench)
     if (!tpdos_flow(&producer, bench)) {
         return;
     }
+    const uint64_t from = bench_cursor(bench);
+    run_quiet_cycles(&producer);
+    judge_unused_ids(&producer, from);
     bench_command(bench, NMT_ENTER_PRE_OPERATIONAL);
-    judge_unused_ids(bench);
     if (!sync_producer_keep(&producer, switch_off)) {
         return;
     }

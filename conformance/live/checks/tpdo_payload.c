@@ -11,7 +11,7 @@ enum {
 };
 
 /* A whole number in a TPDO. */
-struct field {
+struct tpdo_field {
     struct tpdo_counter *tpdo;
     const struct item *item;
     unsigned offset; /* in bits */
@@ -20,15 +20,15 @@ struct field {
     bool has_varied; /* in the frames */
 };
 
-struct fields {
-    struct field all[MOST_FIELDS];
+struct tpdo_fields {
+    struct tpdo_field all[MOST_FIELDS];
     size_t count;
 };
 
 #define FOR_EACH_FIELD(name, fields) \
-    for (struct field * (name) = (fields)->all; (name) < (fields)->all + (fields)->count; (name)++)
+    for (struct tpdo_field * (name) = (fields)->all; (name) < (fields)->all + (fields)->count; (name)++)
 
-static void collect_fields(struct sync_producer *producer, struct fields *fields)
+static void collect_fields(struct sync_producer *producer, struct tpdo_fields *fields)
 {
     fields->count = 0;
     FOR_EACH_TPDO(tpdo, producer)
@@ -37,7 +37,7 @@ static void collect_fields(struct sync_producer *producer, struct fields *fields
         for (size_t i = 0; i < tpdo->pdo.count && fields->count < MOST_FIELDS; offset += tpdo->pdo.mapped[i++].bits) {
             const struct item *item = bench_item(producer->bench, tpdo->pdo.mapped[i].index, tpdo->pdo.mapped[i].sub);
             if (item != NULL && item_is_number(item) && tpdo->pdo.mapped[i].bits == 8 * item->size) {
-                fields->all[fields->count++] = (struct field){tpdo, item, offset};
+                fields->all[fields->count++] = (struct tpdo_field){tpdo, item, offset};
             }
         }
     }
@@ -53,7 +53,7 @@ static void await_all(struct sync_producer *producer)
 }
 
 /* False if the last cycle brought no frame that is long enough. */
-static bool get_carried(const struct field *field, int64_t *value)
+static bool get_carried(const struct tpdo_field *field, int64_t *value)
 {
     const struct frame *frame = &field->tpdo->first.frame;
     const unsigned bits = (unsigned)(8 * field->item->size);
@@ -69,7 +69,7 @@ static bool is_plausible(int64_t before, int64_t carried, int64_t after)
            (double)carried <= (double)later(before, after) + margin;
 }
 
-static void compare_payload(struct sync_producer *producer, const struct field *field)
+static void compare_payload(struct sync_producer *producer, const struct tpdo_field *field)
 {
     struct bench *bench = producer->bench;
     const struct item *item = field->item;
@@ -100,7 +100,7 @@ static void compare_payload(struct sync_producer *producer, const struct field *
 
 static void compare_payloads(struct sync_producer *producer)
 {
-    struct fields fields;
+    struct tpdo_fields fields;
     collect_fields(producer, &fields);
     FOR_EACH_FIELD(field, &fields)
     {
@@ -126,7 +126,9 @@ void expect_new_mapping(struct bench *bench, const struct pdo *pdo)
     sync_producer_init(&producer, bench);
     struct tpdo_counter *tpdo = &producer.tpdos[producer.count++];
     tpdo->pdo = *pdo;
-    sync_producer_configure(&(struct sync_producer){bench, {*tpdo}, 1}, PDO_SUB_SYNC_START, 0);
+    struct sync_producer copy = producer; /* which may forget a TPDO that has no start value */
+    sync_producer_configure(&copy, PDO_SUB_SYNC_START, 0);
+    bench_ensure(bench, OD_SYNC_WINDOW, 0, 0);
     if (!sync_producer_configure(&producer, PDO_SUB_TYPE, PDO_TYPE_EVERY_SYNC) ||
         !(pdo->count == 0 ? sync_producer_start(&producer)
                           : expect_flow(&producer, BY_CIA_301("7.5.2.38"), "after its mapping was changed"))) {
@@ -144,7 +146,7 @@ void expect_new_mapping(struct bench *bench, const struct pdo *pdo)
     }
 }
 
-static void watch(struct sync_producer *producer, struct fields *fields, unsigned cycles)
+static void watch(struct sync_producer *producer, struct tpdo_fields *fields, unsigned cycles)
 {
     for (unsigned cycle = 0; cycle < cycles; cycle++) {
         await_all(producer);
@@ -157,7 +159,7 @@ static void watch(struct sync_producer *producer, struct fields *fields, unsigne
 }
 
 /* It takes two reads that differ from the frames, so that a value which only flickers does not count. */
-static void judge_following(struct sync_producer *producer, struct fields *fields, const struct field *field)
+static void judge_following(struct sync_producer *producer, struct tpdo_fields *fields, const struct tpdo_field *field)
 {
     struct bench *bench = producer->bench;
     int64_t value = 0;
@@ -186,7 +188,7 @@ static void check_follows(struct bench *bench)
 {
     struct sync_producer producer;
     struct rpdo_probe probe;
-    struct fields fields;
+    struct tpdo_fields fields;
     const bool has_rpdo = bench->settings->allow.motion && rpdo_prepare(&probe, bench, PDO_TYPE_EVERY_SYNC);
     if (!tpdos_flow(&producer, bench)) {
         return;
