@@ -7,9 +7,9 @@
 const struct fault *fault_at(size_t position)
 {
     static const struct fault *const tables[] = {
-        entry_faults, sdo_faults,           sdo_channel_faults, nmt_faults,     error_control_faults, monitoring_faults,
-        tpdo_faults,  parameter_faults,     sync_faults,        emcy_faults,    storage_faults,       rpdo_faults,
-        line_faults,  line_protocol_faults, variants,           machine_faults, master_faults};
+        entry_faults, sdo_faults,       sdo_channel_faults,   nmt_faults,  error_control_faults, monitoring_faults,
+        tpdo_faults,  parameter_faults, sync_faults,          emcy_faults, storage_faults,       rpdo_faults,
+        lss_faults,   line_faults,      line_protocol_faults, variants,    machine_faults,       master_faults};
     for (size_t i = 0; i < COUNT_OF(tables); i++) {
         for (const struct fault *fault = tables[i]; fault->name != NULL; fault++) {
             if (position-- == 0) {

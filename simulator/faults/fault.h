@@ -61,6 +61,7 @@ extern const struct fault storage_faults[];
 extern const struct fault tpdo_faults[];
 extern const struct fault rpdo_faults[];
 extern const struct fault parameter_faults[];
+extern const struct fault lss_faults[];
 extern const struct fault line_faults[];
 extern const struct fault line_protocol_faults[];
 extern const struct fault variants[];

@@ -64,6 +64,18 @@ static void changes_nothing_on_bad_input(void)
     }
 }
 
+static void finds_and_numbers_a_node_without_a_node_id(void)
+{
+    const struct outcome scan = shell("cia420 scan --bus sim:saw --fault unconfigured");
+    EXPECT_INT(scan.status, 0);
+    EXPECT_CONTAINS(scan.out, "'cia420 lss find --bus sim:saw'");
+    EXPECT_CONTAINS(shell("cia420 test --bus sim:saw --fault unconfigured 2>&1").out, "'cia420 lss find'");
+    EXPECT_CONTAINS(lss("find --fault unconfigured").out, "none  FFFFFFFF:00000001:00010000:0000000A\n");
+    EXPECT_LACKS(frames(), "7E5#1");
+    EXPECT_CONTAINS(lss("set --fault unconfigured --new-node 12").out, "is now node 12\nnothing is stored yet");
+    EXPECT_LACKS(frames(), "7E5#17");
+}
+
 static void scan_asks_no_lss_question_beside_a_master(void)
 {
     EXPECT_INT(shell("cia420 scan --bus sim:line --record lss.log").status, 0);
@@ -73,7 +85,11 @@ static void scan_asks_no_lss_question_beside_a_master(void)
 }
 
 const struct test_case test_cases[] = {
-    TEST(sets_node_id_and_bit_rate_and_stores),        TEST(sends_nothing_after_it_activates_a_bit_rate),
-    TEST(takes_the_node_id_back_if_a_step_is_refused), TEST(changes_nothing_on_bad_input),
-    TEST(scan_asks_no_lss_question_beside_a_master),   {0},
+    TEST(sets_node_id_and_bit_rate_and_stores),
+    TEST(sends_nothing_after_it_activates_a_bit_rate),
+    TEST(takes_the_node_id_back_if_a_step_is_refused),
+    TEST(changes_nothing_on_bad_input),
+    TEST(finds_and_numbers_a_node_without_a_node_id),
+    TEST(scan_asks_no_lss_question_beside_a_master),
+    {0},
 };

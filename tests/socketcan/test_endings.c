@@ -66,6 +66,8 @@ static void a_saw_that_vanishes_is_the_first_and_last_line_and_leaves_a_file(voi
     EXPECT_INT(dictionary_entry(eds_dictionary(file), 0x6003, 0)->configured.integer, 4321);
     EXPECT_INT(dictionary_entry(eds_dictionary(file), 0x6020, 0)->configured.kind, VALUE_ABSENT);
     eds_free(file);
+    EXPECT_CONTAINS(shell("cia420 restore node10-as-found-1.dcf --bus sim:saw --allow-motion").out,
+                    "-> 4321 (4321 pulse/m)\n1 setting written and read back");
 }
 
 static void a_write_that_nobody_acknowledges_never_reaches_the_saw(void)
