@@ -116,6 +116,11 @@ static bool keep_error(struct injector *injector, struct frame *frame)
     return !is_heartbeat_of_other || !emcy_producer_has(injector->device, EMCY_HEARTBEAT);
 }
 
+static bool accept_extended_id(struct injector *injector, struct frame *frame)
+{
+    return (sdo_data(&injector->request) & COB_ID_EXTENDED) == 0 || overlook_target(injector, frame);
+}
+
 const struct fault emcy_faults[] = {
     {"wrong-emcy-id", "1014h starts as 100h, and nothing can be stored", "emcy.cob-id", .target = {OD_EMCY_COB_ID},
      .value = OTHER_ID, .edit = edit_default_without_storage},
@@ -153,5 +158,9 @@ const struct fault emcy_faults[] = {
      .target = {OD_ERROR_HISTORY}, .value = ABORT_TOO_HIGH, .outgoing = refuse_with_other_code},
     {"latched-errors", "A lost heartbeat stays an error when the heartbeat is back", .target = {OD_EMCY_COB_ID},
      .incoming = keep_error, .kind = FAULT_VARIANT},
+    {"extended-emcy-id", "1014h takes bit 29, and then no 11-bit emergency comes", .target = {OD_EMCY_COB_ID},
+     .outgoing = accept_extended_id, .kind = FAULT_VARIANT},
+    {"long-emcy-inhibit", "Holds emergencies back for ten times the inhibit time", .target = {OD_EMCY_INHIBIT},
+     .value = 1000, .misread = misread_by_percent, .kind = FAULT_VARIANT},
     {0},
 };

@@ -109,6 +109,26 @@ static bool keep_over_reset(struct injector *injector, struct frame *frame)
     return false;
 }
 
+static void add_module_list(const struct fault *fault, struct dictionary *dictionary)
+{
+    (void)fault;
+    if (dictionary_object(dictionary, OD_MODULE_LIST) == NULL) {
+        struct object *object = dictionary_add_object(dictionary, OD_MODULE_LIST, OBJECT_ARRAY, "Module list");
+        add_variable(dictionary, object, 0, TYPE_UNSIGNED8);
+        add_variable(dictionary, object, 1, TYPE_UNSIGNED16);
+    }
+}
+
+static bool have_no_module(struct injector *injector, struct frame *frame)
+{
+    if (!injector_is_reply(injector, frame, SDO_REQUEST_UPLOAD, SDO_REPLY_UPLOAD) ||
+        sdo_index(&injector->request) != OD_MODULE_LIST || sdo_sub(&injector->request) == 0) {
+        return true;
+    }
+    injector_abort(injector, ABORT_NO_DATA);
+    return false;
+}
+
 const struct fault entry_faults[] = {
     {"no-further-device-type", "1000h announces several logical devices, and 67FFh is missing", "od.device-type", "saw",
      .target = {OD_DEVICE_TYPE}, .value = (int64_t)SEVERAL_DEVICES << 16 | CIA420_PROFILE_NUMBER, .edit = edit_default},
@@ -166,5 +186,9 @@ const struct fault entry_faults[] = {
      .target = {0x6020}, .value = 1, .edit = edit_default_without_storage},
     {"wrong-set-maximum", "6003h does not start as 6001h, and nothing can be stored", "od.default", "corrugator",
      .target = {0x6003}, .value = 1, .edit = edit_default_without_storage},
+    {"write-only-guard-time", "100Ch cannot be read", "od.readable", .target = {OD_GUARD_TIME}, .value = ACCESS_WO,
+     .edit = edit_access},
+    {"empty-module-list", "Has 1027h, and no module attached", .edit = add_module_list, .outgoing = have_no_module,
+     .kind = FAULT_VARIANT},
     {0},
 };

@@ -60,6 +60,8 @@ static void emcy_findings(void)
         {"no-error-reset", "emcy.inhibit", VERDICT_SKIP, "", "two emergencies in quick succession"},
         {"latched-errors", "emcy.error-reset", VERDICT_SKIP, "", "does not show that the error ends"},
         {"emcy-inhibit-in-microseconds", "emcy.inhibit", VERDICT_FAIL, "1015:00", "within the inhibit time of 80 ms"},
+        {"long-emcy-inhibit", "emcy.inhibit", VERDICT_WARN, "1015:00", "the unit is 100"},
+        {"extended-emcy-id", "emcy.cob-id-changes", VERDICT_PASS, "", "its 29-bit frames were not tested"},
         {"emcy-on-request", "emcy.remote", VERDICT_FAIL, "", "answers a remote request"},
         {"emcy-in-stopped", "emcy.stopped", VERDICT_FAIL, "", "while the node was Stopped"},
         {"history-stays-empty", "emcy.history", VERDICT_FAIL, "1003:01", "the newest entry is empty"},

@@ -6,6 +6,9 @@ static void dictionary_findings(void)
     static const struct expected_finding rows[] = {
         {"no-further-device-type", "od.device-type", VERDICT_FAIL, "1000:00", "neither 67FFh nor its like"},
         {"high-word-without-profile", "od.device-type", VERDICT_FAIL, "1000:00", "the high word is 0001h", "cia301"},
+        {"write-only-guard-time", "od.readable", VERDICT_FAIL, "100C:00", "a read of this readable entry was aborted"},
+        {"empty-module-list", "od.readable", VERDICT_PASS, "", "can be read"},
+        {"empty-module-list", "od.sub-indices", VERDICT_PASS, "", "end where sub-index 0 says"},
         {"name-not-ascii", "od.strings", VERDICT_FAIL, "1008:00", "character 2 is E4h"},
         {"error-without-generic-bit", "od.error-register", VERDICT_FAIL, "1001:00", "bit 0 (generic error) is clear"},
         {"fault-bit-stuck", "od.no-fault", VERDICT_WARN, "6030:00", "the fault bit is set"},
