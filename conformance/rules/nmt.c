@@ -29,7 +29,8 @@ static void report_layout(struct rule_context *context, const struct line_event 
 struct open_commands {
     bool is_open;
     uint8_t command;
-    int64_t busy_time; /* of the first */
+    int64_t time;      /* of the first */
+    int64_t busy_time; /* likewise */
     unsigned reports;  /* of another state, since then */
     bool had_error;
     size_t count; /* that have not been reported */
@@ -45,6 +46,7 @@ static void take_command(struct rule_context *context, const struct line_event *
         rule_forget(context, event);
         open->is_open = !nmt_command_is_reset(command) && line->clock.timed && command_binds_node(context);
         open->command = command;
+        open->time = line->clock.now;
         open->busy_time = clock_busy_time(&line->clock);
     }
     if (open->count < MOST_OPEN_COMMANDS) {
@@ -58,6 +60,17 @@ static void note_error(struct rule_context *context, const struct line_event *ev
     ((struct open_commands *)context->state)->had_error = true;
 }
 
+/* A node may be started and fall back between two heartbeats. Its TPDOs then show that it obeyed. */
+static bool has_run_since(const struct line_node *node, int64_t time)
+{
+    for (size_t i = 0; i < node->pdo_count; i++) {
+        if (node->pdos[i]->is_tpdo && node->pdos[i]->count > 0 && node->pdos[i]->last.time > time) {
+            return true;
+        }
+    }
+    return node->is_running;
+}
+
 static void judge_state(struct rule_context *context, const struct line_event *event)
 {
     struct open_commands *open = context->state;
@@ -67,7 +80,7 @@ static void judge_state(struct rule_context *context, const struct line_event *e
     if (!open->is_open) {
         return;
     }
-    if (state == target || (target == NMT_OPERATIONAL && context->node->is_running)) {
+    if (state == target || (target == NMT_OPERATIONAL && has_run_since(context->node, open->time))) {
         rule_exercise(context, event);
         rule_forget(context, event);
         return;

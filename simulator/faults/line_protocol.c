@@ -119,6 +119,14 @@ static bool answer_for_another_entry(struct injector *injector, struct frame *fr
     return true;
 }
 
+static bool set_unused_bit(struct injector *injector, struct frame *frame)
+{
+    if (injector_is_reply(injector, frame, SDO_REQUEST_DOWNLOAD, SDO_REPLY_DOWNLOAD)) {
+        frame->data[0] |= 1;
+    }
+    return true;
+}
+
 const struct fault line_protocol_faults[] = {
     {"line-long-sync", "One SYNC has two bytes", LINE("traffic.sync-frame", "master"), .outgoing = lengthen_sync},
     {"line-sync-counter", "The master's SYNC counter counts in twos", LINE("traffic.sync-counter", "master"),
@@ -148,6 +156,8 @@ const struct fault line_protocol_faults[] = {
      .value = ID_EMCY, .tick = speak_while_stopped},
     {"line-wrong-entry", "The saw answers the master's first read with another entry",
      LINE("traffic.sdo-protocol", "saw"), .outgoing = answer_for_another_entry},
+    {"line-unused-sdo-bit", "The saw sets an unused bit in its replies to writes", LINE("traffic.sdo-fields", "saw"),
+     .outgoing = set_unused_bit},
     {"line-shared-node-id", "A second device answers the reads that go to the saw", LINE("traffic.node-id", "saw"),
      .outgoing = answer_twice},
     {"line-unannounced-output", "The co-extruder reports an output that its configuration word does not announce",

@@ -109,16 +109,23 @@ static void without_canopen_there_is_no_verdict(void)
     EXPECT_CONTAINS(read_file("r.xml"), "absent.log");
 }
 
-static void the_sample_recordings_fail_no_device(void)
+static void the_sample_recordings_fail_only_for_what_they_show(void)
 {
     const char *samples = getenv("CIA420_SAMPLES");
     if (samples == NULL) {
-        printf("(not run: CIA420_SAMPLES is not set) ");
+        skip_case("CIA420_SAMPLES is not set, so no sample was read");
         return;
     }
     const struct outcome all = shell("for f in \"$CIA420_SAMPLES\"/traces/*; do cia420 analyze \"$f\"; done");
-    EXPECT_LACKS(all.out, ": fail: ");
-    EXPECT_CONTAINS(all.out, "node 9: warn: heartbeat lost, at 1.941 s");
+    write_file("all.txt", all.out);
+    /* Each of these stands so in its recording. */
+    EXPECT_STRING(shell("grep ': fail: ' all.txt | sed 's/, at .*//'").out,
+                  "node 3: fail: an EMCY frame has 0 bytes, not 8 bytes\n"
+                  "node 9: fail: an EMCY frame has 0 bytes, not 8 bytes\n"
+                  "master: fail: a TIME frame has 8 bytes, not 6 bytes\n"
+                  "node 15: fail: the node aborts with 05000000h, which is not in Table 22\n"
+                  "node 15: fail: the node stays Pre-operational after NMT start\n");
+    EXPECT_CONTAINS(all.out, "master: warn: node 9: heartbeat lost, at 1.941 s");
     EXPECT_CONTAINS(all.out, "the node is Stopped, where it serves no SDO");
 }
 
@@ -155,7 +162,7 @@ const struct test_case test_cases[] = {
     TEST(a_mapping_that_only_a_description_gives_may_have_been_rewritten),
     TEST(a_pipe_that_is_interrupted_still_reports),
     TEST(without_canopen_there_is_no_verdict),
-    TEST(the_sample_recordings_fail_no_device),
+    TEST(the_sample_recordings_fail_only_for_what_they_show),
     TEST(the_recording_of_a_clean_test_fails_no_device),
     TEST(a_shared_node_id_is_the_same_finding_for_every_command),
     {0},

@@ -80,6 +80,7 @@ static const struct {
      "stays Pre-operational after NMT start, at 0.350 s; also at 0.850 s, 1.350 s", 3},
     {"0*20+100:70A#05 350:000#020A", "10 fail nmt-command", "stays Operational after NMT stop", 1},
     {BOOT "100*19+100:70A#7F 350:000#010A 360:08A#0010010000000000", "10 warn nmt-command; 10 warn emcy", "error", 1},
+    {BOOT "1400*3+1400:70A#7F 1500:000#010A 1510:18A#0100", ""},
     {"0*20+100:701#05 350:000#0200", ""},
     {"0:000#020A 1000*20+100:70A#05", ""},
 
