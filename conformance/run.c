@@ -66,7 +66,6 @@ struct result *run_vbreach(struct run *run, const struct check *check, enum basi
 {
     struct result *result = run_vreport(run, check, verdict_of_breach(basis), place, format, arguments);
     result->basis = basis;
-    result->inferred = basis == BASIS_INFERRED;
     return result;
 }
 

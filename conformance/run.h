@@ -39,7 +39,6 @@ struct result {
     const char *setup;              /* of a live node: its NMT state and what the check had written; or NULL */
     const char *clause;             /* starts as the check's source */
     const char *excerpt;            /* the text of `place.line`, or NULL */
-    bool inferred;                  /* rests on a fact that no text states */
     uint64_t repeats;               /* like findings folded into this one */
     struct folded_place *elsewhere; /* the other objects of those findings; see run_fold() */
     struct folded_place *last_elsewhere;

@@ -64,7 +64,7 @@ bool result_is_skip(const struct result *result)
 
 bool result_is_inferred(const struct result *result)
 {
-    return result->inferred || (result->basis == BASIS_INFERRED && !result_is_skip(result));
+    return result->basis == BASIS_INFERRED && !result_is_skip(result);
 }
 
 size_t run_parties(const struct run *run, struct party_tally parties[MOST_PARTIES])

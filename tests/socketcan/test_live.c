@@ -8,9 +8,7 @@ static void a_good_saw_fails_nothing(void)
     const struct outcome outcome = beside_simulator(
         VCAN "--device 10=saw",
         "cia420 test " VCAN "--eds \"$SOURCE_DIR/examples/saw.eds\" --junit r.xml --html r.html --verbose");
-    EXPECT_THAT(outcome.status == 0 || strstr(outcome.out, "this host stalled") != NULL, "it passes: %s%s", outcome.out,
-                outcome.err);
-    EXPECT_CONTAINS(outcome.out, ": 0 failed");
+    expect_pass(outcome);
     EXPECT_CONTAINS(outcome.out, "Each TPDO answered all 250 SYNC frames");
     EXPECT_CONTAINS(read_file("r.xml"), "</testsuites>");
     EXPECT_CONTAINS(read_file("r.html"), "TPDO 2 latency");

@@ -2,15 +2,11 @@
 #include "tests/socketcan/guest.h"
 #include "tests/socketcan/simulated.h"
 
-#include <string.h>
-
 static void a_good_saw_fails_nothing_between_two_controllers(void)
 {
     const struct outcome outcome = beside_simulator("--bus can1 --bitrate 250000 --device 10=saw",
                                                     "cia420 test --bus can0 --bitrate 250000 --node 10 --verbose");
-    EXPECT_THAT(outcome.status == 0 || strstr(outcome.out, "this host stalled") != NULL, "it passes: %s%s", outcome.out,
-                outcome.err);
-    EXPECT_CONTAINS(outcome.out, ": 0 failed");
+    expect_pass(outcome);
     EXPECT_CONTAINS(outcome.out, "250 kbit/s");
     EXPECT_CONTAINS(outcome.out, "Each TPDO answered all 250 SYNC frames");
     EXPECT_INT(shell("ip link set can0 down && ip link set can1 down").status, 0);
