@@ -10,6 +10,7 @@ enum {
     /* How much quicker SYNC is in the first attempt at a long run. Under type 1 each SYNC waits for its answer. */
     HASTE = 5,
     HASTE_WITH_ANSWERS = 10,
+    MISSED_ONE_IN = 8,
     COUNTER_OVERFLOW = 8,
     START_VALUE = 4,
     START_CYCLE = START_VALUE + 1, /* since the first SYNC has the highest counter */
@@ -52,11 +53,24 @@ struct tpdo_cycles {
     struct label list; /* as "2, 5, 8": by the SYNC counter if there is one */
     unsigned first, last, frames;
     unsigned broken_in; /* the cycle, or 0 */
+    bool is_hasty;      /* SYNC is quicker than usual */
 };
+
+/* Under a quick SYNC a node may miss some, and the frame before may have been seen one cycle late. */
+static bool is_out_of_step(const struct tpdo_cycles *seen, const struct tpdo_counter *tpdo, unsigned cycle)
+{
+    const unsigned type = tpdo->pdo.type;
+    const unsigned missed = seen->is_hasty ? type / MISSED_ONE_IN : 0;
+    const unsigned gap = cycle - seen->last;
+    if (tpdo->count == 0) {
+        return gap >= type + missed;
+    }
+    return tpdo->count > 1 || gap + (missed > 0 ? 1U : 0U) < type;
+}
 
 static void note_cycle(struct tpdo_cycles *seen, const struct tpdo_counter *tpdo, unsigned cycle, unsigned shown)
 {
-    const bool breaks = seen->broken_in == 0 && seen->last != 0 && tpdo->count != (tpdo->awaited ? 1U : 0U);
+    const bool breaks = seen->broken_in == 0 && seen->last != 0 && is_out_of_step(seen, tpdo, cycle);
     seen->broken_in = breaks ? cycle : seen->broken_in;
     for (unsigned n = 0; n < tpdo->count; n++) {
         if (seen->frames++ < FEW_CYCLES) {
@@ -105,6 +119,9 @@ static void test_rhythm(struct sync_producer *producer, unsigned type, unsigned 
 {
     struct bench *bench = producer->bench;
     struct tpdo_cycles seen[MOST_COUNTED_TPDOS] = {0};
+    for (size_t i = 0; i < producer->count; i++) {
+        seen[i].is_hasty = producer->period < bench->settings->sync_period;
+    }
     follow_cycles(producer, seen, (frames + 1) * type, frames);
     for (size_t i = 0; i < producer->count; i++) {
         if (bench_tests(bench, seen[i].broken_in != 0 || seen[i].frames < frames)) {
