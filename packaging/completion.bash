@@ -36,6 +36,8 @@ _cia420_candidates() {
     done
     if [[ $word == -* ]]; then
         printf '%s\n' "${options[@]%%=*}"
+    elif [[ $usage == CHECK ]]; then
+        _cia420_list checks
     elif [[ $usage == P\ * && $previous == "${words[1]}" ]]; then
         _cia420_list profiles
     elif [[ $usage =~ ^(P\ )?([a-z]+(\|[a-z][a-z-]*)+) ]]; then

@@ -1,8 +1,6 @@
 #include "cli/command.h"
-#include "conformance/file/file_suite.h"
-#include "conformance/live/live_suite.h"
-#include "conformance/traffic/traffic_suite.h"
-#include "conformance/waivers.h"
+#include "cli/suites.h"
+#include "profiles/catalog.h"
 #include "simulator/faults/fault.h"
 #include "support/suggest.h"
 
@@ -20,32 +18,6 @@ static const struct option_spec options[] = {
 
 static const struct option_group groups[] = {{options, 0}, {0}};
 
-static const struct suite {
-    const char *title;
-    check_lister *check_at;
-    bool is_live;
-} suites[] = {
-    {"Device descriptions: check, and test with --eds", file_check_at},
-    {"Live nodes: test", live_check_at, true},
-    {"Traffic: analyze", traffic_check_at},
-    {"Waivers: any of the three with --waive", waiver_check_at},
-};
-
-/* The least permission under which a live check runs. */
-static const char *mode_of(const struct check *check)
-{
-    if ((check->needs & NEEDS_STORE) != 0) {
-        return "--allow-store";
-    }
-    if ((check->needs & NEEDS_RUN) != 0) {
-        return "--allow-run";
-    }
-    if ((check->needs & NEEDS_MOTION) != 0) {
-        return "--allow-motion";
-    }
-    return check->needs != NEEDS_NOTHING ? "default" : "--read-only";
-}
-
 static void print_suite_as_markdown(const struct suite *suite)
 {
     printf("\n## %s\n\n| Check | What holds | Source |%s\n|---|---|---|%s\n", suite->title,
@@ -53,7 +25,7 @@ static void print_suite_as_markdown(const struct suite *suite)
     for (size_t i = 0; suite->check_at(i) != NULL; i++) {
         const struct check *check = suite->check_at(i);
         printf("| `%s` | %s | %s |%s\n", check->id, check->title, check->source,
-               suite->is_live ? label_format(" %s |", mode_of(check)).text : "");
+               suite->is_live ? label_format(" %s |", check_mode(check)).text : "");
     }
 }
 
@@ -62,9 +34,9 @@ static void print_suite(const struct suite *suite)
     printf("%s%s\n", suite > suites ? "\n" : "", suite->title);
     for (size_t i = 0; suite->check_at(i) != NULL; i++) {
         const struct check *check = suite->check_at(i);
-        const bool needs_flag = (check->needs & (NEEDS_MOTION | NEEDS_STORE)) != 0;
+        const bool needs_flag = (check->needs & (NEEDS_MOTION | NEEDS_RUN | NEEDS_STORE)) != 0;
         printf("  %-30s %s (%s)%s\n", check->id, check->title, check->source,
-               needs_flag ? label_format(", with %s", mode_of(check)).text : "");
+               needs_flag ? label_format(", with %s", check_mode(check)).text : "");
     }
 }
 
@@ -76,7 +48,7 @@ static void list_checks(const struct list_settings *settings)
             "`--only`,\n`--skip` and in waivers. [Testing a device](testing.md) explains the modes and the "
             "tolerances.");
     }
-    for (const struct suite *suite = suites; suite < suites + COUNT_OF(suites); suite++) {
+    for (const struct suite *suite = suites; suite->title != NULL; suite++) {
         (settings->markdown ? print_suite_as_markdown : print_suite)(suite);
     }
 }

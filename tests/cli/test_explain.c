@@ -1,0 +1,55 @@
+#include "tests/harness/harness.h"
+
+static void a_check_is_explained_in_all_its_parts(void)
+{
+    const struct outcome outcome = shell("cia420 explain sdo.block-size");
+    EXPECT_INT(outcome.status, 0);
+    EXPECT_CONTAINS(outcome.out, "sdo.block-size\n  Rule          A block size above 127 is refused.\n");
+    EXPECT_CONTAINS(outcome.out, "SDO 26");
+    EXPECT_CONTAINS(outcome.out, "  A breach      It warns. Only a case of CiA's test tool");
+    EXPECT_CONTAINS(outcome.out, "  Least mode    default\n"
+                                 "  We send       A block read with a block size of 128.\n"
+                                 "  It passes     An abort, best with 05040002h.\n"
+                                 "  Usual cause   The server does not check the block size.\n");
+}
+
+static void an_empty_field_comes_from_the_group_or_the_title(void)
+{
+    const struct outcome outcome = shell("cia420 explain od.size");
+    EXPECT_CONTAINS(outcome.out, "  We send       An SDO read of each entry.\n"
+                                 "  It passes     Values have the size of their data type.\n");
+}
+
+static void every_check_has_a_stimulus_and_a_cause_within_80_columns(void)
+{
+    EXPECT_INT(shell("cia420 explain '*' > all.txt").status, 0);
+    EXPECT_STRING(shell("awk -v RS= '!/We send/ || !/Usual cause/ {print $1}' all.txt").out, "");
+    EXPECT_STRING(shell("awk 'length > 80' all.txt").out, "");
+}
+
+static void every_line_of_the_explanations_belongs_to_a_check(void)
+{
+    EXPECT_STRING(shell("cia420 list checks | awk '{print $1}' > ids.txt;"
+                        "cut -d' ' -f1 \"$SOURCE_DIR\"/reports/explanations/*.txt | grep -v '[#*]' |"
+                        "grep -vxFf ids.txt")
+                      .out,
+                  "");
+    EXPECT_STRING(shell("awk -F'|' '!/^#/ && NF != 4' \"$SOURCE_DIR\"/reports/explanations/*.txt").out, "");
+}
+
+static void a_misspelt_id_gets_the_nearest(void)
+{
+    const struct outcome outcome = shell("cia420 explain sdo.togle");
+    EXPECT_INT(outcome.status, 2);
+    EXPECT_CONTAINS(outcome.err, "did you mean 'sdo.toggle'?");
+    EXPECT_INT(shell("cia420 explain").status, 2);
+}
+
+const struct test_case test_cases[] = {
+    TEST(a_check_is_explained_in_all_its_parts),
+    TEST(an_empty_field_comes_from_the_group_or_the_title),
+    TEST(every_check_has_a_stimulus_and_a_cause_within_80_columns),
+    TEST(every_line_of_the_explanations_belongs_to_a_check),
+    TEST(a_misspelt_id_gets_the_nearest),
+    {0},
+};
