@@ -1,5 +1,7 @@
 #include "conformance/run.h"
 
+#include "analyzer/trace/frame_time.h"
+
 #include <stdlib.h>
 #include <string.h>
 
@@ -27,6 +29,7 @@ void run_free(struct run *run)
     free(run->clauses.items);
     free(run->objects.items);
     free(run->timeline.items);
+    free(run->stops.items);
     arena_free(&run->arena);
     free(run);
 }
@@ -152,6 +155,23 @@ struct series *run_add_series(struct run *run, enum series_kind kind, const char
     series->unit = arena_string(&run->arena, unit);
     *RUN_APPEND(run->series) = series;
     return series;
+}
+
+struct label run_date_label(const struct run *run, int64_t time)
+{
+    return run->date_origin != 0 ? frame_date_text(run->date_origin, time, 3) : (struct label){""};
+}
+
+struct label run_clock_label(const struct run *run, int64_t time)
+{
+    return run->date_origin == 0 || run->duration >= 24 * HOUR ? run_date_label(run, time)
+                                                               : frame_time_text(run->date_origin, 0, time);
+}
+
+struct label run_time_label(const struct run *run, int64_t time)
+{
+    return run->date_origin != 0 ? label_format("%.3f s (%s)", to_seconds(time), run_clock_label(run, time).text)
+                                 : label_format("%.3f s", to_seconds(time));
 }
 
 struct tally run_tally(const struct run *run)

@@ -55,6 +55,7 @@ struct property {
     const char *name;
     const char *value;
     bool is_from_user;
+    bool repeats_a_stop; /* so only the JSON report has it */
 };
 
 /* What a profile standard defines in one clause. */
@@ -79,6 +80,27 @@ struct timeline_event {
     uint8_t node;      /* or 0 */
     enum verdict tone; /* fail for a fault, warn for an alarm, else pass */
     const char *text;
+};
+
+struct run_stop_cause {
+    int64_t time;     /* from the start of the recording */
+    uint8_t node;     /* or 0 */
+    const char *when; /* "420 ms before" */
+    const char *text;
+};
+
+/* A time in which the line did not produce. */
+struct run_stop {
+    int64_t time; /* from the start of the recording */
+    int64_t duration;
+    bool has_recovered;
+    uint8_t node;         /* the machine that stopped first */
+    const char *reason;   /* "fault" */
+    const char *text;     /* "saw 10: the fault bit rose" */
+    const char *machines; /* those that stood, or that still stand */
+    const char *advice;
+    const struct run_stop_cause *causes;
+    size_t cause_count;
 };
 
 enum run_kind {
@@ -109,6 +131,7 @@ struct run {
     const char *command;        /* repeats the run; "--only ID" may be appended */
     int64_t duration;
     int64_t time_origin; /* evidence frames are shown relative to this */
+    int64_t date_origin; /* its Unix time; 0 if the frames have no date */
     struct selection selection;
     RUN_LIST(struct result *) results;
     RUN_LIST(struct property) properties;
@@ -117,7 +140,10 @@ struct run {
     RUN_LIST(struct profile_clause) clauses;
     RUN_LIST(struct object_row) objects;
     RUN_LIST(struct timeline_event) timeline;
-    struct result discarded; /* stands in for results of checks that are not selected */
+    RUN_LIST(struct run_stop) stops; /* those that never ended, then the longest */
+    uint64_t stop_total;             /* with the short ones that the list leaves out */
+    bool never_produced;             /* the line has machines, and they all stood throughout */
+    struct result discarded;         /* stands in for results of checks that are not selected */
 };
 
 struct tally {
@@ -154,6 +180,13 @@ void run_name_product(struct run *run, const char *name, size_t size);
 void run_list_clauses(struct run *run, const struct profile *profile);
 /* The run owns the series. */
 struct series *run_add_series(struct run *run, enum series_kind kind, const char *name, const char *unit);
+
+/* These take a time from the start. "7927.001 s (03:12:07.001)", or only the seconds where there is no date. */
+struct label run_time_label(const struct run *run, int64_t time);
+/* "03:12:07.001", after the date in a run of more than a day. Empty where there is no date. */
+struct label run_clock_label(const struct run *run, int64_t time);
+/* "2026-03-05 03:12:07.001", or empty. */
+struct label run_date_label(const struct run *run, int64_t time);
 
 struct tally run_tally(const struct run *run);
 

@@ -1,6 +1,7 @@
 /* Findings in a compiler's notation, so that editors can jump to them, and the verdict last. */
 #include "reports/coverage.h"
 #include "reports/formats.h"
+#include "reports/stops.h"
 #include "reports/wording.h"
 
 #include <inttypes.h>
@@ -25,6 +26,8 @@ enum {
     FAULT_LEAD = 3, /* the events that are shown with a fault because they lead up to it */
     LEAST_LEFT_OUT = 3,
     MOST_SKIP_REASONS = 12,
+    STOPS_IN_DETAIL = 5,
+    MOST_STOP_LINES = 20,
 };
 
 enum {
@@ -69,7 +72,8 @@ static void print_heading(const struct console *console, const char *heading)
 
 static bool shows_property(const struct console *console, const struct run *run, size_t position)
 {
-    return run->kind != RUN_FILE || console->style.verbose || run->properties.items[position].is_from_user;
+    const struct property *property = &run->properties.items[position];
+    return !property->repeats_a_stop && (run->kind != RUN_FILE || console->style.verbose || property->is_from_user);
 }
 
 static void print_head(const struct console *console, const struct run *run)
@@ -92,6 +96,41 @@ static void print_head(const struct console *console, const struct run *run)
         if (shows_property(console, run, i)) {
             say(console->out, "  %-*s  %s", width, run->properties.items[i].name, run->properties.items[i].value);
             end_line(console);
+        }
+    }
+}
+
+static void print_stop(const struct console *console, const struct run *run, const struct run_stop *stop)
+{
+    paint(console, BOLD, "  %s  %s", stop_time_label(run, stop).text, stop->text);
+    end_line(console);
+    for (size_t i = 0; i < stop->cause_count; i++) {
+        say(console->out, "    %16s  %s", stop->causes[i].when, stop->causes[i].text);
+        end_line(console);
+    }
+    paint(console, stop->has_recovered ? PLAIN : YELLOW, "    %s: %s", stop_outcome_label(stop).text, stop->machines);
+    end_line(console);
+    paint(console, FAINT, "    %s", stop->advice);
+    end_line(console);
+}
+
+static void print_stops(const struct console *console, const struct run *run)
+{
+    if (run->stops.count > 0) {
+        print_heading(console, stops_heading(run).text);
+    }
+    for (size_t i = 0; i < run->stops.count; i++) {
+        const struct run_stop *stop = &run->stops.items[i];
+        if (i < STOPS_IN_DETAIL || !stop->has_recovered || console->style.verbose) {
+            print_stop(console, run, stop);
+        } else if (i < MOST_STOP_LINES) {
+            say(console->out, "  %s  %s; %s", stop_time_label(run, stop).text, stop->text,
+                stop_outcome_label(stop).text);
+            end_line(console);
+        } else {
+            paint(console, FAINT, "  ... %zu shorter stops (--verbose shows them)", run->stops.count - i);
+            end_line(console);
+            break;
         }
     }
 }
@@ -198,8 +237,9 @@ static void choose_events(const struct run *run, bool *chosen)
     }
 }
 
-static void print_event(const struct console *console, const struct timeline_event *event)
+static void print_event(const struct console *console, const struct run *run, const struct timeline_event *event)
 {
+    say(console->out, "%s%s", run->date_origin != 0 ? "  " : "", run_clock_label(run, event->time).text);
     say(console->out, "  %10.3f s  %-8s  ", to_seconds(event->time),
         event->node != 0 ? label_format("node %u", event->node).text : "");
     paint(console, event->tone == VERDICT_PASS ? PLAIN : verdict_colours[event->tone], "%s", event->text);
@@ -225,7 +265,7 @@ static void print_timeline(const struct console *console, const struct run *run)
             end_line(console);
             i += left_out;
         }
-        print_event(console, &run->timeline.items[i]);
+        print_event(console, run, &run->timeline.items[i]);
     }
     if (timeline_has_inferred_bits(run)) {
         paint(console, FAINT, "  %s", INFERRED_BIT_LEGEND);
@@ -257,11 +297,13 @@ static void print_omissions(const struct console *console, const struct run *run
     omissions_free(&omissions);
 }
 
-static void print_conclusion(const struct console *console, enum conclusion conclusion)
+/* A line that stands may conform, but it is not shown in green. */
+static void print_conclusion(const struct console *console, enum conclusion conclusion, bool line_stands)
 {
     static const char *const colours[] = {
         [CONCLUSION_PASS] = GREEN, [CONCLUSION_NO_VERDICT] = MAGENTA, [CONCLUSION_FAIL] = RED};
-    paint(console, colours[conclusion], "%s", conclusion_title(conclusion));
+    paint(console, conclusion == CONCLUSION_PASS && line_stands ? YELLOW : colours[conclusion], "%s",
+          conclusion_title(conclusion));
 }
 
 /* By now the findings themselves have scrolled off the screen. */
@@ -289,6 +331,7 @@ static void print_chapter(const struct console *console, const struct report *re
     const struct run *run = chapter->run;
     const struct tally tally = run_tally(run);
     print_head(console, run);
+    print_stops(console, run);
     print_results(console, run);
     print_timing(console, run);
     print_timeline(console, run);
@@ -303,7 +346,10 @@ static void print_chapter(const struct console *console, const struct report *re
     if (say_untested_behaviour(console->out, run)) {
         end_line(console);
     }
-    print_conclusion(console, chapter_conclusion(report, chapter));
+    if (say_stops(console->out, run)) {
+        end_line(console);
+    }
+    print_conclusion(console, chapter_conclusion(report, chapter), run_line_stands(run));
     say(console->out, "  %s: %s", run->subject, tally_label(tally).text);
     if (report->strict && tally.verdicts[VERDICT_WARN] > 0) {
         say(console->out, "; --strict makes warnings fail");
@@ -327,7 +373,7 @@ void report_as_console(const struct report *report, struct console_style style, 
     }
     if (report->chapters.count > 1) {
         end_line(&console);
-        print_conclusion(&console, report_conclusion(report));
+        print_conclusion(&console, report_conclusion(report), false);
         text_format(out, "  of %zu subjects, %s\n", report->chapters.count, conclusions_label(report).text);
     }
 }

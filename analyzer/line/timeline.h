@@ -10,7 +10,8 @@ enum timeline_kind {
     TIMELINE_STATUS,  /* any other change of a status word */
     TIMELINE_CONTROL, /* a change of a control word */
     TIMELINE_NMT_COMMAND,
-    TIMELINE_LOSS, /* of frames, by the recorder */
+    TIMELINE_INPUT, /* a change in a TPDO of a node that is no machine */
+    TIMELINE_LOSS,  /* of frames, by the recorder */
 };
 
 enum severity {

@@ -1,7 +1,9 @@
 #include "analyzer/line/source_notice.h"
+#include "analyzer/trace/frame_time.h"
 #include "cli/devices.h"
 #include "cli/reporting.h"
 #include "cli/source_options.h"
+#include "conformance/traffic/stop_report.h"
 #include "conformance/traffic/traffic_suite.h"
 
 #include <inttypes.h>
@@ -63,6 +65,7 @@ struct analyze_job {
     struct line *line;
     struct rule_engine *engine;
     struct plots *plots;
+    struct stops *stops;
     const char *channel_notice;
 };
 
@@ -115,7 +118,7 @@ static bool read_all(struct analyze_job *job)
                 line_set_bit_rate(job->line, source_facts(job->source).bit_rate); /* a trace may name it in its head */
                 show_progress(job);
             }
-            line_feed(job->line, &frame);
+            stops_take(job->stops, line_feed(job->line, &frame));
             next_sample = line->clock.now >= next_sample ? plots_sample(job->plots) : next_sample;
         } else if (result == SOURCE_EARLY_FRAME) {
             decoder_feed(job->decoder, &frame);
@@ -152,12 +155,17 @@ static void judge(struct analyze_job *job)
     const char *subject = job->run->subject;
     const bool is_whole = read_all(job);
     line_finish(job->line);
+    stops_finish(job->stops);
     plots_sample(job->plots);
     const uint64_t frames = job->line->load.frames;
     bool is_canopen = false;
     if (frames > 0) {
         describe_source(job);
+        if (job->line->clock.timed) {
+            job->run->date_origin = frame_unix_time(source_facts(job->source).start_time, job->line->clock.start);
+        }
         is_canopen = traffic_suite_run(job->run, job->engine, job->plots);
+        stop_report_add(job->run, job->stops);
     }
     if (!is_whole) {
         reporting_no_verdict(job->reporting, subject, source_message(job->source));
@@ -190,11 +198,13 @@ static void analyze(struct reporting *reporting, const struct analyze_settings *
     job.line = line_create(decoder, &settings->limits.line);
     job.engine = rule_engine_create(job.line, &settings->limits);
     job.plots = plots_create(job.line);
+    job.stops = stops_create(job.line);
     judge(&job);
     source_close(job.source);
     if (!connection_close(connection, &error)) {
         reporting_no_verdict(reporting, job.run->subject, error.message);
     }
+    stops_free(job.stops);
     plots_free(job.plots);
     rule_engine_free(job.engine);
     line_free(job.line);
@@ -235,8 +245,8 @@ const struct command analyze_command = {
     .summary = "judge a recording or a running line, sending nothing",
     .usage = "FILE|-|--bus BUS [OPTION]...",
     .description = "Judges SYNC, PDOs, words and values, NMT, heartbeats, EMCY, SDO and the bus,\n"
-                   "then shows timing statistics and a timeline. When a fault bit rose, the head of\n"
-                   "the report says what went before it. A bus or a pipe is followed until\n"
+                   "then shows timing statistics and a timeline. The report opens with the stops of\n"
+                   "production and what went before them. A bus or a pipe is followed until\n"
                    "--duration has passed or Ctrl-C; a simulation runs for 30 s of its own time.\n"
                    "Exit status: 0 nothing failed, 1 something failed, 2 no verdict.",
     .example = "cia420 analyze line.log --device 10=saw --html report.html",

@@ -49,18 +49,18 @@ void finding_withdraw_latest(struct finding *finding)
     finding->last_time = finding->previous_time;
 }
 
-static void append_times(struct text *text, const struct finding *finding, int64_t start)
+static void append_times(struct text *text, const struct run *run, const struct finding *finding, int64_t start)
 {
     const int64_t shown = finding_example(finding)->time;
-    text_format(text, ", at %.3f s", to_seconds(shown - start));
+    text_format(text, ", at %s", run_time_label(run, shown - start).text);
     if (finding->time_count > FINDING_MOST_TIMES) {
-        text_format(text, "; the last time at %.3f s", to_seconds(finding->last_time - start));
+        text_format(text, "; the last time at %s", run_time_label(run, finding->last_time - start).text);
         return;
     }
     const char *joint = "; also at ";
     for (size_t i = 0; i < finding->time_count; i++) {
         if (finding->times[i] != shown) {
-            text_format(text, "%s%.3f s", joint, to_seconds(finding->times[i] - start));
+            text_format(text, "%s%s", joint, run_time_label(run, finding->times[i] - start).text);
             joint = ", ";
         }
     }
@@ -74,7 +74,7 @@ struct result *finding_report(struct run *run, const struct check *check, const 
     struct text message = {0};
     text_append(&message, breach.message);
     if (clock != NULL && clock->timed) {
-        append_times(&message, finding, clock->start);
+        append_times(&message, run, finding, clock->start);
     }
     if (example->hint != NULL) {
         text_format(&message, "; %s", example->hint);

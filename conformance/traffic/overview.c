@@ -58,6 +58,10 @@ static void add_node(struct run *run, const struct line_node *node)
 
 void overview_add_properties(struct run *run, const struct line *line)
 {
+    if (run->date_origin != 0) {
+        run_add_property(run, "Recorded", "from %s to %s", run_date_label(run, 0).text,
+                         run_date_label(run, run->duration).text);
+    }
     add_traffic(run, line);
     if (line->sync.count > 1) {
         const struct distribution *intervals = line->sync.interval.distribution;

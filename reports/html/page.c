@@ -2,6 +2,7 @@
 #include "reports/coverage.h"
 #include "reports/formats.h"
 #include "reports/html/sections.h"
+#include "reports/stops.h"
 #include "reports/wording.h"
 #include "support/embedded.h"
 
@@ -77,9 +78,11 @@ static void put_head(struct markup *markup, const struct report *report)
     markup_end(markup);
 }
 
-static void begin_banner(struct markup *markup, enum conclusion conclusion, const char *subject)
+/* A line that stands may conform, but it is not shown in green. */
+static void begin_banner(struct markup *markup, enum conclusion conclusion, bool line_stands, const char *subject)
 {
-    markup_begin(markup, label_format("div.banner %s", conclusion_name(conclusion)).text);
+    const char *tone = conclusion == CONCLUSION_PASS && line_stands ? "warn" : conclusion_name(conclusion);
+    markup_begin(markup, label_format("div.banner %s", tone).text);
     markup_element(markup, "strong.conclusion", "%s", conclusion_title(conclusion));
     markup_begin(markup, "div");
     markup_element(markup, "h2", "%s", subject);
@@ -104,7 +107,7 @@ static void put_invocation(struct markup *markup, const struct report *report)
 static void put_overview(struct markup *markup, const struct report *report)
 {
     static const char *const columns[] = {"Verdict", "Subject", "Profile", "Results", NULL};
-    begin_banner(markup, report_conclusion(report), subjects_label(report).text);
+    begin_banner(markup, report_conclusion(report), false, subjects_label(report).text);
     markup_element(markup, "p", "%s", conclusions_label(report).text);
     end_banner(markup);
     markup_begin(markup, "dl.facts");
@@ -137,7 +140,7 @@ static void put_verdict(struct markup *markup, const struct report *report, size
 {
     const struct chapter *chapter = &report->chapters.items[position];
     const struct tally tally = run_tally(chapter->run);
-    begin_banner(markup, chapter_conclusion(report, chapter), heading_of(chapter->run));
+    begin_banner(markup, chapter_conclusion(report, chapter), run_line_stands(chapter->run), heading_of(chapter->run));
     if (chapter->run->product != NULL) {
         markup_element(markup, "p.aside", "%s", chapter->run->subject);
     }
@@ -147,6 +150,10 @@ static void put_verdict(struct markup *markup, const struct report *report, size
                        warnings_fail ? "; --strict makes warnings fail" : "");
     }
     struct text sentence = {0};
+    if (say_stops(&sentence, chapter->run)) {
+        markup_element(markup, "p.obstacle", "%s", sentence.data);
+    }
+    text_clear(&sentence);
     if (say_parties(&sentence, chapter->run)) {
         markup_element(markup, "p", "%s", sentence.data);
     }
@@ -180,7 +187,8 @@ static void put_facts(struct markup *markup, const struct report *report, const 
     }
     put_property(markup, "EDS", names_file ? NULL : run->file);
     for (size_t i = 0; i < run->properties.count; i++) {
-        put_property(markup, run->properties.items[i].name, run->properties.items[i].value);
+        const struct property *property = &run->properties.items[i];
+        put_property(markup, property->name, property->repeats_a_stop ? NULL : property->value);
     }
     if (run->kind != RUN_FILE && run->duration > 0) {
         html_fact(markup, "Duration", "dd", duration_label(run->duration).text);
@@ -197,6 +205,7 @@ static void put_chapter(struct markup *markup, const struct report *report, size
     markup_begin(markup, "section.run");
     markup_attribute(markup, "id", "run-%zu", position);
     put_verdict(markup, report, position);
+    html_stops(markup, run);
     put_facts(markup, report, run);
     html_filter(markup, run, position);
     html_findings(markup, run, position, true);

@@ -9,6 +9,7 @@ void html_filter(struct markup *markup, const struct run *run, size_t chapter);
 /* With their evidence: the failed and inconclusive results, or else the warnings and the waived. */
 void html_findings(struct markup *markup, const struct run *run, size_t chapter, bool decisive);
 void html_clauses(struct markup *markup, const struct chapter *chapter, size_t position);
+void html_stops(struct markup *markup, const struct run *run);
 void html_omissions(struct markup *markup, const struct run *run);
 /* The plots that no finding shows. */
 void html_plots(struct markup *markup, const struct run *run);

@@ -62,12 +62,15 @@ static void draw_node(const struct chart *chart, const struct run *run, unsigned
 
 static void put_events(struct markup *markup, const struct run *run)
 {
-    static const char *const columns[] = {">Time in s", ">Node", "Kind", "Event", NULL};
-    html_begin_table(markup, "table.events", columns);
+    static const char *const columns[] = {"Time of day", ">Time in s", ">Node", "Kind", "Event", NULL};
+    html_begin_table(markup, "table.events", run->date_origin != 0 ? columns : columns + 1);
     for (size_t i = 0; i < run->timeline.count; i++) {
         const struct timeline_event *event = &run->timeline.items[i];
         const bool is_marked = event->tone != VERDICT_PASS;
         markup_begin(markup, is_marked ? label_format("tr.marked %s", verdict_name(event->tone)).text : "tr");
+        if (run->date_origin != 0) {
+            markup_element(markup, "td.number", "%s", run_clock_label(run, event->time).text);
+        }
         markup_element(markup, "td.number", "%.3f", to_seconds(event->time));
         markup_element(markup, "td.number", "%s", event->node != 0 ? label_format("%u", event->node).text : "");
         markup_element(markup, "td", "%s", is_marked ? event_severity(event) : "");

@@ -1,6 +1,7 @@
 #include "tests/conformance/traffic/recording.h"
 
 #include "canopen/sdo.h"
+#include "conformance/traffic/stop_report.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -193,21 +194,25 @@ const struct run *judge(const struct recording *recording)
     struct line *line = line_create(decoder, &recording->limits.line);
     struct rule_engine *engine = rule_engine_create(line, &recording->limits);
     struct plots *plots = plots_create(line);
+    struct stops *stops = stops_create(line);
     int64_t next_sample = INT64_MIN;
     line_set_bit_rate(line, recording->bit_rate);
     for (const struct frame *frame = recording->frames; frame < recording->frames + recording->count; frame++) {
         if (frame->id == LOSS_MARK) {
             line_lose(line, LOSS_DROPPED_FRAMES);
         } else {
-            line_feed(line, frame);
+            stops_take(stops, line_feed(line, frame));
             next_sample = line->clock.now >= next_sample ? plots_sample(plots) : next_sample;
         }
     }
     line_finish(line);
+    stops_finish(stops);
     plots_sample(plots);
     run_free(run);
     run = run_create(RUN_TRAFFIC, "made-up line");
     traffic_suite_run(run, engine, plots);
+    stop_report_add(run, stops);
+    stops_free(stops);
     plots_free(plots);
     rule_engine_free(engine);
     line_free(line);
