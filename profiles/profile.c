@@ -29,6 +29,17 @@ const struct profile_entry *profile_entry(const struct profile *profile, uint16_
     return NULL;
 }
 
+const struct behaviour *profile_next_behaviour(const struct profile *profile, const char *check, size_t *cursor)
+{
+    while (*cursor < profile->behaviour_count) {
+        const struct behaviour *rule = &profile->behaviours[(*cursor)++];
+        if (rule->is_complete && rule->check != NULL && strcmp(rule->check, check) == 0) {
+            return rule;
+        }
+    }
+    return NULL;
+}
+
 const struct profile_word *profile_word_at(const struct profile *profile, uint16_t index)
 {
     for (size_t kind = 0; profile != NULL && kind < WORD_KIND_COUNT; kind++) {

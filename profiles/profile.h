@@ -2,6 +2,7 @@
 #pragma once
 
 #include "canopen/dictionary.h"
+#include "profiles/behaviour.h"
 #include "profiles/role.h"
 
 /* The separate facts that a table states of an object or entry. */
@@ -149,7 +150,11 @@ struct profile {
     struct profile_object *objects; /* by rising index */
     size_t object_count;
     struct profile_word words[WORD_KIND_COUNT];
+    struct behaviour *behaviours;
+    size_t behaviour_count;
 };
+
+_Static_assert((int)WORD_OF_LINE == (int)WORD_KIND_COUNT, "a condition has a place for each word");
 
 /* NULL if the table says nothing of it, or if `profile` is NULL. */
 const struct profile_object *profile_object(const struct profile *profile, uint16_t index);
@@ -158,6 +163,8 @@ const struct profile_entry *profile_entry(const struct profile *profile, uint16_
 const struct profile_entry *profile_entry_by_role(const struct profile *profile, enum role role);
 /* The mask of the bit in that word; 0 if none has the role, or if `profile` is NULL. */
 uint32_t profile_bit_by_role(const struct profile *profile, enum word_kind kind, enum role role);
+/* The next rule of that check for which the table has all bits and values, or NULL. Start with `*cursor` 0. */
+const struct behaviour *profile_next_behaviour(const struct profile *profile, const char *check, size_t *cursor);
 /* The word at `index`, if there is one and its bits are known. */
 const struct profile_word *profile_word_at(const struct profile *profile, uint16_t index);
 /* The number of the bit, or -1. */

@@ -1,5 +1,6 @@
 #include "profiles/table.h"
 
+#include "profiles/table_behaviour.h"
 #include "profiles/table_roles.h"
 #include "profiles/table_word.h"
 #include "support/duration.h"
@@ -18,6 +19,7 @@ void profile_free(struct profile *profile)
         free(profile->objects[i].entries);
     }
     free(profile->objects);
+    free(profile->behaviours);
     arena_free(&profile->arena);
     free(profile);
 }
@@ -300,5 +302,6 @@ bool table_apply(struct profile *profile, const xmlNode *root, const char *path,
     }
     assign_entry_roles(profile);
     check_whole(&table, root);
+    apply_behaviours(&table, root);
     return !table.failed;
 }

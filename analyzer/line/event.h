@@ -35,6 +35,12 @@ enum line_event_kind {
     LINE_GUARDING_LOSS,
     LINE_TIME_UNDONE, /* a jump of the timestamps shows that `observed` from `time` on never passed */
 
+    /* Of a machine that is in sight: see machine.h. */
+    LINE_MACHINE,        /* it has come into sight, or a whole frame has changed its words */
+    LINE_MACHINE_SAMPLE, /* about every 200 ms */
+    LINE_MACHINE_LOST,
+    LINE_CUT, /* with `cut`, when it has ended; LINE_MACHINE follows */
+
     LINE_PDO_COUNTED, /* `pdo` was held against its cycle; left out once it keeps step */
     LINE_LOAD,        /* a second has been measured, from `load.window_start` on */
     LINE_PROFILE,     /* the node is new or has another profile; its earlier values are gone */
@@ -82,6 +88,7 @@ struct line_event {
     const struct line_value *value;
     const struct line_pdo *pdo;
     const struct deviation *deviation;
+    const struct cut *cut;
 };
 
 typedef void line_listener(void *data, const struct line_event *event);
@@ -93,11 +100,15 @@ struct line_limits {
     int64_t pdo_window;          /* from SYNC to TPDO; 0: 1007h, else half the period for a PDO that is usually early */
     int64_t heartbeat_tolerance; /* in percent of the period */
     int64_t boot_timeout;
+    int64_t status_gap;       /* a machine whose status word pauses for longer is out of sight */
+    int64_t reaction_limit;   /* a command that has had no reaction for this long gets none */
+    int64_t length_tolerance; /* in percent */
 };
 
-#define LINE_DEFAULT_LIMITS                                                               \
-    {                                                                                     \
-        .jitter = 10 * MILLISECOND, .heartbeat_tolerance = 50, .boot_timeout = 5 * SECOND \
+#define LINE_DEFAULT_LIMITS                                                                  \
+    {                                                                                        \
+        .jitter = 10 * MILLISECOND, .heartbeat_tolerance = 50, .boot_timeout = 5 * SECOND,   \
+        .status_gap = 250 * MILLISECOND, .reaction_limit = 5 * SECOND, .length_tolerance = 1 \
     }
 
 /* What a part of a line reads, and where it tells what it sees. */

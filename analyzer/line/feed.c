@@ -41,6 +41,26 @@ __attribute__((noinline)) static void interrupt(struct line *line)
     line->is_interrupted = line->has_lost_frames = false;
 }
 
+static void review_machine(struct line *line, struct line_node *node)
+{
+    if (machine_review(&node->machine, &node->values, node->is_running, line->machine_bits)) {
+        cut_list_add(&line->cuts, &node->machine.saw.last_cut);
+    }
+}
+
+__attribute__((noinline)) static void take_new_word(struct line *line, struct line_node *node)
+{
+    const uint32_t before = line->machine_bits;
+    review_machine(line, node);
+    line->machine_bits = 0;
+    for (size_t i = 0; i < line->node_count; i++) {
+        line->machine_bits |= machine_sends_cut_pulse(&line->known_nodes[i]->machine) ? LINE_BIT_CUT_PULSE : 0;
+    }
+    for (size_t i = 0; i < line->node_count && line->machine_bits != before; i++) {
+        review_machine(line, line->known_nodes[i]);
+    }
+}
+
 __attribute__((noinline)) static void tick(struct line *line)
 {
     line->next_tick = line->clock.now + TICK;
@@ -55,6 +75,9 @@ __attribute__((noinline)) static void tick(struct line *line)
             struct line_heartbeat *heartbeat = &line->known_nodes[i]->heartbeat;
             if (heartbeat->last_busy < busy_time - heartbeat->period) {
                 heartbeat_review(heartbeat);
+            }
+            if (line->clock.now >= line->known_nodes[i]->machine.next_review) {
+                review_machine(line, line->known_nodes[i]);
             }
         }
     }
@@ -116,6 +139,8 @@ static void take_state_or_emcy(struct line *line, struct line_node *node, const 
     if (message->kind == MESSAGE_EMCY) {
         node_take_emcy(node, (uint16_t)message->code);
     } else if (message->kind == MESSAGE_BOOT_UP) {
+        node->values.has_booted = true;
+        node->values.boot_time = line->clock.now;
         node_take_boot_up(node);
     } else {
         node_take_state(node, (uint8_t)message->code);
@@ -141,6 +166,9 @@ static void take_from_node(struct line *line, const struct message *message)
         take_state_or_emcy(line, node, message);
     }
     line->is_canopen |= node->has_shown_canopen;
+    if (node->values.has_new_word) {
+        take_new_word(line, node);
+    }
 }
 
 static void take_command(struct line *line, uint8_t command, uint8_t id)
@@ -246,6 +274,9 @@ const struct message *line_feed(struct line *line, const struct frame *frame)
     if (pdo_is_steady(pdo, message)) {
         line->load.bits += pdo->frame_bits;
         pdo_take_steady(pdo, message, &line->frame);
+        if (pdo->node->values.has_new_word) {
+            take_new_word(line, pdo->node);
+        }
     } else {
         take(line, message);
     }

@@ -40,6 +40,7 @@ void line_free(struct line *line)
         free(node);
     }
     free(line->sync.interval.distribution);
+    free(line->cuts.items);
     timeline_free(&line->timeline);
     free(line);
 }
@@ -60,6 +61,7 @@ static void adopt_profile(struct line *line, struct line_node *node)
     pdos_unbind(node);
     values_forget(&node->values);
     node->profile = node->facts->profile;
+    machine_begin(&node->machine, &node->values);
     if (node->profile != NULL && line->sync.expected_period == 0) {
         line->sync.expected_period = node->profile->sync_period;
     }

@@ -24,6 +24,7 @@ struct line {
     struct line_load load;
     struct line_sync sync;
     struct timeline timeline;
+    struct cut_list cuts;
     bool is_canopen;                          /* something on the bus is unmistakably CANopen */
     struct line_node *nodes[NODE_ID_MAX + 1]; /* NULL for a node that no frame has concerned */
     size_t node_count;
@@ -34,6 +35,7 @@ struct line {
     bool is_interrupted; /* frames were lost or the time jumped since the last frame */
     bool has_lost_frames;
     bool link_is_down;
+    uint32_t machine_bits;                  /* what its machines signal to each other: WORD_OF_LINE */
     struct reset_commands broadcast_resets; /* they also hold for nodes that appear later */
     size_t pdo_count;
     struct line_pdo *pdos[NODE_ID_MAX * LINE_MOST_PDOS];

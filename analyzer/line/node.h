@@ -2,7 +2,7 @@
 #pragma once
 
 #include "analyzer/line/heartbeat.h"
-#include "analyzer/line/values.h"
+#include "analyzer/line/machine.h"
 
 enum {
     LINE_MOST_PDOS = 16, /* per node */
@@ -52,6 +52,7 @@ struct line_node {
     bool has_unfollowed_pdos;
     size_t pdo_count;
     struct line_pdo *pdos[LINE_MOST_PDOS];
+    struct line_machine machine;
 };
 
 /* A profile that was only guessed fails no device. */

@@ -75,6 +75,7 @@ void pdo_take_values(struct line_pdo *pdo, const struct message *message)
         if (value != NULL && (value->raw != signal->raw || !value->is_current || value->pdo == NULL ||
                               value->is_ignored != signal->ignored)) {
             values_take(&pdo->node->values, value, signal, pdo);
+            value->frame = &pdo->last;
         }
     }
     pdo->is_current = true;
@@ -106,6 +107,9 @@ void pdo_take(struct line_pdo *pdo, const struct message *message, const struct 
     } else {
         pdo_note_repeat(pdo, frame);
         pdo->is_current = false;
+        if (pdo->value_count > 0 && pdo->values[0] != NULL && pdo->values[0]->is_current) {
+            machine_lose_sight(&node->machine, &node->values);
+        }
         pdo_take_time(pdo, frame);
     }
 }
@@ -125,6 +129,7 @@ void pdos_expire(struct line_node *node)
     }
     pdos_reread(node);
     values_expire(&node->values);
+    machine_lose_sight(&node->machine, &node->values);
     node_tell(node, LINE_HALT);
 }
 

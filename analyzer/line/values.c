@@ -24,6 +24,7 @@ struct line_value *values_add(struct node_values *values, const struct variable 
     }
     value = allocate(1, sizeof *value);
     value->variable = *variable;
+    value->count_size = entry_count_size(variable->entry);
     if (variable->word != NULL) {
         value->word_kind = (enum word_kind)(variable->word - values->facts->profile->words);
         values->words[value->word_kind] = value;
@@ -33,6 +34,25 @@ struct line_value *values_add(struct node_values *values, const struct variable 
     }
     values->items[values->count++] = value;
     return value;
+}
+
+const struct line_value *values_setting(const struct node_values *values, const struct line_value *value)
+{
+    if (value == NULL || !value->is_known) {
+        return NULL;
+    }
+    const bool may_be_set_back =
+        values->has_booted && value_shown(value) < values->boot_time && access_writable(value->variable.entry->access);
+    return may_be_set_back ? NULL : value;
+}
+
+double entry_count_size(const struct profile_entry *entry)
+{
+    double counts = 1;
+    for (unsigned i = 0; entry != NULL && i < entry->decimals; i++) {
+        counts *= 10;
+    }
+    return 1 / counts;
 }
 
 uint32_t word_bits_of_kind(const struct profile_word *word, enum bit_kind kind)
@@ -81,7 +101,11 @@ void values_take(struct node_values *values, struct line_value *value, const str
     if (is_word) {
         value->bits_set |= (uint32_t)signal->raw;
         note_word(values, value, (uint32_t)signal->raw);
+        values->has_new_word = true;
     }
+    value->unchanged_until = value->is_current ? value_shown(value) : NEVER;
+    value->changed = values->context->clock->now;
+    value->frame = pdo != NULL ? value->frame : NULL;
     value->raw = signal->raw;
     value->is_known = value->is_current = true;
     value->is_ignored = signal->ignored;

@@ -12,10 +12,14 @@ enum {
 struct line_value {
     int64_t raw;
     bool is_known;
-    bool is_current;            /* seen since LINE_HALT */
-    bool is_ignored;            /* it has no meaning under the control word */
-    bool in_pdo;                /* ever */
-    const struct line_pdo *pdo; /* that brought the latest value; NULL if an SDO transfer did */
+    bool is_current;                /* seen since LINE_HALT */
+    bool is_ignored;                /* it has no meaning under the control word */
+    bool in_pdo;                    /* ever */
+    const struct line_pdo *pdo;     /* that brought the latest value; NULL if an SDO transfer did */
+    const struct kept_frame *frame; /* the latest of that PDO, or NULL */
+    int64_t changed;                /* when a PDO last changed it, or an SDO transfer showed it */
+    int64_t unchanged_until;        /* when it was last seen before that; NEVER if it was not current */
+    double count_size;              /* in its unit */
     struct min_max min_max;
     uint32_t bits_set;        /* of a word: the bits seen at 1 since a plot last took them */
     enum word_kind word_kind; /* likewise */
@@ -25,7 +29,10 @@ struct line_value {
 struct node_values {
     const struct line_context *context;
     const struct node_facts *facts;
-    bool overflowed; /* there are more than are followed */
+    bool overflowed;   /* there are more than are followed */
+    bool has_new_word; /* until the node's machine has taken it */
+    int64_t boot_time; /* of the latest boot-up */
+    bool has_booted;
     size_t count;
     struct line_value *items[LINE_MOST_VALUES];
     const struct line_value *words[WORD_KIND_COUNT]; /* these two have NULL for what has not been seen */
@@ -41,6 +48,40 @@ void values_take(struct node_values *values, struct line_value *value, const str
 bool values_take_transfer(struct node_values *values, const struct message *message);
 void values_expire(struct node_values *values);
 void values_forget(struct node_values *values);
+
+/* When it was last seen. */
+static inline int64_t value_shown(const struct line_value *value)
+{
+    return value->frame != NULL ? value->frame->time : value->changed;
+}
+
+/* In its unit. */
+static inline double value_quantity(const struct line_value *value)
+{
+    return (double)value->raw * value->count_size;
+}
+
+/* `value` if it holds at present, else NULL. What the master has sent holds on, but a measurement has to be fresh. */
+static inline const struct line_value *values_fresh(const struct node_values *values, const struct line_value *value)
+{
+    if (value == NULL || !value->is_current || value->is_ignored) {
+        return NULL;
+    }
+    const bool is_set =
+        value->frame != NULL ? value->frame->kind != MESSAGE_TPDO : value->variable.entry->access == ACCESS_RW;
+    return is_set || values->context->clock->now - value_shown(value) <= values->context->limits->status_gap ? value
+                                                                                                             : NULL;
+}
+
+static inline const struct line_value *values_current(const struct node_values *values, enum role role)
+{
+    return values_fresh(values, values->by_role[role]);
+}
+
+/* `value`, which may be NULL, if it is a parameter that was seen and that no boot-up has set back since; else NULL. */
+const struct line_value *values_setting(const struct node_values *values, const struct line_value *value);
+/* What one count is in the entry's unit. `entry` may be NULL. */
+double entry_count_size(const struct profile_entry *entry);
 
 /* The named bits of that kind. */
 uint32_t word_bits_of_kind(const struct profile_word *word, enum bit_kind kind);

@@ -1,6 +1,7 @@
 #include "analyzer/line/source_notice.h"
 #include "analyzer/trace/frame_time.h"
 #include "cli/devices.h"
+#include "cli/machine_options.h"
 #include "cli/reporting.h"
 #include "cli/source_options.h"
 #include "conformance/traffic/stop_report.h"
@@ -54,6 +55,7 @@ static const struct option_group groups[] = {
     {bus_options, offsetof(struct analyze_settings, source.bus)},
     {report_options, offsetof(struct analyze_settings, reports)},
     {limit_options, offsetof(struct analyze_settings, limits)},
+    {machine_options, offsetof(struct analyze_settings, limits)},
     {0},
 };
 

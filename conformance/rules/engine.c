@@ -15,6 +15,7 @@ struct rule_group {
 struct rule_engine {
     struct line *line;
     struct rule_limits limits;
+    struct machine_watch machines;
     struct finding_list findings;
     int64_t earliest_wake_time;
     size_t rule_count;
@@ -56,6 +57,7 @@ static void fill_group(struct rule_engine *engine, struct rule_group *group, con
                                                    engine->line,
                                                    &engine->limits,
                                                    node,
+                                                   .machines = &engine->machines,
                                                    .is_suspended = engine->is_suspended[i],
                                                    .wake_time = NEVER,
                                                    .all_findings = &engine->findings,
@@ -63,12 +65,18 @@ static void fill_group(struct rule_engine *engine, struct rule_group *group, con
     }
 }
 
+static bool applies_to_profile(const struct rule *rule, const struct profile *profile)
+{
+    return rule->applies(profile) && ((rule->traits & RULE_FROM_TABLE) == 0 ||
+                                      profile_next_behaviour(profile, rule->check.id, &(size_t){0}) != NULL);
+}
+
 static bool applies_to(const struct rule *rule, const struct line_node *node)
 {
     if ((node == NULL) != ((rule->traits & RULE_OF_BUS) != 0)) {
         return false;
     }
-    return node == NULL || rule->applies == NULL || (node->profile != NULL && rule->applies(node->profile));
+    return node == NULL || rule->applies == NULL || (node->profile != NULL && applies_to_profile(rule, node->profile));
 }
 
 /* An event then costs nothing but the calls of the rules that want it. */
@@ -243,6 +251,11 @@ const struct rule_limits *rule_engine_limits(const struct rule_engine *engine)
     return &engine->limits;
 }
 
+struct machine_watch *rule_engine_machines(struct rule_engine *engine)
+{
+    return &engine->machines;
+}
+
 static bool stands(const struct finding *finding)
 {
     const struct rule_context *context = finding->context;
@@ -308,7 +321,7 @@ static bool applies_to_none(const struct line *line, const struct rule *rule)
     bool has_machine = false;
     for (size_t i = 0; i < line->node_count && rule->applies != NULL; i++) {
         const struct line_node *node = line->known_nodes[i];
-        if (node->profile != NULL ? rule->applies(node->profile) : node->pdo_count > 0) {
+        if (node->profile != NULL ? applies_to_profile(rule, node->profile) : node->pdo_count > 0) {
             return false;
         }
         has_machine |= node->profile != NULL;

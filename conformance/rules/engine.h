@@ -13,6 +13,8 @@ struct rule_engine *rule_engine_create(struct line *line, const struct rule_limi
 void rule_engine_free(struct rule_engine *engine);
 const struct line *rule_engine_line(const struct rule_engine *engine);
 const struct rule_limits *rule_engine_limits(const struct rule_engine *engine);
+/* For a live test to fill in. It lasts through rule_engine_restart(). */
+struct machine_watch *rule_engine_machines(struct rule_engine *engine);
 
 /* NULL past the last. */
 const struct rule *rule_at(size_t position);

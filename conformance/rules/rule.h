@@ -6,6 +6,7 @@
 
 #include "analyzer/line/labels.h"
 #include "conformance/rules/finding.h"
+#include "conformance/rules/machine_watch.h"
 
 /* The tolerances that no standard defines. */
 struct rule_limits {
@@ -14,13 +15,17 @@ struct rule_limits {
     int64_t confirm_time;
     int64_t sdo_timeout;
     int64_t nmt_timeout;
-    int64_t max_load; /* in percent */
+    int64_t max_load;        /* in percent */
+    int64_t reaction_time;   /* a machine's later reaction is a warning */
+    int64_t speed_tolerance; /* in percent */
+    int64_t skew;            /* between two bits of a machine that belong together */
 };
 
-#define RULE_DEFAULT_LIMITS                                                                   \
-    {                                                                                         \
-        .line = LINE_DEFAULT_LIMITS, .sync_tolerance = 10, .confirm_time = 500 * MILLISECOND, \
-        .sdo_timeout = 500 * MILLISECOND, .nmt_timeout = 500 * MILLISECOND, .max_load = 80    \
+#define RULE_DEFAULT_LIMITS                                                                                          \
+    {                                                                                                                \
+        .line = LINE_DEFAULT_LIMITS, .sync_tolerance = 10, .confirm_time = 500 * MILLISECOND,                        \
+        .sdo_timeout = 500 * MILLISECOND, .nmt_timeout = 500 * MILLISECOND, .max_load = 80, .reaction_time = SECOND, \
+        .speed_tolerance = 2, .skew = 200 * MILLISECOND                                                              \
     }
 
 /* A rule at work, on one node or on the bus. */
@@ -31,6 +36,7 @@ struct rule_context {
     const struct line_node *node; /* NULL for a rule of the bus */
     void *state;                  /* the rule's own; zeroed at the start, and with a new profile if it has `applies` */
     bool was_exercised;
+    const struct machine_watch *machines;
 
     bool applies;
     bool is_suspended;
@@ -51,6 +57,7 @@ enum rule_trait {
     RULE_RESTS_ON_TIME = 1 << 4,       /* a breach is withdrawn if the time that it took never passed */
     RULE_NAMES_ENTRY = 1 << 5,         /* its words need the index before them in the timeline */
     RULE_OF_OPTIONAL_SERVICE = 1 << 6, /* if it was not exercised, the line has no such thing */
+    RULE_FROM_TABLE = 1 << 7,          /* it applies only where the profile's table has a rule for its check */
 };
 
 struct rule {

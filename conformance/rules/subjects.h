@@ -18,7 +18,11 @@
     X(sdo_rules)                 \
     X(sdo_protocol_rules)        \
     X(sdo_field_rules)           \
-    X(bus_rules)
+    X(bus_rules)                 \
+    X(table_rules)               \
+    X(saw_program_rules)         \
+    X(saw_length_rules)          \
+    X(drive_rules)
 
 #define DECLARE_RULE_SUBJECT(rules) extern const struct rule rules[]; /* NOLINT(bugprone-macro-parentheses): a name */
 FOR_ALL_RULE_SUBJECTS(DECLARE_RULE_SUBJECT)

@@ -11,4 +11,9 @@
   <!-- The set value may also be changed at the co-extruder (6.3). -->
   <variable index="6004" set-locally="true"/>
   <variable index="6007" category="mandatory"/>
+
+  <reaction name="increase" check="coextruder.keys" basis="inferred" clause="6.3" when="status.increase" hold="100"
+            while="status.running !status.decrease" raises="set_speed_back"/>
+  <reaction name="decrease" check="coextruder.keys" basis="inferred" clause="6.3" when="status.decrease" hold="100"
+            while="status.running !status.increase" lowers="set_speed_back"/>
 </profile>

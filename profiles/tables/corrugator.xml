@@ -137,4 +137,14 @@
     <bit number="13" symbol="f3" name="f3_ready" meaning="Function 3 can be started" inferred="true"/>
     <bit number="14" symbol="cp" name="cut_pulse" meaning="Asks the saw to cut" role="event"/>
   </word>
+
+  <reaction name="start" basis="shall"/>
+  <reaction name="stop" basis="shall"/>
+  <exclusion name="held_stop" basis="shall"/>
+  <reaction name="fault" basis="shall"/>
+  <exclusion name="start_under_fault" basis="shall"/>
+  <proportion name="speed" check="drive.speed" basis="advice" of="speed" equals="set_speed" times="speed_set_maximum"
+              per="speed_maximum" while="status.running !status.fault"/>
+  <proportion name="product_speed" check="drive.product-speed" basis="advice" of="product_speed" equals="speed"
+              times="speed_maximum" factor="0.01" binds-if="configuration.speed_measuring"/>
 </profile>

@@ -42,4 +42,24 @@
             mapping="default" default="0"/>
   <variable index="6030" name="Status word" signal="status" category="mandatory" type="UNSIGNED16" access="ro"
             mapping="default"/>
+
+  <!-- These rules hold for each table that has their bits. A part whose standard states one raises its basis. -->
+  <reaction name="start" check="drive.start" basis="inferred" when="control.drive_start" hold="100"
+            while="status.ready !status.fault !control.drive_stop" then="status.running"/>
+  <reaction name="stop" check="drive.stop" basis="inferred" when="control.drive_stop" hold="100" level="true"
+            while="!control.drive_start" then="!status.running" waits-for="speed"/>
+  <exclusion name="held_stop" check="drive.held-stop" basis="inferred" begins="status.running"
+             while="control.drive_stop" tried-by="control.drive_start"/>
+  <reaction name="fault" check="drive.fault" basis="inferred" when="status.fault" level="true" while="status.fault"
+            then="!status.running" waits-for="speed"/>
+  <exclusion name="start_under_fault" check="drive.fault" basis="inferred" begins="status.running" while="status.fault"
+             tried-by="control.drive_start"/>
+  <reaction name="f#_stop" count="3" check="function.stop" basis="inferred" when="control.f#_stop" hold="100"
+            level="true" while="!control.f#_start" then="!status.f#_running"/>
+  <exclusion name="f#_held_stop" count="3" check="function.stop" basis="inferred" begins="status.f#_running"
+             while="control.f#_stop" tried-by="control.f#_start"/>
+  <exclusion name="f#_blocked" count="3" check="function.blocked" basis="inferred" begins="status.f#_running"
+             while="!status.f#_ready" tried-by="control.f#_start"/>
+  <exclusion name="f#_announced" count="3" check="function.announced" basis="inferred" state="status.f#_running"
+             excludes="!configuration.f#"/>
 </profile>

@@ -131,4 +131,24 @@
     <bit number="13" symbol="ls" name="limit_switch" meaning="The limit switch is pressed"/>
     <bit number="15" symbol="sp" name="start_program" meaning="Asks to start the saw program" role="button"/>
   </word>
+
+  <reaction name="manual_cut" check="saw.manual-cut" when="control.manual_cut" hold="100" then="status.cutting"
+            while="control.program_on status.enabled status.ready !status.fault !control.stop_immediately !control.groove_mode"/>
+  <!-- The way back takes time, and the saw may report a cut until it is there. -->
+  <reaction name="stop_immediately" check="saw.stop" basis="advice" when="control.stop_immediately" hold="100"
+            then="!status.cutting" slow="true"/>
+  <exclusion name="held_stop_immediately" check="saw.stop" basis="advice" begins="status.cutting"
+             while="control.stop_immediately" tried-by="control.manual_cut"/>
+  <exclusion name="ready" check="saw.ready" state="status.cutting" excludes="!status.ready"
+             while="control.program_on status.enabled !status.fault !control.stop_immediately"/>
+  <!-- The standard leaves open how the pulse reaches the saw. -->
+  <reaction name="cut_pulse" check="saw.cut-pulse" basis="advice" clause="6.14" when="line.cut_pulse"
+            then="status.cutting"
+            while="configuration.corrugator_cut control.program_on status.enabled status.ready !status.fault !control.stop_immediately"/>
+  <!-- The speed is in mm/min, and the scaling factor in pulses per metre. -->
+  <rate name="counter" check="saw.counter-rate" clause="6.1, 6.4 and 6.9" of="counter" equals="product_speed"
+        times="scaling_factor" factor="0.001" accuracy="0.3" over="5000" counts="1000"
+        binds-if="configuration.speed_measuring"/>
+  <rate name="length" check="saw.length-rate" basis="advice" clause="6.2 and 6.9" of="length" equals="product_speed"
+        over="1000" counts="500" while="control.program_on status.enabled status.ready !status.cutting"/>
 </profile>

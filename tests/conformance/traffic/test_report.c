@@ -47,7 +47,7 @@ static void a_fault_on_a_healthy_bus_is_no_finding(void)
     struct recording *line = clean_line();
     set_field(line, 0x18A, 125, CYCLES, 0, 2, 0x1010);
     set_field(line, 0x186, 0, CYCLES, 0, 2, 0x0008);
-    EXPECT_STRING(findings(line), "");
+    EXPECT_STRING(findings(line), "6 warn fault"); /* machine.fault: it lasts throughout */
     EXPECT_CONTAINS(properties_of(judge(line)), "corrugator 6: the fault bit is already set in its first status word");
     set_field(line, 0x186, 0, CYCLES, 0, 2, 0x0083);
     EXPECT_CONTAINS(properties_of(judge(line)), "before it: nothing went wrong on the bus in the last 2.5 s");
@@ -56,6 +56,7 @@ static void a_fault_on_a_healthy_bus_is_no_finding(void)
 static void the_timeline_tells_states_alarms_and_cuts(void)
 {
     struct recording *line = clean_line();
+    set_field(line, 0x20A, 0, CYCLES, 4, 4, 1200); /* the length of 20 cycles */
     for (unsigned cycle = 20; cycle < 100; cycle += 20) {
         set_field(line, 0x18A, cycle, cycle + 5, 0, 2, 0x1003);
     }
