@@ -105,7 +105,7 @@ static void judge_rpdo(struct hearing *hearing, const struct recipient *recipien
     struct situation situation = situation_of(hearing, node);
     struct write writes[PDO_MAX_ENTRIES];
     struct pdo pdo;
-    if (!known_pdo(node, recipient->rpdo, &pdo) && hearing->frame->length > 0) {
+    if (!known_pdo(node, recipient->rpdo, &pdo)) {
         refuse(hearing, (struct refusal){"the mapping of the RPDO has not been read since it may have changed"});
         return;
     }

@@ -96,7 +96,7 @@ size_t rpdo_writes(const struct known_node *node, const struct pdo *pdo, const s
     const unsigned bits = 8U * (frame->length < FRAME_CLASSIC_SIZE ? frame->length : FRAME_CLASSIC_SIZE);
     size_t count = 0;
     unsigned offset = 0;
-    for (size_t i = 0; i < pdo->count && offset < bits; offset += pdo->mapped[i++].bits) {
+    for (size_t i = 0; i < pdo->count; offset += pdo->mapped[i++].bits) {
         if (!mapped_is_dummy(pdo->mapped[i]) && pdo->mapped[i].bits > 0) {
             writes[count++] = write_of_mapped(node, pdo->mapped[i], frame->data, offset, bits);
         }

@@ -40,7 +40,7 @@ struct known_node *known_bus_node(struct known_bus *bus, uint8_t id);
 struct known_node *known_bus_adopted(const struct known_bus *bus, uint8_t id);
 /* By the latest COB-IDs, current or not. */
 void known_bus_recipients(struct known_bus *bus, uint32_t id, recipient_visitor *visit, void *context);
-/* The writes that an RPDO makes under `pdo`; at most PDO_MAX_ENTRIES. */
+/* The writes that an RPDO makes under `pdo`, also to the entries that it is too short for; at most PDO_MAX_ENTRIES. */
 size_t rpdo_writes(const struct known_node *node, const struct pdo *pdo, const struct frame *frame,
                    struct write *writes);
 

@@ -20,10 +20,14 @@ struct write write_of_number(const struct known_node *node, uint16_t index, uint
 struct write write_of_mapped(const struct known_node *node, struct mapped mapped, const uint8_t *data, unsigned offset,
                              unsigned frame_bits)
 {
-    const unsigned bits = offset + mapped.bits <= frame_bits ? mapped.bits : frame_bits - offset;
-    struct write write = {mapped.index, mapped.sub, .size = (bits + 7) / 8, .is_last = true};
+    const unsigned rest = offset < frame_bits ? frame_bits - offset : 0;
+    const unsigned bits = mapped.bits < rest ? mapped.bits : rest;
+    const size_t size = ((bits > 0 ? bits : mapped.bits) + 7U) / 8;
+    struct write write = {mapped.index, mapped.sub, .size = size < sizeof write.bytes ? size : sizeof write.bytes,
+                          .is_last = true, .missing = low_bits(mapped.bits) & ~low_bits(bits)};
+    const uint64_t sent = bits > 0 ? pdo_get_bits(data, offset, bits) : 0;
     const uint64_t held = (uint64_t)known_number(node, known_find(node, mapped.index, mapped.sub));
-    put_le(write.bytes, write.size, pdo_get_bits(data, offset, bits) | (held & ~low_bits(bits)));
+    put_le(write.bytes, write.size, sent | (held & ~low_bits(bits)));
     return write;
 }
 
@@ -49,6 +53,10 @@ struct outcomes write_outcomes(const struct known_node *node, const struct write
             outcomes.numbers[outcomes.count++] = known_extend(node, write->index, write->sub, padded, size);
         }
     }
+    if (write->missing != 0) {
+        outcomes.numbers[outcomes.count++] =
+            known_extend(node, write->index, write->sub, given & ~write->missing, size);
+    }
     return outcomes;
 }
 
@@ -71,11 +79,12 @@ bool write_gives(const struct known_node *node, const struct write *write, const
         return false;
     }
     if (known_size(node, write->index, write->sub) > sizeof(uint64_t)) {
-        return (write->is_last ? end == bytes->length : end <= bytes->length) &&
+        return write->missing == 0 && (write->is_last ? end == bytes->length : end <= bytes->length) &&
                memcmp(bytes->data + write->offset, write->bytes, write->size) == 0;
     }
     const int64_t number = known_decode(node, value, bytes);
-    const bool is_echo = write->offset == 0 && end == bytes->length && memcmp(bytes->data, write->bytes, end) == 0;
+    const bool is_echo = write->missing == 0 && write->offset == 0 && end == bytes->length &&
+                         memcmp(bytes->data, write->bytes, end) == 0;
     return is_echo || (end <= sizeof number && write_is_within(node, write, number, number));
 }
 
@@ -91,7 +100,7 @@ void write_note_sent(struct known_node *node, const struct write *write, bool by
     const struct outcomes outcomes = write_outcomes(node, write);
     const size_t size = known_size(node, write->index, write->sub);
     struct known_value *value = known_add(node, write->index, write->sub);
-    if (by_rpdo) {
+    if (by_rpdo && !(write->missing != 0 && value->is_in_rpdo)) { /* a node that drops it keeps the earlier one */
         value->is_in_rpdo = true;
         value->in_rpdo = outcomes.numbers[0];
     }

@@ -4,7 +4,7 @@
 #include "master/guard/known_node.h"
 
 enum {
-    MOST_READINGS = 4,
+    MOST_READINGS = 5,
 };
 
 struct write {
@@ -15,7 +15,8 @@ struct write {
     size_t padding; /* the bytes after those, which a node that ignores the size takes too */
     uint8_t bytes[sizeof(uint64_t)];
     bool is_last;
-    uint64_t before; /* the bytes up to `offset`, as far as a number has room */
+    uint64_t before;  /* the bytes up to `offset`, as far as a number has room */
+    uint64_t missing; /* the mapped bits that a short RPDO lacks: a node may keep them, or take them as 0 */
 };
 
 /* The numbers that the entry may hold afterwards. There are several if the write has the wrong size. */
@@ -29,7 +30,7 @@ struct outcomes {
 
 /* In the entry's own size. */
 struct write write_of_number(const struct known_node *node, uint16_t index, uint8_t sub, int64_t number);
-/* The part of an RPDO from bit `offset` on, which the frame may cut short. */
+/* The part of an RPDO from bit `offset` on, which the frame may cut short or leave out. */
 struct write write_of_mapped(const struct known_node *node, struct mapped mapped, const uint8_t *data, unsigned offset,
                              unsigned frame_bits);
 struct outcomes write_outcomes(const struct known_node *node, const struct write *write);

@@ -33,6 +33,15 @@ static bool keep_date(struct injector *injector, struct frame *frame)
     return true;
 }
 
+static bool clear_date_at_any_write(struct injector *injector, struct frame *frame)
+{
+    const bool is_write = injector_is_own(injector, frame, ID_SDO_REQUEST) && requests_expedited_write(injector);
+    if (is_write && sdo_index(frame) != OD_VERIFY_CONFIGURATION && sdo_index(frame) != OD_STORE) {
+        device_set(injector->device, OD_VERIFY_CONFIGURATION, injector->fault->target.sub, 0);
+    }
+    return true;
+}
+
 const struct fault storage_faults[] = {
     {"any-signature-accepted", "Stores on any value", "store.signature", .target = {OD_STORE, 1}, .value = ABORT_STORE,
      .outgoing = overlook_refusal},
@@ -54,5 +63,8 @@ const struct fault storage_faults[] = {
      "store.verify-configuration", .target = {OD_VERIFY_CONFIGURATION, 1}, .incoming = keep_date},
     {"signature-out-of-range", "Refuses a wrong signature with 06090030h", .target = {OD_STORE, 1},
      .value = ABORT_VALUE, .outgoing = refuse_with_other_code, .kind = FAULT_VARIANT},
+    {"date-cleared-at-once", "Starts with a date in 1020h, and clears it at any other write",
+     .target = {OD_VERIFY_CONFIGURATION, 1}, .value = 15000, .edit = edit_default, .incoming = clear_date_at_any_write,
+     .kind = FAULT_VARIANT},
     {0},
 };

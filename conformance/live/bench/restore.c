@@ -62,11 +62,14 @@ static bool put_back(struct bench *bench, struct item *item, bool opened)
 }
 
 /* From the top down, which takes mapping entries before their count and a PDO's parameters before its COB-ID. */
-static bool put_all_back(struct bench *bench, bool opened)
+static bool put_all_back(struct bench *bench, bool verification, bool opened)
 {
     bool all = true;
     for (size_t i = bench->item_count; i-- > 0;) {
         struct item *item = &bench->items[i];
+        if ((item->index == OD_VERIFY_CONFIGURATION) != verification) {
+            continue;
+        }
         if (item->touched && put_back(bench, item, opened)) {
             item->touched = item->not_restored = false;
         }
@@ -75,9 +78,9 @@ static bool put_all_back(struct bench *bench, bool opened)
     return all;
 }
 
-static bool restore_items(struct bench *bench)
+static bool restore_configuration(struct bench *bench)
 {
-    if (put_all_back(bench, false)) {
+    if (put_all_back(bench, false, false)) {
         return true;
     }
     FOR_EACH_ITEM (item, bench) {
@@ -85,7 +88,14 @@ static bool restore_items(struct bench *bench)
             open_up(bench, item);
         }
     }
-    return put_all_back(bench, true);
+    return put_all_back(bench, false, true);
+}
+
+/* 1020h goes last, since a node clears it when any other entry is changed (CiA 301, 7.5.2.23). */
+static bool restore_items(struct bench *bench)
+{
+    const bool is_restored = restore_configuration(bench);
+    return put_all_back(bench, true, false) && is_restored;
 }
 
 static void touch_parameters(struct bench *bench)

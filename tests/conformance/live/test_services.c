@@ -86,6 +86,20 @@ static void storage_findings(void)
     expect_findings(rows, COUNT_OF(rows));
 }
 
+static void the_configuration_date_is_put_back_last(void)
+{
+    EXPECT_INT(shell("cia420 test --bus sim:saw --fault date-cleared-at-once --only 'nmt.reset-*' --only "
+                     "node.restored --record run.log")
+                   .status,
+               0);
+    EXPECT_CONTAINS(shell("grep 60A#2 run.log | tail -1").out, "60A#23201001983A0000");
+}
+
 const struct test_case test_cases[] = {
-    TEST(sync_findings), TEST(time_findings), TEST(emcy_findings), TEST(storage_findings), {0},
+    TEST(the_configuration_date_is_put_back_last),
+    TEST(sync_findings),
+    TEST(time_findings),
+    TEST(emcy_findings),
+    TEST(storage_findings),
+    {0},
 };
