@@ -143,6 +143,30 @@ static bool parse_quantity(const struct entry_target *target, const char *text, 
     return true;
 }
 
+/* "program_on", or several such names between commas, blanks, '+' or '|'. */
+static bool parse_bit_names(const struct entry_target *target, const char *text, int64_t *bits, struct error *error)
+{
+    static const char joints[] = ",+| ";
+    *bits = 0;
+    for (const char *at = text; *at != '\0'; at += strspn(at, joints)) {
+        const struct label name = label_format("%.*s", (int)strcspn(at, joints), at);
+        const int number = profile_bit_by_name(target->word, name.text);
+        if (number < 0) {
+            struct suggestion suggestion = {.typed = name.text};
+            for (const struct profile_bit *bit = target->word->bits; bit < target->word->bits + WORD_MAX_BITS; bit++) {
+                if (bit->name != NULL) {
+                    suggestion_offer(&suggestion, bit->name);
+                }
+            }
+            return error_set(error, "%s takes a whole number or the names of its bits, and has no bit '%s'%s",
+                             target_label(target).text, name.text, suggestion_hint(&suggestion).text);
+        }
+        *bits |= INT64_C(1) << number;
+        at += strcspn(at, joints);
+    }
+    return true;
+}
+
 static bool parse_number(const struct entry_target *target, const char *text, struct value *value, struct error *error)
 {
     const uint16_t type = target->type;
@@ -153,7 +177,9 @@ static bool parse_number(const struct entry_target *target, const char *text, st
                error_set(error, "%s takes a number, not '%s'", target_label(target).text, text);
     }
     *value = value_of_integer(0);
-    if (!parse_integer(text, &value->integer) && !parse_quantity(target, text, &value->integer, error)) {
+    const bool has_names = target->word != NULL && isalpha((unsigned char)text[0]);
+    if (!parse_integer(text, &value->integer) &&
+        !(has_names ? parse_bit_names : parse_quantity)(target, text, &value->integer, error)) {
         return false;
     }
     if (value->integer < integer_minimum(type) || integer_compare(type, value->integer, integer_maximum(type)) > 0) {

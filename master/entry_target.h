@@ -20,7 +20,7 @@ bool target_find(struct entry_target *target, const char *text, const struct pro
                  const struct dictionary *dictionary, struct error *error);
 /* "6030:00 Status word" */
 struct label target_label(const struct entry_target *target);
-/* Appends the wire bytes of a count ("1250", "0x4E2"), a quantity ("12.5%"), a string or hexadecimal bytes. */
+/* Appends the wire bytes of a count ("1250", "0x4E2"), a quantity ("12.5%"), bit names, a string or hex bytes. */
 bool target_parse_value(const struct entry_target *target, const char *text, struct text *bytes, struct error *error);
 /* Appends "1250 (12.50 %)" or "0x0003 (ready cutting)"; `bare` leaves the explanation out and is always decimal. */
 void target_describe_value(const struct entry_target *target, const uint8_t *bytes, size_t size, bool bare,

@@ -83,7 +83,7 @@ static void press_in_question(struct ui *ui, uint32_t key)
     ui->dialog = DIALOG_NONE;
 }
 
-static void edit(struct label *typed, uint32_t key)
+void dialog_edit(struct label *typed, uint32_t key)
 {
     const size_t length = strlen(typed->text);
     if (key == PRESS_CONTROL_U) {
@@ -97,7 +97,7 @@ static void edit(struct label *typed, uint32_t key)
 
 static void press_in_prompt(struct ui *ui, uint32_t key)
 {
-    edit(&ui->typed, key);
+    dialog_edit(&ui->typed, key);
     if (ui->dialog == DIALOG_FILTER) {
         ui_set_filter(ui, key == PRESS_ESCAPE ? ui->filter_before : ui->typed);
     } else if (key == PRESS_ENTER) {

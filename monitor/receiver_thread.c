@@ -192,9 +192,8 @@ static void *receive(void *context)
     return NULL;
 }
 
-bool receiver_start(struct receiver *receiver, struct error *error)
+bool start_thread_without_signals(pthread_t *thread, void *(*run)(void *context), void *context, struct error *error)
 {
-    /* The main thread takes every signal but those that a crash raises in the thread that crashed. */
     static const int crashes[] = {SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGABRT};
     sigset_t blocked;
     sigset_t before;
@@ -203,9 +202,14 @@ bool receiver_start(struct receiver *receiver, struct error *error)
         sigdelset(&blocked, crashes[i]);
     }
     pthread_sigmask(SIG_BLOCK, &blocked, &before);
-    const int failure = pthread_create(&receiver->thread, NULL, receive, receiver);
+    const int failure = pthread_create(thread, NULL, run, context);
     pthread_sigmask(SIG_SETMASK, &before, NULL);
     return failure == 0 || error_set(error, "cannot start a thread: %s", strerror(failure));
+}
+
+bool receiver_start(struct receiver *receiver, struct error *error)
+{
+    return start_thread_without_signals(&receiver->thread, receive, receiver, error);
 }
 
 bool receiver_stop(struct receiver *receiver, struct error *error)

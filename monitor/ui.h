@@ -34,6 +34,7 @@ struct ui {
     struct line_model *model; /* the receiver's */
     bool quitting;
     bool wants_repaint;
+    bool is_master; /* the views are shown by `drive`, which has keys of its own */
 
     enum view_id view;
     enum view_id previous_view;

@@ -90,7 +90,7 @@ static int run_monitor(const void *data, const struct invocation *invocation)
         opening.bus.record = NULL;
     }
     struct error error;
-    if (!terminal_check(&error)) {
+    if (!terminal_check("monitor", &error)) {
         return complain("%s", error.message);
     }
     struct catalog *catalog = catalog_create();

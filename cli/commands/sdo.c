@@ -236,7 +236,8 @@ const struct command sdo_command = {
     .usage = "read|write --bus BUS --node N OBJECT [VALUE] [OPTION]...",
     .description = "OBJECT is an index (6030), an index and sub-index (1018:01), or a name from the\n"
                    "profile or the EDS (status, 'Saw cut depth'). VALUE is a count (1250, 0x4E2),\n"
-                   "a number with the entry's unit (12.5%), a string, or bytes in hexadecimal.\n"
+                   "a number with the entry's unit (12.5%), the names of the bits to set\n"
+                   "(program_on,tip; all others are cleared), a string, or bytes in hexadecimal.\n"
                    "A write that can cause motion needs --allow-motion.\n"
                    "Exit status: 0 done, 1 the node refused, 2 no answer or not allowed.",
     .example = "cia420 sdo read --bus sim:saw --node 10 status",

@@ -83,6 +83,13 @@ void signals_write_on_crash(const char *sequence)
     label_append(&farewell, "%.*s", (int)(delay != NULL ? (size_t)(delay - sequence) : strlen(sequence)), sequence);
 }
 
+void signals_end_on_suspension(void)
+{
+    sigaction(SIGTSTP, &(struct sigaction){.sa_handler = on_request}, NULL);
+    exit_wanted |= suspension_wanted;
+    suspension_wanted = 0;
+}
+
 bool signals_want_exit(void)
 {
     return exit_wanted != 0;

@@ -8,6 +8,9 @@ void signals_catch(void);
 void signals_release(void);
 /* Adds a terminfo string to what is written when the program crashes. */
 void signals_write_on_crash(const char *sequence);
+/* Until signals_release(), Ctrl-Z asks for the exit. */
+void signals_end_on_suspension(void);
+
 bool signals_want_exit(void);
 bool signals_want_suspension(void);
 /* Stops the process as Ctrl-Z would, and returns when it is continued. */

@@ -63,16 +63,16 @@ static FILE *open_keyboard(struct error *error)
     FILE *keyboard =
         isatty(STDIN_FILENO) ? fdopen(fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0), "r") : fopen("/dev/tty", "re");
     if (keyboard == NULL) {
-        error_set(error, "monitor needs a terminal to read keys from: /dev/tty: %s", strerror(errno));
+        error_set(error, "this command needs a terminal to read keys from: /dev/tty: %s", strerror(errno));
     }
     return keyboard;
 }
 
-bool terminal_check(struct error *error)
+bool terminal_check(const char *command, struct error *error)
 {
     static const char instead[] = "'cia420 decode' and 'cia420 analyze' print plain text";
     if (!isatty(STDOUT_FILENO)) {
-        return error_set(error, "monitor needs a terminal, and standard output is none; over ssh use 'ssh -t'; %s",
+        return error_set(error, "%s needs a terminal, and standard output is none; over ssh use 'ssh -t'; %s", command,
                          instead);
     }
     const char *name = getenv("TERM");
@@ -101,9 +101,6 @@ static void choose_attributes(void)
 
 bool terminal_open(bool ascii, struct error *error)
 {
-    if (!terminal_check(error)) {
-        return false;
-    }
     terminal.keyboard = open_keyboard(error);
     if (terminal.keyboard == NULL) {
         return false;
@@ -141,6 +138,16 @@ void terminal_close(void)
     canvas_free(&terminal.canvas);
     canvas_free(&terminal.last_drawn);
     memset(&terminal, 0, sizeof terminal);
+}
+
+void terminal_end_on_suspension(void)
+{
+    signals_end_on_suspension();
+}
+
+bool terminal_was_signalled(void)
+{
+    return signals_want_exit();
 }
 
 bool terminal_wants_exit(void)

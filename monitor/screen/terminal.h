@@ -28,11 +28,15 @@ enum key {
 };
 
 /* Whether terminal_open() can work, found without touching the screen. */
-bool terminal_check(struct error *error);
-/* From here until terminal_close(), the terminal is restored however the process ends or is suspended. */
+bool terminal_check(const char *command, struct error *error);
+/* After that check. Until terminal_close(), the terminal is restored however the process ends or is suspended. */
 bool terminal_open(bool ascii, struct error *error);
 void terminal_close(void);
 
+/* For a program that must not be suspended: Ctrl-Z then asks it to end. */
+void terminal_end_on_suspension(void);
+/* True once a signal asked the program to end. Any thread may call it. */
+bool terminal_was_signalled(void);
 /* True once a signal asked the program to end, or the terminal hung up. */
 bool terminal_wants_exit(void);
 /*

@@ -28,7 +28,9 @@ static void draw_title(const struct device_view *view, struct pen pen)
     const struct node_list nodes = line_model_nodes(view->ui->model);
     put_node_state(&pen, view->ui, view->node);
     put_node_name(&pen, view->ui, view->node, STYLE_SELECTED);
-    pen_format(&pen, STYLE_FAINT, " (%d of %d)", node_list_position(&nodes, view->node) + 1, nodes.count);
+    if (!view->ui->is_master) {
+        pen_format(&pen, STYLE_FAINT, " (%d of %d)", node_list_position(&nodes, view->node) + 1, nodes.count);
+    }
 }
 
 static void draw_value_row(const struct device_view *view, struct pen pen, struct value_pair pair, bool with_graph)
@@ -189,10 +191,14 @@ static void draw_origin(const struct device_view *view, struct page *page)
 
 static int draw_one_column(const struct device_view *view, struct page page)
 {
-    for (enum word_kind kind = WORD_STATUS; kind < WORD_KIND_COUNT; kind++) {
+    const bool values_first = view->ui->is_master; /* the commands leave few rows */
+    for (enum word_kind kind = WORD_STATUS; kind < (values_first ? WORD_CONFIGURATION : WORD_KIND_COUNT); kind++) {
         word_draw_grid(&page, view->ui, view->node, kind);
     }
     draw_values(view, &page, page.area.height - page.rows - ROWS_FOR_THE_REST);
+    if (values_first) {
+        word_draw_grid(&page, view->ui, view->node, WORD_CONFIGURATION);
+    }
     draw_latency_summary(view, &page);
     draw_recent(view, &page, "EMCY", &view->node_model->emergencies, FEW_RECENT);
     draw_recent(view, &page, "SDO", &view->node_model->transfers, FEW_RECENT);

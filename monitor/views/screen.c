@@ -7,8 +7,6 @@
 #include <string.h>
 
 enum {
-    LEAST_WIDTH = 80,
-    LEAST_HEIGHT = 24,
     HEIGHT_FOR_HEADER = 36, /* below it only the line view has the bus header */
     MOST_BANNER_ROWS = 4,
 };
@@ -129,18 +127,29 @@ static struct notice present_notice(const struct receiver *receiver)
     return notice;
 }
 
-/* A list makes way for a notice, since its newest rows matter most. The other views would change their layout. */
-static void draw_view_and_notice(struct ui *ui, struct canvas *canvas, struct area body)
+void banner_draw_above(struct canvas *canvas, struct area *area, enum style style, const char *text)
+{
+    draw_banner(canvas, area_take_top(area, banner_height(canvas, text)), style, text);
+}
+
+void notice_draw(const struct receiver *receiver, struct canvas *canvas, struct area area)
 {
     static const enum style styles[] = {[LEVEL_PLAIN] = STYLE_SELECTED,
                                         [LEVEL_QUIET] = STYLE_SELECTED,
                                         [LEVEL_WARNING] = STYLE_ALARM,
                                         [LEVEL_BAD] = STYLE_FAULT};
+    const struct notice notice = present_notice(receiver);
+    draw_banner(canvas, area_take_bottom(&area, banner_height(canvas, notice.text)), styles[notice.level], notice.text);
+}
+
+/* A list makes way for a notice, since its newest rows matter most. The other views would change their layout. */
+static void draw_view_and_notice(struct ui *ui, struct canvas *canvas, struct area body)
+{
     const struct notice notice = present_notice(ui->receiver);
     struct area above = body;
-    const struct area banner = area_take_bottom(&above, banner_height(canvas, notice.text));
+    area_take_bottom(&above, banner_height(canvas, notice.text));
     views[ui->view].draw(ui, canvas, ui->view == VIEW_TRAFFIC || ui->view == VIEW_EVENTS ? above : body);
-    draw_banner(canvas, banner, styles[notice.level], notice.text);
+    notice_draw(ui->receiver, canvas, body);
 }
 
 void screen_draw(struct ui *ui, struct canvas *canvas)
@@ -159,8 +168,7 @@ void screen_draw(struct ui *ui, struct canvas *canvas)
     draw_top_bar(ui, pen_at(canvas, area_take_top(&body, 1), 0));
     const struct area footer = area_take_bottom(&body, 1);
     const struct area between_bars = body;
-    const char *failure = ui->receiver->failure.message;
-    draw_banner(canvas, area_take_top(&body, banner_height(canvas, failure)), STYLE_FAULT, failure);
+    banner_draw_above(canvas, &body, STYLE_FAULT, ui->receiver->failure.message);
     if (ui->view == VIEW_LINE || canvas->height >= HEIGHT_FOR_HEADER) {
         bus_header_draw(ui, canvas, &body);
     }

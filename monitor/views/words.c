@@ -159,7 +159,7 @@ static void draw_heading(struct page *page, const struct ui *ui, const struct wo
     struct label title = label_format("%s", word_kind_name(kind));
     title.text[0] = (char)toupper(title.text[0]);
     struct label remark = word->state->known ? hexadecimal(word) : label_format("not seen");
-    if (!word->state->known && kind == WORD_CONFIGURATION && !ui_is_replay(ui)) {
+    if (!word->state->known && kind == WORD_CONFIGURATION && !ui_is_replay(ui) && !ui->is_master) {
         label_append(&remark, " (i reads it)");
     }
     const struct label age = staleness(ui, word->state->time);
