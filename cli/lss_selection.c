@@ -15,7 +15,9 @@ bool lss_has_one_reply(struct lss_session *session, unsigned count, const char *
     if (session->lss.has_failed) {
         reader_complain(&session->reader);
     } else if (count == 0) {
-        complain("the node does not answer the LSS service '%s'; if it is only slow, raise --lss-timeout", service);
+        complain(
+            "the node does not answer the LSS service '%s'; it may not have it, or may need a longer --lss-timeout",
+            service);
     } else if (count > 1) {
         complain("%u nodes answer the LSS service '%s'; connect one at a time", count, service);
     }

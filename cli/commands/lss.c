@@ -199,7 +199,7 @@ static void print_outcome(const struct lss_job *job)
         printf("the node will use %d bit/s after it is switched off and on\n", (int)settings->new_bit_rate);
     }
     puts(settings->allow_store ? "the node has stored its node-ID and bit rate"
-                               : "nothing is stored yet; 'cia420 lss store' does that");
+                               : "nothing is stored yet; 'cia420 lss store --node N --allow-store' does that");
 }
 
 static int run_job(struct lss_job *job)

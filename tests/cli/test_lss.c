@@ -76,6 +76,16 @@ static void finds_and_numbers_a_node_without_a_node_id(void)
     EXPECT_LACKS(frames(), "7E5#17");
 }
 
+static void finds_a_node_without_fast_scan_only_if_it_is_alone(void)
+{
+    EXPECT_INT(lss("set --fault unconfigured --fault lss-without-fast-scan --new-node 12").status, 0);
+    EXPECT_CONTAINS(frames(), "7E5#0401000000000000 7E5#5A00000000000000 7E4#5AFFFFFFFF000000 ");
+    const struct outcome outcome = lss("find --fault unconfigured --fault lss-without-fast-scan --fault other-nodes");
+    EXPECT_INT(outcome.status, 2);
+    EXPECT_CONTAINS(outcome.err, "connect it alone, or name it with --address");
+    EXPECT_LACKS(frames(), "7E5#0401");
+}
+
 static void scan_asks_no_lss_question_beside_a_master(void)
 {
     EXPECT_INT(shell("cia420 scan --bus sim:line --record lss.log").status, 0);
@@ -85,11 +95,8 @@ static void scan_asks_no_lss_question_beside_a_master(void)
 }
 
 const struct test_case test_cases[] = {
-    TEST(sets_node_id_and_bit_rate_and_stores),
-    TEST(sends_nothing_after_it_activates_a_bit_rate),
-    TEST(takes_the_node_id_back_if_a_step_is_refused),
-    TEST(changes_nothing_on_bad_input),
-    TEST(finds_and_numbers_a_node_without_a_node_id),
-    TEST(scan_asks_no_lss_question_beside_a_master),
-    {0},
+    TEST(sets_node_id_and_bit_rate_and_stores),        TEST(sends_nothing_after_it_activates_a_bit_rate),
+    TEST(takes_the_node_id_back_if_a_step_is_refused), TEST(changes_nothing_on_bad_input),
+    TEST(finds_and_numbers_a_node_without_a_node_id),  TEST(finds_a_node_without_fast_scan_only_if_it_is_alone),
+    TEST(scan_asks_no_lss_question_beside_a_master),   {0},
 };
