@@ -11,18 +11,16 @@
     {"from", "TIME", "only from this time: 12.5, +12.5, 03:10, 2026-03-05T03:10", OPTION_STRING, \
      offsetof(struct source_settings, from)}, \
     {"to", "TIME", "only up to this time", OPTION_STRING, offsetof(struct source_settings, to)}
+#define LISTENING_OPTIONS \
+    {"duration", "SECONDS", "stop after this long on a bus or a pipe (30, 500ms, 2min)", OPTION_SECONDS, \
+     offsetof(struct source_settings, duration), MILLISECOND, LONGEST_DURATION}, \
+    {"listen-only", NULL, "neither acknowledge frames nor signal errors on the bus", OPTION_FLAG, \
+     offsetof(struct source_settings, bus.listen_only)}
 /* clang-format on */
 
 const struct option_spec recording_options[] = {RECORDING_OPTIONS, {0}};
-
-const struct option_spec source_options[] = {
-    RECORDING_OPTIONS,
-    {"duration", "SECONDS", "stop after this long on a bus or a pipe (30, 500ms, 2min)", OPTION_SECONDS,
-     offsetof(struct source_settings, duration), MILLISECOND, LONGEST_DURATION},
-    {"listen-only", NULL, "neither acknowledge frames nor signal errors on the bus", OPTION_FLAG,
-     offsetof(struct source_settings, bus.listen_only)},
-    {0},
-};
+const struct option_spec listening_options[] = {LISTENING_OPTIONS, {0}};
+const struct option_spec source_options[] = {RECORDING_OPTIONS, LISTENING_OPTIONS, {0}};
 
 static bool parse_bound(const char *option, const char *value, struct time_bound *bound, struct error *error)
 {

@@ -19,6 +19,8 @@ struct source_settings {
 extern const struct option_spec source_options[];
 /* Those of them for a command that takes no bus. */
 extern const struct option_spec recording_options[];
+/* Those for one that takes only a bus. */
+extern const struct option_spec listening_options[];
 
 /* What the command wants where the user has not said. */
 struct source_plan {

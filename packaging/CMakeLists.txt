@@ -25,6 +25,7 @@ install(DIRECTORY ${PROJECT_SOURCE_DIR}/profiles/ DESTINATION ${CMAKE_INSTALL_DA
         FILES_MATCHING PATTERN *.xml PATTERN *.xsd)
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/docs ${PROJECT_SOURCE_DIR}/examples TYPE DOC)
 install(FILES ${PROJECT_SOURCE_DIR}/README.md TYPE DOC)
+install(FILES cia420-record@.service DESTINATION lib/systemd/system)
 
 set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/cia420)
 set_target_properties(cia420_shared PROPERTIES EXPORT_NAME cia420)

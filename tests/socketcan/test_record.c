@@ -1,0 +1,27 @@
+/* `record` on an interface of its own, because the test takes it down. */
+#include "tests/harness/harness.h"
+
+#define LINK "cia420record"
+
+static void recording_goes_on_after_a_link_drop(void)
+{
+    REQUIRE(shell("ip link del " LINK "; ip link add " LINK " up type vcan").status == 0);
+    const struct outcome outcome =
+        shell("cia420 record --bus " LINK " --to rec --device 10=saw --duration 120 >out 2>err & pid=$!;"
+              "await() { until grep -qs \"$@\" || ! kill -0 $pid; do sleep 0.1; done; };"
+              "await Recording out; cansend " LINK " 18A#011000000000; await 18A#0110 -r rec;"
+              "ip link set " LINK " down; await down err; ip link set " LINK " up;"
+              "until grep -q 'up again' err || ! kill -0 $pid; do cansend " LINK " 70A#05; sleep 0.1; done;"
+              "cansend " LINK " 18A#011000000000; cansend " LINK " 18A#101000000000; await rose out;"
+              "kill $pid; wait $pid");
+    EXPECT_INT(outcome.status, 0);
+    EXPECT_CONTAINS(read_file("out"), "node 10: the status bit fault rose");
+    EXPECT_STRING(shell("cat $(sed -n 's/.*rose -> //p' out) | grep -o '18A#....'").out,
+                  "18A#0110\n18A#0110\n18A#1010\n");
+    EXPECT_INT(shell("ip link del " LINK).status, 0);
+}
+
+const struct test_case test_cases[] = {
+    TEST(recording_goes_on_after_a_link_drop),
+    {0},
+};
