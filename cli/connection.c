@@ -54,7 +54,7 @@ static struct bus *open_bus(const struct bus_settings *settings, struct catalog 
                             struct error *error)
 {
     const struct simulation_request request = {bus_simulation_name(settings), settings->faults.items,
-                                               settings->faults.count};
+                                               settings->faults.count, settings->network};
     if (request.name != NULL) {
         struct bus *bus = simulation_open(&request, catalog, error);
         return bus != NULL && pace == PACE_REAL ? paced_bus_open(bus) : bus;

@@ -11,7 +11,8 @@ struct bus_settings {
     const char *record;
     struct string_list faults;
     bool listen_only;
-    bool only_reads; /* set by a command that can work on a listen-only link */
+    bool only_reads;         /* set by a command that can work on a listen-only link */
+    struct network *network; /* if set by a command, it gets the devices of a sim: bus, which owns them */
 };
 
 extern const struct option_spec bus_options[];

@@ -205,3 +205,11 @@ struct label place_label(struct place place)
     }
     return place.has_sub ? label_format("%04X:%02X", place.index, place.sub) : label_format("%04X", place.index);
 }
+
+const char *result_file(const struct run *run, const struct result *result)
+{
+    if (result->place.line == 0) {
+        return NULL;
+    }
+    return result->file != NULL ? result->file : run->file;
+}

@@ -38,6 +38,7 @@ struct result {
     const char *observed;           /* or NULL */
     const char *setup;              /* of a live node: its NMT state and what the check had written; or NULL */
     const char *clause;             /* starts as the check's source */
+    const char *file;               /* of `place.line`, if that is not the run's file: a scenario; else NULL */
     const char *excerpt;            /* the text of `place.line`, or NULL */
     uint64_t repeats;               /* like findings folded into this one */
     struct folded_place *elsewhere; /* the other objects of those findings; see run_fold() */
@@ -189,6 +190,8 @@ struct label run_clock_label(const struct run *run, int64_t time);
 struct label run_date_label(const struct run *run, int64_t time);
 
 struct tally run_tally(const struct run *run);
+/* The file that `place.line` is in, or NULL if the result has no line. */
+const char *result_file(const struct run *run, const struct result *result);
 
 struct place place_of_object(uint16_t index);
 struct place place_of_entry(uint16_t index, uint8_t sub);

@@ -131,6 +131,7 @@ static void put_result(struct json_writer *writer, const struct run *run, const 
     json_put_string(writer, "verdict", verdict_name(result->verdict));
     json_put_string(writer, "message", result->message);
     put_place(writer, result->place);
+    json_put_string(writer, "file", result->file);
     json_put_string(writer, "title", result->check->title);
     json_put_string(writer, "clause", result->clause);
     json_put_flag(writer, "inferred", result_is_inferred(result));

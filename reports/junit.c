@@ -118,8 +118,8 @@ static void put_case(struct junit *junit, const struct result *result, const cha
     struct markup *markup = &junit->markup;
     const enum case_state state = state_of(junit->report, result);
     begin_case(junit, group_of(result).text, name, result->duration);
-    if (junit->run->file != NULL && result->place.line != 0) {
-        markup_attribute(markup, "file", "%s", junit->run->file);
+    if (result_file(junit->run, result) != NULL) {
+        markup_attribute(markup, "file", "%s", result_file(junit->run, result));
         markup_attribute(markup, "line", "%u", (unsigned)result->place.line);
     }
     markup_begin(markup, elements[state]);

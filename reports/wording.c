@@ -33,8 +33,8 @@ const char *party_prefix(const struct result *result)
 
 void say_location(struct text *text, const struct run *run, const struct result *result)
 {
-    if (run->file != NULL && result->place.line != 0) {
-        say(text, "%s:%" PRIu32 ": %s", run->file, result->place.line, party_prefix(result));
+    if (result_file(run, result) != NULL) {
+        say(text, "%s:%" PRIu32 ": %s", result_file(run, result), result->place.line, party_prefix(result));
     } else if (party_prefix(result)[0] != '\0') {
         say(text, "%s", party_prefix(result));
     } else if (run->kind != RUN_FILE && result->place.node != 0) {

@@ -79,6 +79,11 @@ struct station *cue_station(struct cue *cue)
     return &cue->injector.station;
 }
 
+const struct device *cue_device(const struct cue *cue)
+{
+    return cue->injector.device;
+}
+
 static void set_role(struct cue *cue, enum role role, bool present)
 {
     const uint32_t mask = profile_bit_by_role(cue->injector.device->profile, WORD_STATUS, role);

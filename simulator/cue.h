@@ -1,6 +1,6 @@
 /*
  * Plays a simulated device's side on cue: what an operator, a sensor or a defect would do to it. Each call returns at
- * once and takes effect within 10 ms of bus time. What is set lasts through a reboot of the node.
+ * once and takes effect within CUE_DELAY of bus time. What is set lasts through a reboot of the node.
  *
  * A `mask` holds bits of the status word: see profile_bit_by_role() and profile_bit_by_name().
  */
@@ -8,11 +8,14 @@
 
 #include "simulator/device/device.h"
 
+#define CUE_DELAY (10 * MILLISECOND)
+
 struct cue;
 
 /* Stands between `inner`, which it owns and which leads to `device`, and the bus. The station owns the cue. */
 struct cue *cue_create(struct station *inner, struct device *device);
 struct station *cue_station(struct cue *cue);
+const struct device *cue_device(const struct cue *cue);
 
 /* Sets the fault bit, stops the machine, and sends an emergency with the code; 0 clears both. */
 void cue_fault(struct cue *cue, uint16_t emcy_code);

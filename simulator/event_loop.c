@@ -183,6 +183,7 @@ bool event_loop_run(const struct event_loop *loop, int64_t end, struct error *er
         advance_stations(&state);
         is_sound = send_queued(&state, error) && await_frame(&state, end, error);
     }
+    is_sound = is_sound && send_queued(&state, error); /* the answer to the last frame, since the caller may go on */
     free(state.queue);
     return is_sound;
 }

@@ -2,6 +2,9 @@
 #include "cli/connection.h"
 #include "cli/devices.h"
 #include "cli/interrupt.h"
+#include "conformance/scenario/device_side.h"
+#include "conformance/scenario/scenarios.h"
+#include "reports/wording.h"
 #include "simulator/event_loop.h"
 #include "simulator/simulation.h"
 
@@ -10,6 +13,7 @@
 struct simulate_settings {
     bool master;
     int64_t duration; /* 0: until a signal */
+    struct string_list scenarios;
     struct bus_settings bus;
     struct device_settings devices;
 };
@@ -19,6 +23,8 @@ static const struct option_spec options[] = {
      offsetof(struct simulate_settings, master)},
     {"duration", "SECONDS", "stop after this long (30, 500ms, 2min); else on a signal", OPTION_SECONDS,
      offsetof(struct simulate_settings, duration), MILLISECOND, HOUR * 24 * 365},
+    {"scenario", "FILE", "make the devices fault, reboot or press keys, by a Lua script", OPTION_LIST,
+     offsetof(struct simulate_settings, scenarios)},
     {0},
 };
 
@@ -46,39 +52,83 @@ static void announce(const struct bus *bus, const struct network_config *request
     fflush(stdout);
 }
 
-/* A sim: bus brings its own stations, so `network` is empty for one. */
-static bool perform(const struct simulate_settings *settings, struct catalog *catalog,
-                    const struct network_config *request, const struct network *network, struct error *error)
+struct simulate_job {
+    const struct simulate_settings *settings;
+    struct catalog *catalog;
+    struct scenarios *scenarios;
+    struct event_loop loop;
+    int64_t end;
+    bool is_sound;
+    struct error error;
+    int status; /* as the scenarios have it */
+};
+
+static bool advance(void *context, int64_t until)
 {
+    struct simulate_job *job = context;
+    job->is_sound = job->is_sound && event_loop_run(&job->loop, earlier(until, job->end), &job->error);
+    return job->is_sound && !interrupt_requested() && bus_now(job->loop.bus) < job->end;
+}
+
+static void play_scenarios(struct simulate_job *job, const struct network *network)
+{
+    struct run *run = run_create(RUN_LIVE, job->loop.bus->name);
+    struct text text = {0};
+    scenarios_play_devices(job->scenarios, &(struct simulated_line){network, job->loop.bus, advance, job}, run);
+    for (size_t i = 0; i < run->results.count; i++) {
+        const struct result *result = run->results.items[i];
+        say_location(&text, run, result);
+        say(&text, "%s: ", verdict_name(result->verdict));
+        say_statement(&text, result);
+        text_append(&text, "\n");
+    }
+    fputs(text_string(&text), stdout);
+    fflush(stdout);
+    const struct tally tally = run_tally(run);
+    job->status = tally.verdicts[VERDICT_INCONCLUSIVE] > 0 ? EXIT_NO_VERDICT : EXIT_PASSED;
+    job->status = tally.verdicts[VERDICT_FAIL] > 0 ? EXIT_FAILED : job->status;
+    text_free(&text);
+    run_free(run);
+}
+
+/* A sim: bus brings its own stations, so `network` is empty for one. */
+static bool perform(struct simulate_job *job, const struct network_config *request, const struct network *network)
+{
+    const struct simulate_settings *settings = job->settings;
     const bool is_simulated = bus_simulation_name(&settings->bus) != NULL;
-    const bool is_virtual = is_simulated && settings->duration != 0;
+    const bool is_virtual = is_simulated && (settings->duration != 0 || job->scenarios->count > 0);
+    struct network on_bus = {0};
     struct bus_settings bus_settings = settings->bus;
+    bus_settings.network = &on_bus;
     bus_settings.faults.count = is_simulated ? bus_settings.faults.count : 0;
     struct connection *connection =
-        connection_open(&bus_settings, catalog, is_virtual ? PACE_VIRTUAL : PACE_REAL, error);
+        connection_open(&bus_settings, job->catalog, is_virtual ? PACE_VIRTUAL : PACE_REAL, &job->error);
     if (connection == NULL) {
         return false;
     }
-    const struct event_loop loop = {connection_bus(connection), network, interrupt_requested};
-    bool is_sound = is_simulated || event_loop_find_room(&loop, error);
-    if (is_sound && !interrupt_requested()) {
-        const int64_t end = settings->duration != 0 ? bus_now(loop.bus) + settings->duration : NEVER;
+    job->loop = (struct event_loop){connection_bus(connection), network, interrupt_requested};
+    job->is_sound = is_simulated || event_loop_find_room(&job->loop, &job->error);
+    if (job->is_sound && !interrupt_requested()) {
+        job->end = settings->duration != 0 ? bus_now(job->loop.bus) + settings->duration : NEVER;
         if (!is_virtual) {
-            announce(loop.bus, request);
+            announce(job->loop.bus, request);
         }
-        is_sound = event_loop_run(&loop, end, error);
+        play_scenarios(job, is_simulated ? &on_bus : network);
+        if (!is_virtual || job->end != NEVER) {
+            advance(job, NEVER);
+        }
     }
     struct error closing_error;
-    if (!connection_close(connection, &closing_error) && is_sound) {
-        *error = closing_error;
+    if (!connection_close(connection, &closing_error) && job->is_sound) {
+        job->error = closing_error;
         return false;
     }
-    return is_sound;
+    return job->is_sound;
 }
 
-static bool simulate(const struct simulate_settings *settings, struct catalog *catalog, const struct devices *devices,
-                     struct error *error)
+static bool simulate(struct simulate_job *job, const struct devices *devices)
 {
+    const struct simulate_settings *settings = job->settings;
     struct network_config request = {.has_master = settings->master,
                                      .faults = settings->bus.faults.items,
                                      .fault_count = settings->bus.faults.count};
@@ -89,13 +139,13 @@ static bool simulate(const struct simulate_settings *settings, struct catalog *c
     const char *simulation = bus_simulation_name(&settings->bus);
     if (simulation != NULL) {
         request.has_master = strcmp(simulation, SIMULATED_LINE) == 0;
-        return perform(settings, catalog, &request, &network, error);
+        return perform(job, &request, &network);
     }
     if (settings->devices.devices.count == 0) {
-        network_config_line(&request, catalog);
+        network_config_line(&request, job->catalog);
     }
     const bool is_sound =
-        network_create(&request, catalog, &network, error) && perform(settings, catalog, &request, &network, error);
+        network_create(&request, job->catalog, &network, &job->error) && perform(job, &request, &network);
     network_destroy(&network);
     return is_sound;
 }
@@ -127,14 +177,16 @@ static int run_simulate(const void *data, const struct invocation *invocation)
     if (misuse(settings) != NULL) {
         return complain_of_usage(invocation, "%s", misuse(settings));
     }
-    struct error error;
-    struct catalog *catalog = catalog_create();
-    struct devices *devices = devices_load(&settings->devices, settings->bus.name, catalog, &error);
+    struct simulate_job job = {settings, catalog_create()};
+    job.scenarios = scenarios_load(settings->scenarios.items, settings->scenarios.count, &job.error);
+    struct devices *devices =
+        job.scenarios != NULL ? devices_load(&settings->devices, settings->bus.name, job.catalog, &job.error) : NULL;
     interrupt_catch();
-    const bool is_sound = devices != NULL && simulate(settings, catalog, devices, &error);
+    const bool is_sound = devices != NULL && simulate(&job, devices);
     devices_free(devices);
-    catalog_free(catalog);
-    return is_sound ? EXIT_PASSED : complain("%s", error.message);
+    scenarios_free(job.scenarios);
+    catalog_free(job.catalog);
+    return is_sound ? job.status : complain("%s", job.error.message);
 }
 
 const struct command simulate_command = {
@@ -146,7 +198,8 @@ const struct command simulate_command = {
                    "with 'ready', and runs until a signal or --duration. It refuses a node-ID that\n"
                    "is in use. The master commands only the devices that are simulated with it, and\n"
                    "refuses a bus that has a master. On a sim: bus, --duration passes at once: with\n"
-                   "--record that makes a recording.",
+                   "--record that makes a recording. The exit status is 1 if a test of a --scenario\n"
+                   "fails.",
     .example = "cia420 simulate --bus vcan0 --device 10=saw",
     .groups = groups,
     .settings_size = sizeof(struct simulate_settings),

@@ -151,10 +151,10 @@ static void put_evidence(struct markup *markup, const struct run *run, const str
     html_fact(markup, "Clause", "dd", result->clause);
     html_fact(markup, "Basis", "dd", basis_sentence(result->basis));
     html_fact(markup, "Party", "dd", party_name(result->party));
-    if (run->file != NULL && result->place.line != 0) {
+    if (result_file(run, result) != NULL) {
         markup_element(markup, "dt", "File");
         markup_begin(markup, "dd");
-        markup_text(markup, "%s, line %" PRIu32, run->file, result->place.line);
+        markup_text(markup, "%s, line %" PRIu32, result_file(run, result), result->place.line);
         if (result->excerpt != NULL) {
             markup_element(markup, "pre", "%s", result->excerpt);
         }
