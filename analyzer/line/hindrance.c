@@ -3,12 +3,15 @@
 #include "analyzer/line/pdo.h"
 #include "canopen/nmt.h"
 
+#include <stdlib.h>
+
 /* A drive may ramp down for this long before its status word shows the stop. */
 #define RAMP_TIME (10 * SECOND)
-/* The slowest product gives a pulse of the measuring wheel within this time. */
+/* The slowest product gives a few pulses of the measuring wheel within this time. */
 #define STANDSTILL_TIME (5 * SECOND)
 
 enum {
+    TREMBLE = 2, /* the pulses by which the counter of a wheel at rest may differ */
     SILENT_CYCLES = 250, /* more than the slowest synchronous TPDO takes */
     SILENT_CYCLES_WITHOUT_HEARTBEAT = 10,
 };
@@ -55,11 +58,11 @@ static void remember(struct machine_memory *memory, const struct line_node *node
         memory->stop_command_until = now + RAMP_TIME;
     }
     if (counter != NULL && counter->pdo != NULL) {
-        if (counter->raw != memory->counter || !counter->is_current) {
+        if (llabs(counter->raw - memory->counter) > TREMBLE || !counter->is_current || !memory->has_counter) {
             memory->has_moved |= memory->has_counter && counter->is_current;
             memory->last_move = now;
+            memory->counter = counter->raw;
         }
-        memory->counter = counter->raw;
         memory->has_counter = true;
     }
 }

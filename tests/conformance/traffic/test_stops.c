@@ -129,7 +129,7 @@ static void run_saw(unsigned seconds, uint16_t (*status)(unsigned), unsigned las
     for (unsigned second = 0; second < seconds; second++) {
         struct frame frame = {.time = second * SECOND, .id = SAW_STATUS, .length = 6};
         put_le(frame.data, 2, status(second));
-        put_le(frame.data + 2, 4, (uint64_t)earlier(second, last_move));
+        put_le(frame.data + 2, 4, 100 * (uint64_t)earlier(second, last_move) + second % 2);
         stops_take(stops, line_feed(line, &frame));
     }
     line_finish(line);
