@@ -1,6 +1,6 @@
 #include "analyzer/decoder/decoder.h"
 
-#include "analyzer/decoder/learn.h"
+#include "analyzer/decoder/guess.h"
 #include "analyzer/decoder/node_setup.h"
 #include "analyzer/decoder/routes.h"
 #include "analyzer/decoder/variable.h"
@@ -9,6 +9,7 @@
 #include "canopen/pdo.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 enum {
     NMT_LENGTH = 2,
@@ -24,6 +25,7 @@ struct decoder {
     struct signal signals[PDO_MAX_ENTRIES];
     struct routes routes;
     struct learner learner;
+    struct guesser *guesser;    /* or NULL */
     const struct profile *base; /* names the communication objects of nodes without a profile; loaded on first need */
     struct node nodes[NODE_ID_MAX + 1];
 };
@@ -58,6 +60,7 @@ void decoder_free(struct decoder *decoder)
         node_clear(&decoder->nodes[id], (uint8_t)id);
     }
     routes_free(&decoder->routes);
+    free(decoder->guesser);
     free(decoder);
 }
 
@@ -76,6 +79,30 @@ void decoder_name_node(struct decoder *decoder, uint8_t id, const struct named_d
     }
     node_set_profile(node, device->profile, device->recognised ? ORIGIN_RECOGNISED : ORIGIN_NAMED);
     routes_follow_node(&decoder->routes, node);
+}
+
+void decoder_guess_profiles(struct decoder *decoder)
+{
+    if (decoder->guesser == NULL) {
+        decoder->guesser = allocate(1, sizeof *decoder->guesser);
+    }
+}
+
+void decoder_take_guesses(struct decoder *decoder, const struct decoder *ahead)
+{
+    for (unsigned id = 1; id <= NODE_ID_MAX; id++) {
+        const struct node *guessed = &ahead->nodes[id];
+        if (guessed->facts.origin == ORIGIN_GUESSED) {
+            memcpy(decoder->nodes[id].reason, guessed->reason, sizeof guessed->reason);
+            guess_adopt(decoder->guesser, &decoder->learner, &decoder->nodes[id], guessed->facts.profile);
+        }
+    }
+    guess_name_master(decoder->nodes, decoder->guesser->has_guessed ? decoder_master(ahead) : 0);
+}
+
+uint8_t decoder_master(const struct decoder *decoder)
+{
+    return guess_master(decoder->nodes);
 }
 
 const struct node_facts *decoder_node(const struct decoder *decoder, uint8_t node)
@@ -128,6 +155,10 @@ static void decode_pdo(struct decoder *decoder, struct route *route, struct node
 {
     struct message *message = &decoder->message;
     const struct pdo_layout *pdo = layout_of(decoder, route, node);
+    if (!pdo->has_mapping && decoder->guesser != NULL) {
+        message->identified = message->reconfigured =
+            guess_from_pdo(decoder->guesser, &decoder->learner, node, pdo, message->frame);
+    }
     const uint64_t payload = frame_payload(message->frame);
     const size_t count = pdo_whole_variables(pdo, message->frame->length);
     const struct variable *variables = pdo->variables;
@@ -242,6 +273,10 @@ static void decode_state(struct decoder *decoder, struct node *node)
         node->facts.state = state;
     } else {
         message->remarks |= REMARK_COMMAND;
+    }
+    if (decoder->guesser != NULL && decoder->guesser->has_guessed &&
+        node->facts.is_master != guess_may_be_master(node)) {
+        guess_name_master(decoder->nodes, decoder_master(decoder));
     }
 }
 

@@ -19,6 +19,13 @@ void decoder_free(struct decoder *decoder);
  */
 void decoder_name_node(struct decoder *decoder, uint8_t id, const struct named_device *device);
 
+/* From now on, a node of which nothing is known may get a profile from its PDOs. */
+void decoder_guess_profiles(struct decoder *decoder);
+/* After that and before the first frame: takes over the guesses of a decoder that has read ahead. */
+void decoder_take_guesses(struct decoder *decoder, const struct decoder *ahead);
+/* The node that seems to be the master, as the only one that shows nothing but a heartbeat; else 0. */
+uint8_t decoder_master(const struct decoder *decoder);
+
 /* Never NULL. The message points at `frame`; it and all else that it points at hold until the next call. */
 const struct message *decoder_feed(struct decoder *decoder, const struct frame *frame);
 

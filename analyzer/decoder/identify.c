@@ -146,11 +146,17 @@ static struct recognition explain(const struct mapped_field *field, const struct
     return recognition;
 }
 
+bool identify_rules_out(const struct observations *observations)
+{
+    const struct observation *type = observations_find(observations, OD_DEVICE_TYPE, 0);
+    return type != NULL && type->has_original && (type->original & DEVICE_TYPE_PROFILE_MASK) != CIA420_PROFILE_NUMBER;
+}
+
 struct recognition identify(struct catalog *catalog, const struct observations *observations)
 {
     const struct observation *type = observations_find(observations, OD_DEVICE_TYPE, 0);
     const bool typed = type != NULL && type->has_original;
-    if (typed && (type->original & DEVICE_TYPE_PROFILE_MASK) != CIA420_PROFILE_NUMBER) {
+    if (identify_rules_out(observations)) {
         return (struct recognition){NULL, ""};
     }
     struct mapped_field field = {0};

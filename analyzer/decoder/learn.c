@@ -42,10 +42,15 @@ static struct observation *observe(struct learner *learner, struct node *node, s
 static void reconsider_profile(struct learner *learner, struct node *node, struct message *message)
 {
     struct recognition recognition = identify(learner->catalog, &node->observations);
+    const bool is_machine = recognition.profile != NULL && recognition.profile->recognisable;
+    const bool was_guessed = node->facts.origin == ORIGIN_GUESSED;
+    if (was_guessed && !is_machine && !identify_rules_out(&node->observations)) {
+        return;
+    }
     reason_without_options(recognition.reason);
     snprintf(node->reason, sizeof node->reason, "%s%s", recognition.profile != NULL ? "from SDO traffic: " : "",
              recognition.reason);
-    if (recognition.profile != node->facts.profile) {
+    if (recognition.profile != node->facts.profile || was_guessed) {
         node_set_profile(node, recognition.profile, ORIGIN_LEARNED);
         routes_follow_node(learner->routes, node);
         message->identified = true;
@@ -106,7 +111,7 @@ void learn_from_transfer(struct learner *learner, struct node *node, struct mess
     const struct variable *variable = &transfer->variable;
     const bool has_value = tells_value(transfer);
     const uint32_t value = has_value ? (uint32_t)message->signals[0].raw : 0;
-    const bool is_open = node->facts.origin == ORIGIN_NONE || node->facts.origin == ORIGIN_LEARNED;
+    const bool is_open = node->facts.origin != ORIGIN_NAMED && node->facts.origin != ORIGIN_RECOGNISED;
     const bool is_evidence = is_open && identify_uses(variable->index, variable->sub);
     const bool is_parameter = has_value && (is_pdo_parameter(variable->index, variable->sub) ||
                                             is_service_id(variable->index, variable->sub));

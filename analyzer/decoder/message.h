@@ -160,6 +160,7 @@ enum profile_origin {
     ORIGIN_NAMED,      /* by the user or the simulation */
     ORIGIN_RECOGNISED, /* from the description that the user gave */
     ORIGIN_LEARNED,    /* from SDO traffic. It may be a sibling (a puller for a corrugator): fail no device on it. */
+    ORIGIN_GUESSED,    /* from the lengths and values of its PDOs, which is less sure still */
 };
 
 /* What is known of a node. */
@@ -170,6 +171,7 @@ struct node_facts {
     const char *reason;                  /* how the profile is known; "" while it is not */
     const struct dictionary *dictionary; /* the description that the user gave, or NULL */
     uint8_t state;                       /* as last reported, else NMT_STATE_UNKNOWN */
+    bool is_master;                      /* by a guess */
     bool has_control;
     uint32_t control; /* the control word last sent to it */
     uint8_t name_length;

@@ -62,6 +62,7 @@ void node_set_profile(struct node *node, const struct profile *profile, enum pro
     const bool names_a_machine = profile != NULL && profile->words[WORD_STATUS].index != 0;
     facts->profile = profile;
     facts->origin = profile != NULL ? origin : ORIGIN_NONE;
+    facts->is_master = false;
     facts->has_control = false;
     snprintf(facts->name, sizeof facts->name, "%.40s %u", names_a_machine ? profile->name : "node", facts->id);
     facts->name_length = (uint8_t)strlen(facts->name);

@@ -11,7 +11,7 @@
 #define STANDSTILL_TIME (5 * SECOND)
 
 enum {
-    TREMBLE = 2, /* the pulses by which the counter of a wheel at rest may differ */
+    TREMBLE = 2,         /* the pulses by which the counter of a wheel at rest may differ */
     SILENT_CYCLES = 250, /* more than the slowest synchronous TPDO takes */
     SILENT_CYCLES_WITHOUT_HEARTBEAT = 10,
 };

@@ -1,6 +1,7 @@
 #include "analyzer/line/source_notice.h"
 #include "analyzer/trace/frame_time.h"
 #include "cli/devices.h"
+#include "cli/guessing.h"
 #include "cli/machine_options.h"
 #include "cli/reporting.h"
 #include "cli/source_options.h"
@@ -195,6 +196,7 @@ static void analyze(struct reporting *reporting, const struct analyze_settings *
     }
     struct decoder *decoder = decoder_create(catalog);
     devices_name_nodes(devices, decoder);
+    guess_unnamed_nodes(decoder, devices, catalog, operand, settings->source.channel);
     job.run = reporting_start_run(reporting, RUN_TRAFFIC, source_facts(job.source).name, operand);
     job.decoder = decoder;
     job.line = line_create(decoder, &settings->limits.line);

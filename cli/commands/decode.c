@@ -150,7 +150,9 @@ static void take_frame(struct decode_job *job, const struct frame *frame, bool i
     } else if (is_wanted && job->wide != NULL) {
         wide_take(job->wide, network->channel.text, message, &job->filter); /* the first row starts from these */
     }
-    if (message->identified) {
+    const bool is_untold_guess =
+        message->pdo != NULL && message->facts->origin == ORIGIN_GUESSED && !job->identified[message->node];
+    if (message->identified || is_untold_guess) {
         write_out(job);
         job->identified[message->node] = tell_identity(message->facts, job->identified[message->node]);
     }
@@ -242,7 +244,9 @@ static int decode_source(struct decode_job *job, const struct invocation *invoca
     struct connection *connection = NULL;
     struct catalog *catalog = catalog_create();
     struct devices *devices = devices_load(&settings->devices, settings->source.bus.name, catalog, &error);
-    job->networks = (struct networks){catalog, devices};
+    job->networks =
+        (struct networks){catalog, devices, invocation->operands->count > 0 ? invocation->operands->items[0] : NULL,
+                          settings->source.channel};
     if (devices != NULL && (job->format != NULL || (job->wide = wide_open(&settings->wide, &error)) != NULL)) {
         job->source = source_open(&settings->source, invocation->operands, &plan, catalog, &connection, &error);
     }

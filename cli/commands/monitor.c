@@ -1,6 +1,6 @@
 #include "monitor/monitor.h"
 #include "cli/command.h"
-#include "cli/devices.h"
+#include "cli/guessing.h"
 #include "cli/source_options.h"
 #include "monitor/screen/terminal.h"
 
@@ -48,7 +48,7 @@ static bool parse_speed(const char *word, double *speed)
 }
 
 static bool monitor_source(const struct monitor_settings *settings, const struct monitor_options *run_options,
-                           struct source *source, struct catalog *catalog, struct error *error)
+                           struct source *source, const char *path, struct catalog *catalog, struct error *error)
 {
     struct devices *devices = devices_load(&settings->devices, settings->source.bus.name, catalog, error);
     if (devices == NULL) {
@@ -56,6 +56,7 @@ static bool monitor_source(const struct monitor_settings *settings, const struct
     }
     struct decoder *decoder = decoder_create(catalog);
     devices_name_nodes(devices, decoder);
+    guess_unnamed_nodes(decoder, devices, catalog, path, settings->source.channel);
     struct text summary = {0};
     const bool good = monitor_run(source, decoder, catalog, run_options, &summary, error);
     fputs(text_string(&summary), stdout);
@@ -96,7 +97,8 @@ static int run_monitor(const void *data, const struct invocation *invocation)
     struct catalog *catalog = catalog_create();
     struct connection *connection = NULL;
     struct source *source = source_open(&opening, invocation->operands, &plan, catalog, &connection, &error);
-    bool good = source != NULL && monitor_source(settings, &run_options, source, catalog, &error);
+    const char *path = invocation->operands->count > 0 ? invocation->operands->items[0] : NULL;
+    bool good = source != NULL && monitor_source(settings, &run_options, source, path, catalog, &error);
     source_close(source);
     good = connection_close(connection, &error) && good;
     catalog_free(catalog);

@@ -73,6 +73,7 @@ static void put_flags(struct text *out, const struct message *message, const str
     put_flag(out, start, "fd", (flags & FRAME_FD) != 0);
     put_flag(out, start, "irregular", message->remarks != 0);
     put_flag(out, start, "learned", message->facts != NULL && message->facts->origin == ORIGIN_LEARNED);
+    put_flag(out, start, "guessed", message->facts != NULL && message->facts->origin == ORIGIN_GUESSED);
     put_flag(out, start, "inferred", signal != NULL && signal->variable->inferred);
     put_flag(out, start, "ignored", signal != NULL && signal->ignored);
 }

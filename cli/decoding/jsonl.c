@@ -228,6 +228,7 @@ static void print_object(struct printer *printer, const struct printed *printed)
         put_number(out, "node", message->node);
         put_string(out, "profile", message->facts->profile != NULL ? message->facts->profile->name : NULL);
         put_flag(out, "learned", message->facts->origin == ORIGIN_LEARNED);
+        put_flag(out, "guessed", message->facts->origin == ORIGIN_GUESSED);
     }
     put_particulars(out, message);
     if (message->signal_count > 0) {

@@ -1,5 +1,7 @@
 #include "cli/decoding/networks.h"
 
+#include "cli/guessing.h"
+
 #include <stdlib.h>
 #include <string.h>
 
@@ -14,6 +16,8 @@ struct channel_network *networks_find(struct networks *networks, const char *cha
     network->channel = label_format("%s", channel);
     network->decoder = decoder_create(networks->catalog);
     devices_name_nodes(networks->devices, network->decoder);
+    guess_unnamed_nodes(network->decoder, networks->devices, networks->catalog,
+                        networks->count == 0 ? networks->path : NULL, networks->channel);
     networks->items = array_grow(networks->items, networks->count, &networks->capacity, sizeof *networks->items);
     networks->items[networks->count++] = network;
     return network;

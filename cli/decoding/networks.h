@@ -14,6 +14,8 @@ struct channel_network {
 struct networks {
     struct catalog *catalog;
     const struct devices *devices;
+    const char *path;               /* of the recording, or NULL */
+    const char *channel;            /* as chosen by the user, or NULL */
     struct channel_network **items; /* each keeps its place in memory */
     size_t count;
     size_t capacity;

@@ -39,7 +39,7 @@ void tell_missing_device(const struct message *message)
 /* That a node is some CiA 420 device changes nothing in its decoding, and is not worth a line. */
 bool tell_identity(const struct node_facts *facts, bool was_machine)
 {
-    const bool is_machine = facts->profile != NULL && facts->profile->recognisable;
+    const bool is_machine = facts->origin == ORIGIN_GUESSED || (facts->profile != NULL && facts->profile->recognisable);
     if (is_machine) {
         complain("node %u is taken as %s %s (to overrule this, add --device %u=PROFILE)", facts->id,
                  facts->profile->name, facts->reason, facts->id);

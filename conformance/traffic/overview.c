@@ -41,12 +41,16 @@ static void add_traffic(struct run *run, const struct line *line)
     }
 }
 
-static void add_node(struct run *run, const struct line_node *node)
+static void add_node(struct run *run, const struct line_node *node, bool is_master)
 {
     const struct node_facts *facts = node->facts;
     struct label text = label_format("%s", facts->profile != NULL ? facts->profile->name : "unknown profile");
     if (facts->origin == ORIGIN_LEARNED) {
         label_append(&text, " (inferred from SDO traffic)");
+    } else if (facts->origin == ORIGIN_GUESSED) {
+        label_append(&text, " (a guess)");
+    } else if (is_master) {
+        text = label_format("the master (a guess: no other node shows only a heartbeat)");
     }
     if (node->heartbeat.is_lost || node_boot_up_is_overdue(node)) {
         label_append(&text, ", silent at the end");
@@ -54,6 +58,9 @@ static void add_node(struct run *run, const struct line_node *node)
         label_append(&text, ", %s at the end", nmt_state_name(node->state));
     }
     run_add_property(run, label_format("Node %u", facts->id).text, "%s", text.text);
+    if (facts->origin == ORIGIN_GUESSED) {
+        run_add_property(run, "  recognised", "%s", facts->reason);
+    }
 }
 
 void overview_add_properties(struct run *run, const struct line *line)
@@ -72,7 +79,7 @@ void overview_add_properties(struct run *run, const struct line *line)
     }
     for (unsigned id = 1; id <= NODE_ID_MAX; id++) {
         if (heard_node(line, id) != NULL) {
-            add_node(run, line->nodes[id]);
+            add_node(run, line->nodes[id], id == decoder_master(line->decoder));
         }
     }
 }
@@ -138,9 +145,15 @@ static bool lacks_profile(const struct line *line, uint8_t id)
     return node != NULL && node->facts->profile == NULL && node->pdo_count > 0;
 }
 
+static bool is_guessed(const struct line *line, uint8_t id)
+{
+    return heard_node(line, id) != NULL && line->nodes[id]->facts->origin == ORIGIN_GUESSED;
+}
+
 static bool is_named_but_silent(const struct line *line, uint8_t id)
 {
-    return decoder_node(line->decoder, id)->profile != NULL && heard_node(line, id) == NULL;
+    const struct node_facts *facts = decoder_node(line->decoder, id);
+    return facts->profile != NULL && facts->origin != ORIGIN_GUESSED && heard_node(line, id) == NULL;
 }
 
 static bool lacks_heartbeat(const struct line *line, uint8_t id)
@@ -193,6 +206,8 @@ void overview_add_notes(struct run *run, const struct line *line)
 {
     note_clock(run, line);
     note_nodes(run, line, lacks_profile, "the bits and values of ", ": name the profile with --device N=PROFILE");
+    note_nodes(run, line, is_guessed, "the profile of ",
+               ": it is a guess, so a breach of it only warns; name the profile with --device N=PROFILE");
     note_nodes(run, line, is_named_but_silent, "", ": named, but never heard");
     note_nodes(run, line, lacks_heartbeat, "the heartbeat of ", ": too few were sent to show a period");
     note_nodes(run, line, has_overflowed, "some PDOs or values of ", ": there are more than can be followed");

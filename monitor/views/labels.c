@@ -86,6 +86,8 @@ void put_node_name(struct pen *pen, const struct ui *ui, uint8_t node, enum styl
     }
     if (facts->origin == ORIGIN_LEARNED) {
         pen_put(pen, STYLE_FAINT, "(learned) ");
+    } else if (facts->origin == ORIGIN_GUESSED || facts->is_master) {
+        pen_put(pen, STYLE_FAINT, "(guessed) ");
     }
 }
 
