@@ -139,6 +139,9 @@ static void count_rpdos(struct rule_context *context, const struct line_event *e
 static void report_pause(struct rule_context *context, const struct line_event *event)
 {
     const struct label length = span_label(event->deviation->observed);
+    if (context->node->heartbeat.is_lost && !event->deviation->is_update) {
+        return; /* a master may stop sending to a node that has gone */
+    }
     rule_report(context,
                 &(struct incident){place_of_object(event->pdo->index), .expected = "a frame in each cycle, as before",
                                    .observed = label_format("none for %s", length.text).text,

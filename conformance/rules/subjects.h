@@ -9,6 +9,9 @@
     X(value_rules)               \
     X(settled_value_rules)       \
     X(command_bit_rules)         \
+    X(master_reaction_rules)     \
+    X(master_command_rules)      \
+    X(master_supervision_rules)  \
     X(heartbeat_rules)           \
     X(guarding_rules)            \
     X(boot_rules)                \

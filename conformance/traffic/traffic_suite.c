@@ -2,6 +2,7 @@
 
 #include "conformance/traffic/history.h"
 #include "conformance/traffic/overview.h"
+#include "conformance/traffic/start_requests.h"
 
 #include <stdlib.h>
 
@@ -74,6 +75,7 @@ bool traffic_suite_run(struct run *run, const struct rule_engine *engine, struct
     run->time_origin = line->clock.start;
     run->duration = line->clock.timed ? line->clock.now - line->clock.start : 0;
     overview_add_properties(run, line);
+    start_requests_add(run, engine);
     plots_add_series(plots, run);
     report_results(run, engine, plots);
     history_add_timeline(run, engine);
