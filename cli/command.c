@@ -1,5 +1,6 @@
 #include "cli/command.h"
 
+#include "cli/line_file.h"
 #include "command_list.h"
 
 #include <stdlib.h>
@@ -57,22 +58,53 @@ void command_print_help(const struct command *command, FILE *stream)
     fprintf(stream, "  %-26s %s\n\nExample:\n  %s\n", "--help", "show this help", command->example);
 }
 
+static void reset_settings(const struct command *command, void *settings)
+{
+    if (command->defaults != NULL) {
+        memcpy(settings, command->defaults, command->settings_size);
+    } else {
+        memset(settings, 0, command->settings_size);
+    }
+}
+
+/* Reads the options again, behind those of the line file, so that they overrule it. */
+static bool add_line_file(const struct command *command, void *settings, int argc, char **argv,
+                          struct parsed_arguments *parsed, struct error *error)
+{
+    const char *path = NULL;
+    for (size_t i = 0; i < parsed->given_count; i++) {
+        path = strcmp(parsed->given[i].spec->name, "line") == 0 ? parsed->given[i].value : path;
+    }
+    const struct line_file_use use = {analyze_command.groups, analyze_command.settings_size, command->groups,
+                                      command->job == JOB_WATCH};
+    struct string_list options = {0};
+    if (path == NULL || !line_file_read(path, &use, parsed, &options, error)) {
+        return path == NULL;
+    }
+    char **arguments = arena_allocate(&parsed->arena, (options.count + (size_t)argc) * sizeof *arguments);
+    memcpy(arguments + 1, options.items, options.count * sizeof *arguments);
+    memcpy(arguments + 1 + options.count, argv + 1, ((size_t)argc - 1) * sizeof *arguments);
+    *parsed = (struct parsed_arguments){.arena = parsed->arena};
+    reset_settings(command, settings);
+    return options_parse(command->groups, settings, argc + (int)options.count, arguments, parsed, error);
+}
+
 int command_execute(const struct command *command, int argc, char **argv)
 {
     struct parsed_arguments parsed = {0};
     struct error error;
     void *settings = arena_allocate(&parsed.arena, command->settings_size);
-    if (command->defaults != NULL) {
-        memcpy(settings, command->defaults, command->settings_size);
-    }
+    reset_settings(command, settings);
     const bool understood = options_parse(command->groups, settings, argc, argv, &parsed, &error);
+    const bool is_complete =
+        understood && (parsed.wants_help || add_line_file(command, settings, argc, argv, &parsed, &error));
     const struct invocation invocation = {command->name, &parsed.operands, parsed.given, parsed.given_count};
     int status = EXIT_PASSED;
     if (parsed.wants_help) {
         command_print_help(command, stdout);
     } else if (!understood) {
         status = complain_of_usage(&invocation, "%s", error.message);
-    } else if (!invocation_spares_files(&invocation, &error)) {
+    } else if (!is_complete || !invocation_spares_files(&invocation, &error)) {
         status = complain("%s", error.message);
     } else {
         invocation_guard_inputs(&invocation);

@@ -10,6 +10,8 @@
 const struct option_spec device_options[] = {
     {"device", "N=P|FILE", "node N has this profile, table or EDS; may be repeated", OPTION_LIST,
      offsetof(struct device_settings, devices)},
+    {"line", "FILE", "take the bus, the devices and the tolerances from this line file", OPTION_STRING,
+     offsetof(struct device_settings, line_file)},
     {0},
 };
 

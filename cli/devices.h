@@ -6,6 +6,7 @@
 
 struct device_settings {
     struct string_list devices;
+    const char *line_file; /* command_execute() has already turned it into options */
 };
 
 extern const struct option_spec device_options[];

@@ -42,7 +42,7 @@ static bool parse_bit(struct record_triggers *triggers, const char *value, const
         }
     }
     return error_set(error,
-                     "--trigger takes finding, failure, fault, signal, or a bit of a status or control word as "
+                     "--trigger takes finding, failure, fault, stop, signal, or a bit of a status or control word as "
                      "in alarm or 10:limit_switch, not '%s'%s",
                      value, suggestion_hint(&suggestion).text);
 }
@@ -50,7 +50,7 @@ static bool parse_bit(struct record_triggers *triggers, const char *value, const
 bool record_triggers_parse(struct record_triggers *triggers, const struct string_list *values,
                            const struct profile *const *profiles, struct error *error)
 {
-    triggers->on_finding = triggers->on_fault = values->count == 0;
+    triggers->on_finding = triggers->on_fault = triggers->on_stop = values->count == 0;
     for (size_t i = 0; i < values->count; i++) {
         const char *value = values->items[i];
         if (strcmp(value, "finding") == 0) {
@@ -59,6 +59,8 @@ bool record_triggers_parse(struct record_triggers *triggers, const struct string
             triggers->on_failure = true;
         } else if (strcmp(value, "fault") == 0) {
             triggers->on_fault = true;
+        } else if (strcmp(value, "stop") == 0) {
+            triggers->on_stop = true;
         } else if (strcmp(value, "signal") != 0 && !parse_bit(triggers, value, profiles, error)) {
             return false;
         }
@@ -99,11 +101,20 @@ static void review_word(struct record_triggers *triggers, const struct line_node
     }
 }
 
-void record_triggers_review(struct record_triggers *triggers, struct rule_engine *engine, const struct message *message)
+void record_triggers_review(struct record_triggers *triggers, struct rule_engine *engine, const struct stops *stops,
+                            const struct message *message)
 {
     const struct line_node *node = message != NULL ? rule_engine_line(engine)->nodes[message->node] : NULL;
     for (size_t i = 0; node != NULL && i < COUNT_OF(watched_words); i++) {
         review_word(triggers, node, watched_words[i]);
+    }
+    const struct stop *stop =
+        stops->total != triggers->stop_count && stops->count > 0 ? stops->items[stops->count - 1] : NULL;
+    triggers->stop_count = stops->total;
+    if (triggers->on_stop && stop != NULL && !stop->was_there_first) {
+        triggers->fire(
+            triggers->context, "stop",
+            label_format("node %u: production stopped: %s", stop->node, hindrance_words(stop->reason)->event).text);
     }
     for (const struct finding *finding; (finding = finding_news_next(&triggers->news, engine)) != NULL;) {
         const bool fails = finding_verdict(finding) == VERDICT_FAIL;

@@ -1,6 +1,7 @@
 /* What makes `record` keep frames: the values of --trigger, held against the line after each frame. */
 #pragma once
 
+#include "analyzer/line/stops.h"
 #include "cli/finding_news.h"
 #include "cli/options.h"
 
@@ -17,6 +18,7 @@ struct record_triggers {
     bool on_finding;
     bool on_failure;
     bool on_fault;
+    bool on_stop;
     size_t bit_count;
     struct bit_trigger bits[MOST_BIT_TRIGGERS];
     /* `kind` is a word for a file's name, and `text` a printable line. */
@@ -24,6 +26,7 @@ struct record_triggers {
     void *context;
 
     struct finding_news news;
+    uint64_t stop_count;
     struct {
         bool is_known;
         uint32_t bits;
@@ -34,5 +37,5 @@ struct record_triggers {
 bool record_triggers_parse(struct record_triggers *triggers, const struct string_list *values,
                            const struct profile *const *profiles, struct error *error);
 /* `message` is what line_feed() gave, or NULL if only time has passed. */
-void record_triggers_review(struct record_triggers *triggers, struct rule_engine *engine,
+void record_triggers_review(struct record_triggers *triggers, struct rule_engine *engine, const struct stops *stops,
                             const struct message *message);

@@ -33,7 +33,7 @@ struct record_settings {
 
 static const struct option_spec options[] = {
     {"to", "FOLDER", "where the recordings go", OPTION_STRING, offsetof(struct record_settings, folder)},
-    {"trigger", "WHAT", "finding, failure, fault, signal, BIT or NODE:BIT; may be repeated", OPTION_LIST,
+    {"trigger", "WHAT", "finding, failure, fault, stop, signal, BIT or NODE:BIT; may be repeated", OPTION_LIST,
      offsetof(struct record_settings, triggers)},
     {"before", "SECONDS", "keep this long before each trigger (2min)", OPTION_SECONDS,
      offsetof(struct record_settings, before), 0, LONGEST_BEFORE},
@@ -99,7 +99,7 @@ static void fire(void *context, const char *kind, const char *text)
 }
 
 /* False if reading failed. */
-static bool follow(struct record_job *job, struct line *line, struct rule_engine *engine)
+static bool follow(struct record_job *job, struct line *line, struct rule_engine *engine, struct stops *stops)
 {
     for (int64_t deadline = job->now + TICK;;) {
         struct frame frame = {0};
@@ -112,15 +112,17 @@ static bool follow(struct record_job *job, struct line *line, struct rule_engine
             job->now = frame.time;
             triggered_recording_write(&job->recording, &frame);
             message = line_feed(line, &frame);
+            stops_take(stops, message);
         } else if (result == SOURCE_IDLE) {
             job->now = source_now(job->source);
             line_advance(line, earlier(deadline, job->now));
+            stops_review(stops);
             deadline = job->now + TICK;
         } else {
             tell(source_message(job->source));
             line_take_notice(line, result);
         }
-        record_triggers_review(&job->triggers, engine, message);
+        record_triggers_review(&job->triggers, engine, stops, message);
         if (signalled) {
             signalled = 0;
             fire(job, "signal", "the signal USR1 came");
@@ -143,13 +145,15 @@ static int record_bus(struct record_job *job, const struct record_settings *sett
     devices_name_nodes(devices, decoder);
     struct line *line = line_create(decoder, &settings->limits.line);
     struct rule_engine *engine = rule_engine_create(line, &settings->limits);
+    struct stops *stops = stops_create(line);
     line_set_bit_rate(line, source_facts(job->source).bit_rate);
     printf("Recording %s to %s. Ctrl-C ends it.\n", source_facts(job->source).name, settings->folder);
     fflush(stdout);
-    int status = follow(job, line, engine) ? EXIT_PASSED : complain("%s", source_message(job->source));
+    int status = follow(job, line, engine, stops) ? EXIT_PASSED : complain("%s", source_message(job->source));
     if (!triggered_recording_close(&job->recording)) {
         status = complain("some frames could not be written to %s", settings->folder);
     }
+    stops_free(stops);
     rule_engine_free(engine);
     line_free(line);
     decoder_free(decoder);
@@ -219,8 +223,9 @@ const struct command record_command = {
     .usage = "--bus BUS --to FOLDER [OPTION]...",
     .description = "Listens, prints each trigger as it happens, and keeps the frames before and\n"
                    "after it in a file of their own. Without --trigger, the triggers are each\n"
-                   "finding of 'analyze' and each fault bit that rises. The signal USR1 is always\n"
-                   "one. When the folder is full, its oldest recordings are deleted.",
+                   "finding of 'analyze', each fault bit that rises and each stop of production.\n"
+                   "The signal USR1 is always one. When the folder is full, its oldest recordings\n"
+                   "are deleted.",
     .example = "cia420 record --bus can0 --to recordings --device 10=saw",
     .groups = groups,
     .settings_size = sizeof(struct record_settings),

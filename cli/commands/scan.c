@@ -1,6 +1,7 @@
 #include "canopen/nmt.h"
 #include "canopen/objects.h"
 #include "cli/bare_number.h"
+#include "cli/line_file.h"
 #include "cli/node_reader.h"
 #include "conformance/rules/shared_node_id.h"
 #include "master/lss_master.h"
@@ -13,11 +14,14 @@
 struct scan_settings {
     struct reader_settings reader;
     int64_t listen;
+    const char *line_file;
 };
 
 static const struct option_spec options[] = {
     {"listen", "TIME", "how long to wait for heartbeats and replies (default 1s)", OPTION_DURATION,
      offsetof(struct scan_settings, listen), MILLISECOND, 600 * SECOND},
+    {"write-line", "FILE", "write the bus and its machines as a line file, for --line", OPTION_OUTPUT,
+     offsetof(struct scan_settings, line_file)},
     {0},
 };
 
@@ -37,8 +41,9 @@ static struct label identity_cell(const struct dictionary_scan *scan, uint8_t su
                                       : label_format("-");
 }
 
-/* False if the bus failed meanwhile. */
-static bool print_node(struct node_reader *reader, const struct scanned_node *node, struct text *remarks)
+/* False if the bus failed meanwhile. `machine` gets the name of its profile, if that has a status word. */
+static bool print_node(struct node_reader *reader, const struct scanned_node *node, struct text *remarks,
+                       const char **machine)
 {
     const bool was_read = node->answers && dictionary_scan_explore(&reader->scan, SCAN_SHAPE);
     if (reader->bus->error.message[0] != '\0') {
@@ -48,6 +53,7 @@ static bool print_node(struct node_reader *reader, const struct scanned_node *no
     const struct reading *name = dictionary_scan_find(scan, OD_DEVICE_NAME, 0);
     const struct recognition recognition = was_read ? reader_recognise(reader) : (struct recognition){0};
     struct text printable = {0};
+    *machine = was_read && recognition.profile->words[WORD_STATUS].index != 0 ? recognition.profile->name : NULL;
     if (reading_has_value(name)) {
         text_append_printable(&printable, (const char *)name->bytes, strlen((const char *)name->bytes));
     }
@@ -80,10 +86,12 @@ static bool mention_unconfigured(struct node_reader *reader, const struct node_s
     return is_found;
 }
 
-static int scan(struct node_reader *reader, int64_t listen)
+static int scan(struct node_reader *reader, const struct scan_settings *settings)
 {
+    const char *machines[NODE_ID_MAX + 1] = {NULL};
+    struct error error;
     struct node_scan node_scan = {0};
-    if (node_scan_ask(&node_scan, reader->bus, 0, listen) != BUS_OK) {
+    if (node_scan_ask(&node_scan, reader->bus, 0, settings->listen) != BUS_OK) {
         return reader_complain(reader);
     }
     if (node_scan_nodes_label(&node_scan).text[0] == '\0') {
@@ -96,7 +104,7 @@ static int scan(struct node_reader *reader, int64_t listen)
     for (uint8_t node = 1; node <= (uint8_t)NODE_ID_MAX; node++) {
         if (node_scan_has_node(&node_scan, node)) {
             reader_select(reader, node);
-            if (!print_node(reader, &node_scan.nodes[node], &remarks)) {
+            if (!print_node(reader, &node_scan.nodes[node], &remarks, &machines[node])) {
                 text_free(&remarks);
                 return reader_complain(reader);
             }
@@ -105,6 +113,10 @@ static int scan(struct node_reader *reader, int64_t listen)
     printf("\n%s%s", text_string(&remarks), node_scan.has_master ? "A master is active on this bus.\n" : "");
     text_free(&remarks);
     mention_unconfigured(reader, &node_scan);
+    if (settings->line_file != NULL && !line_file_write(settings->line_file, settings->reader.bus.name,
+                                                        bus_status(reader->bus).bit_rate, machines, &error)) {
+        return complain("%s", error.message);
+    }
     return EXIT_PASSED;
 }
 
@@ -117,8 +129,7 @@ static int run_scan(const void *data, const struct invocation *invocation)
     warn_of_bare_numbers(invocation);
     struct node_reader reader;
     const struct permissions allow = {0}; /* for the two LSS questions; no node is adopted, so none can be written to */
-    const int status =
-        reader_open_for(&reader, &settings->reader, &allow) ? scan(&reader, settings->listen) : EXIT_NO_VERDICT;
+    const int status = reader_open_for(&reader, &settings->reader, &allow) ? scan(&reader, settings) : EXIT_NO_VERDICT;
     return reader_close(&reader, status);
 }
 

@@ -30,6 +30,13 @@ static void a_finding_is_a_trigger_once_while_it_goes_on(void)
     EXPECT_INT(number_from(RECORD "--fault line-pdo-missing --duration 20 | grep -c traffic.pdo-missing"), 1);
 }
 
+static void a_stop_by_the_master_is_a_trigger(void)
+{
+    EXPECT_CONTAINS(shell("cia420 record --bus sim:line --to rec --trigger stop --duration 35").out,
+                    "production stopped: ");
+    EXPECT_LACKS(shell(RECORD "--trigger stop --duration 15").out, "->");
+}
+
 static void a_named_bit_is_a_trigger_on_its_node_alone(void)
 {
     EXPECT_CONTAINS(shell(RECORD "--trigger 10:cutting --duration 15").out, "node 10: the status bit cutting rose");
@@ -96,6 +103,7 @@ static void bad_arguments_are_named(void)
 const struct test_case test_cases[] = {
     TEST(the_frames_around_a_fault_are_kept),
     TEST(a_finding_is_a_trigger_once_while_it_goes_on),
+    TEST(a_stop_by_the_master_is_a_trigger),
     TEST(a_named_bit_is_a_trigger_on_its_node_alone),
     TEST(the_oldest_recordings_make_way_and_no_other_file),
     TEST(triggers_without_end_stay_within_the_bound),
