@@ -3,6 +3,7 @@
 #include "conformance/live/bench/control.h"
 #include "conformance/live/bench/items.h"
 #include "conformance/live/bench/machine_stop.h"
+#include "conformance/live/consequences.h"
 #include "conformance/live/runner.h"
 #include "master/guard/stop.h"
 #include "profiles/draft.h"
@@ -156,6 +157,7 @@ void end_run(struct bench *bench)
 {
     const struct check *check = &run_checks[NODE_RESTORED].check;
     struct live_ending *ending = bench->settings->ending;
+    fold_consequences(bench);
     if (!bench->in_control) {
         skip_check(bench, check, "nothing was changed");
         return;

@@ -6,7 +6,8 @@
 
 /* CiA 420-4, 6.15: a button's bit lasts at least 100 ms. */
 #define HOLDING_TIME (120 * MILLISECOND)
-#define HANDOVER_TIME (3 * SECOND) /* for which we watch a node that another master has taken */
+#define HANDOVER_TIME (3 * SECOND)       /* for which we watch a node that another master has taken */
+#define SYNC_WORK_TIME (5 * MILLISECOND) /* a faulty node loses requests while it works on a SYNC */
 #define LONGEST_RAMP (2 * MINUTE)
 
 struct stopping {
@@ -88,6 +89,7 @@ static bool send_control(struct stopping *stopping, uint32_t control)
         send_rpdo(stopping, (uint16_t)index, control);
     }
     send_sync(stopping);
+    pause_for(stopping, SYNC_WORK_TIME);
     const bool has_answered = write_number(stopping, known_control_index(node), 0, control);
     if (speed != NULL) {
         write_number(stopping, speed->index, speed->sub, 0);

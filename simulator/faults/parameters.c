@@ -167,6 +167,14 @@ static bool map_any_data_type(struct injector *injector, struct frame *frame)
     return requested_mapping(injector).index >= OD_DEVICE_TYPE || overlook_mapping_refusal(injector, frame);
 }
 
+static void follow_misprint(const struct fault *fault, struct dictionary *dictionary)
+{
+    const struct entry *entry = dictionary_entry(dictionary, OD_RPDO_MAPPING, 3);
+    if (entry != NULL && entry->initial.integer >> 8 == fault->value >> 8) {
+        edit_default(&(struct fault){.target = {entry->index, entry->sub}, .value = fault->value}, dictionary);
+    }
+}
+
 const struct fault parameter_faults[] = {
     {"reserved-type", "TPDO 1 starts with transmission type 245", "pdo.parameters", TPDOS(PDO_SUB_TYPE), .value = 245,
      .edit = edit_default},
@@ -203,8 +211,8 @@ const struct fault parameter_faults[] = {
     {"count-changes-in-operational", "The mapping count of TPDO 1 can be changed in Operational",
      "mapping.count-in-operational", "saw", .target = {OD_TPDO_MAPPING}, .value = ABORT_DEVICE_STATE,
      .outgoing = overlook_refusal},
-    {"misprinted-mapping", "Maps 16 bits of its ramp, as the standard prints it, though its EDS says 32", "od.default",
-     "coextruder-advanced", .target = {OD_RPDO_MAPPING, 3}, .value = 0x60070010, .edit = edit_default},
+    {"misprinted-mapping", "An advanced co-extruder maps 16 bits of its ramp, as the standard prints it",
+     .target = {OD_RPDO_MAPPING}, .value = 0x60070010, .edit = follow_misprint, .kind = FAULT_VARIANT},
     {"mapping-record-missing", "TPDO 3 has a communication record, but no mapping record", "pdo.records", "cia301",
      TPDOS(PDO_SUB_COB_ID), .edit = add_third_tpdo_without_mapping},
     {"pdo-not-predefined", "TPDO 1 starts on 1F0h, whatever the node-ID", "pdo.default-ids", "generic",

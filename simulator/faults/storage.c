@@ -17,6 +17,11 @@ static bool load_at_once(struct injector *injector, struct frame *frame)
     return true;
 }
 
+static bool forget_command(struct injector *injector, struct frame *frame)
+{
+    return sdo_data(frame) != injector->fault->value || forget_write(injector, frame);
+}
+
 static bool compare_three_bytes(struct injector *injector, struct frame *frame)
 {
     const bool begins_right = ((sdo_data(&injector->request) ^ SIGNATURE_SAVE) & 0xFFFFFF) == 0;
@@ -46,9 +51,9 @@ const struct fault storage_faults[] = {
     {"any-signature-accepted", "Stores on any value", "store.signature", .target = {OD_STORE, 1}, .value = ABORT_STORE,
      .outgoing = overlook_refusal},
     {"save-forgotten", "Confirms 'save' and stores nothing", "store.save", .target = {OD_STORE, 1},
-     .incoming = forget_write},
+     .value = SIGNATURE_SAVE, .incoming = forget_command},
     {"load-forgotten", "Confirms 'load' and restores nothing", "store.restore", .target = {OD_RESTORE, 1},
-     .incoming = forget_write},
+     .value = SIGNATURE_LOAD, .incoming = forget_command},
     {"store-reserved-bits", "1010:01 reads as FFh", "store.capabilities", .target = {OD_STORE, 1}, .value = 0xFF,
      .edit = edit_default},
     {"signature-half-checked", "Compares only three bytes of 'save'", "store.signature", .target = {OD_STORE, 1},

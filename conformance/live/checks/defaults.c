@@ -101,15 +101,15 @@ static void judge_eds_default(struct bench *bench, const struct item *item)
         !bench_tests(bench, !equals(bench, item, &entry->initial) && !equals(bench, item, &entry->configured))) {
         return;
     }
-    /* Text outside ASCII may be in another encoding in the file than in the device. */
-    bool doubtful = false;
+    /* The node may follow the standard's misprint, and text outside ASCII may be in another encoding in the file. */
+    bool is_excused = item_is_number(item) && profile_entry_is_misprint(item->row, item_number(item));
     for (size_t i = 0; entry->type == TYPE_VISIBLE_STRING && i < entry->initial.size; i++) {
-        doubtful |= entry->initial.bytes[i] > '~';
+        is_excused |= entry->initial.bytes[i] > '~';
     }
     const struct label expected = entry->initial.kind == VALUE_INTEGER
                                       ? item_number_label(item, value_integer(&entry->initial, bench->node))
                                       : value_label(&entry->initial, entry->type, bench->node);
-    report_default(bench, item, advice_if(cite_eds(entry, entry->initial.line), doubtful), expected);
+    report_default(bench, item, advice_if(cite_eds(entry, entry->initial.line), is_excused), expected);
 }
 
 static void check_default(struct bench *bench)
