@@ -62,7 +62,7 @@ static void report_lost_echo(struct rule_context *context, const struct line_val
     rule_report(context,
                 &(struct incident){place_of_entry(row->index, row->sub), .basis = basis_for_value(context, echo, basis),
                                    .clause = row->clause, .expected = expected.text, .observed = observed.text,
-                                   .time = &recovery->emcy.time, .frames = {&recovery->emcy, frame_of_value(echo)}},
+                                   .time = &recovery->emcy.time, .frames = {&recovery->emcy, echo->frame}},
                 "after a recovery from bus-off, %s is %s, which is not the set value from before or after it",
                 echo->variable.name, observed.text);
 }
@@ -111,7 +111,7 @@ static bool has_ramp(const struct profile *profile)
 static void judge_rise(struct rule_context *context, const struct line_value *speed, const struct line_value *ramp)
 {
     const struct ramp_start *start = context->state;
-    const struct kept_frame *frame = frame_of_value(speed);
+    const struct kept_frame *frame = speed->frame;
     const int64_t duration = frame->time - start->time;
     const int64_t rise = llabs(speed->raw) - llabs(start->speed);
     /* The value may be renewed less often than it is sent. */
@@ -141,7 +141,7 @@ static void follow_ramp(struct rule_context *context, const struct line_event *e
     const struct node_values *values = &context->node->values;
     const struct line_value *speed = values_current(values, ROLE_SPEED);
     const struct line_value *ramp = values_setting(values, values->by_role[ROLE_RAMP]);
-    const struct kept_frame *frame = frame_of_value(speed);
+    const struct kept_frame *frame = speed != NULL ? speed->frame : NULL;
     if (speed == NULL || frame == NULL || ramp == NULL || ramp->raw <= 0 || ramp->raw > UINT32_MAX ||
         profile_entry_is_special(ramp->variable.entry, ramp->raw) ||
         (ramp->pdo != NULL && frame->time - ramp->changed < context->limits->reaction_time)) {

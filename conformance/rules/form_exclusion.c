@@ -119,10 +119,8 @@ void exclusion_take_words(struct rule_context *context, const struct behaviour *
     (is_about_beginning(row) ? follow_beginning : follow_state)(context, row, &form->exclusion, words);
 }
 
-void exclusion_sample(struct rule_context *context, const struct behaviour *row, union form_state *form,
-                      const struct machine_words *words)
+void exclusion_sample(struct rule_context *context, const struct behaviour *row, union form_state *form)
 {
-    (void)words;
     struct exclusion_state *state = &form->exclusion;
     const int64_t wait = context->limits->reaction_time;
     if (!is_about_beginning(row)) {

@@ -51,8 +51,8 @@ static void report(struct rule_context *context, const struct behaviour *row, co
     incident.expected = expected.text;
     incident.observed = observed.text;
     incident.time = &state->since;
-    incident.frames[0] = frame_of_value(other);
-    incident.frames[1] = other->pdo != value->pdo ? frame_of_value(value) : NULL;
+    incident.frames[0] = other->frame;
+    incident.frames[1] = other->pdo != value->pdo ? value->frame : NULL;
     rule_report(context, &incident, "%s stays at %s, but %s is %s, which means %s", value->variable.name, observed.text,
                 other->variable.name, quantity_label(other->variable.entry, value_quantity(other)).text, expected.text);
 }
@@ -66,14 +66,13 @@ static int64_t patience(const struct rule_context *context, const struct proport
                     : context->limits->line.reaction_limit;
 }
 
-void proportion_sample(struct rule_context *context, const struct behaviour *row, union form_state *form,
-                       const struct machine_words *words)
+void proportion_sample(struct rule_context *context, const struct behaviour *row, union form_state *form)
 {
     struct proportion_state *state = &form->proportion;
     const struct line_value *value = operand_value(context, row, OPERAND_OF);
     const struct line_value *other = operand_value(context, row, OPERAND_EQUALS);
     /* A machine that does not measure may report 0, and one that has only one direction stands still for the other. */
-    if (value == NULL || other == NULL || !condition_holds(&row->conditions[CONDITION_WHILE], words) ||
+    if (value == NULL || other == NULL || !row_is_in_force(context, row) ||
         (value->raw == 0 && (other->raw < 0 || row_is_unannounced(context, row)))) {
         state->is_open = state->was_reported = false;
         return;

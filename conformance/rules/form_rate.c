@@ -42,30 +42,30 @@ static void restart(struct rate_state *state, const struct line_value *value, do
 }
 
 /* In counts per minute, both. */
-struct rates {
+struct rate_pair {
     double measured;
     double expected;
 };
 
-static struct rates rates_between(const struct rate_point *from, const struct rate_point *to, bool is_size)
+static struct rate_pair rates_between(const struct rate_point *from, const struct rate_point *to, bool is_size)
 {
     const double measured =
         (double)(to->counts - from->counts) * (double)MINUTE / (double)later(to->time - from->time, 1);
     const double expected = (to->sum - from->sum) / (double)later(to->samples - from->samples, 1);
-    return is_size ? (struct rates){fabs(measured), fabs(expected)} : (struct rates){measured, expected};
+    return is_size ? (struct rate_pair){fabs(measured), fabs(expected)} : (struct rate_pair){measured, expected};
 }
 
 /* One late timestamp, or a pause of the value, spoils only half of the time. */
 static bool is_off_throughout(const struct rate_state *state, double error, bool is_size)
 {
-    const struct rates first = rates_between(&(struct rate_point){state->start}, &state->middle, is_size);
-    const struct rates second = rates_between(&state->middle, &state->end, is_size);
+    const struct rate_pair first = rates_between(&(struct rate_point){state->start}, &state->middle, is_size);
+    const struct rate_pair second = rates_between(&state->middle, &state->end, is_size);
     return state->middle.samples > 0 && state->end.samples > state->middle.samples &&
            2 * (first.measured - first.expected) / error > 1 && 2 * (second.measured - second.expected) / error > 1;
 }
 
 static void report(struct rule_context *context, const struct behaviour *row, const struct rate_state *state,
-                   struct rates rates, double counts_per_unit)
+                   struct rate_pair rates, double counts_per_unit)
 {
     const struct line_value *value = operand_value(context, row, OPERAND_OF);
     const struct line_value *other = operand_value(context, row, OPERAND_EQUALS);
@@ -76,8 +76,8 @@ static void report(struct rule_context *context, const struct behaviour *row, co
     incident.observed = observed.text;
     incident.time = &state->start;
     incident.frames[0] = &state->frame;
-    incident.frames[1] = frame_of_value(value);
-    incident.frames[2] = other->pdo != value->pdo ? frame_of_value(other) : NULL;
+    incident.frames[1] = value->frame;
+    incident.frames[2] = other->pdo != value->pdo ? other->frame : NULL;
     rule_report(context, &incident, "for %s, %s changed at a rate that means %s, but %s is %s",
                 span_label(state->end.time - state->start).text, value->variable.name, observed.text,
                 other->variable.name, expected.text);
@@ -89,7 +89,7 @@ static bool judge(struct rule_context *context, const struct behaviour *row, con
 {
     const int64_t duration = state->end.time - state->start;
     const double minutes = (double)duration / (double)MINUTE;
-    const struct rates rates = rates_between(&(struct rate_point){state->start}, &state->end, is_size);
+    const struct rate_pair rates = rates_between(&(struct rate_point){state->start}, &state->end, is_size);
     const double size = fmax(fabs(rates.expected), fabs(rates.measured));
     if (duration < later(row->over, state->direction != 0 ? 1 : context->limits->line.reaction_limit) ||
         size * minutes < (double)later(row->counts, 1)) {
@@ -116,15 +116,14 @@ static bool is_steady(const struct rule_context *context, struct rate_state *sta
     return state->high - state->low <= fabs(expected) * (double)context->limits->speed_tolerance / 100;
 }
 
-void rate_sample(struct rule_context *context, const struct behaviour *row, union form_state *form,
-                 const struct machine_words *words)
+void rate_sample(struct rule_context *context, const struct behaviour *row, union form_state *form)
 {
     struct rate_state *state = &form->rate;
     const struct line_value *value = operand_value(context, row, OPERAND_OF);
     const struct line_value *other = operand_value(context, row, OPERAND_EQUALS);
     const double scale = value != NULL && other != NULL ? row_scale(context, row) : 0;
     /* A machine that does not measure may report 0. */
-    if (value == NULL || other == NULL || scale == 0 || !condition_holds(&row->conditions[CONDITION_WHILE], words) ||
+    if (value == NULL || other == NULL || scale == 0 || !row_is_in_force(context, row) ||
         (other->raw == 0 && (row->conditions[CONDITION_BINDS_IF].text == NULL || row_is_unannounced(context, row)))) {
         state->is_open = false;
         return;

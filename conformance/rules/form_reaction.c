@@ -204,10 +204,8 @@ static void follow_changing_value(struct rule_context *context, const struct beh
     }
 }
 
-void reaction_sample(struct rule_context *context, const struct behaviour *row, union form_state *form,
-                     const struct machine_words *words)
+void reaction_sample(struct rule_context *context, const struct behaviour *row, union form_state *form)
 {
-    (void)words;
     struct reaction_state *state = &form->reaction;
     if (changes_value(row)) {
         follow_changing_value(context, row, state);

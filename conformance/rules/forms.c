@@ -1,6 +1,6 @@
 #include "conformance/rules/forms.h"
 
-bool span_follow(struct span *span, const struct condition *condition, const struct machine_words *words, int64_t now)
+bool span_follow(struct condition_span *span, const struct condition *condition, const struct machine_words *words, int64_t now)
 {
     const bool holds = condition_holds(condition, words);
     const bool begins = holds && !span->holds;
@@ -32,6 +32,12 @@ const struct line_value *operand_value(const struct rule_context *context, const
     const struct node_values *values = &context->node->values;
     const struct line_value *value = find_value(values, row->operands[use].entry);
     return use == OPERAND_TIMES || use == OPERAND_PER ? values_setting(values, value) : values_fresh(values, value);
+}
+
+bool row_is_in_force(const struct rule_context *context, const struct behaviour *row)
+{
+    const struct machine_words words = words_as_meant(context);
+    return condition_holds(&row->conditions[CONDITION_WHILE], &words);
 }
 
 bool row_is_unannounced(const struct rule_context *context, const struct behaviour *row)

@@ -4,7 +4,7 @@
 #include "conformance/rules/machine_common.h"
 
 /* Whether a condition holds, and since when. */
-struct span {
+struct condition_span {
     bool is_known;
     bool holds;
     bool start_was_seen;
@@ -12,22 +12,24 @@ struct span {
 };
 
 /* True if it has just been seen to begin. */
-bool span_follow(struct span *span, const struct condition *condition, const struct machine_words *words, int64_t now);
+bool span_follow(struct condition_span *span, const struct condition *condition, const struct machine_words *words, int64_t now);
 
 /* The place, clause and basis of a breach of the row. */
 struct incident incident_of_row(const struct rule_context *context, const struct behaviour *row);
 /* The current value of an operand, or NULL. */
 const struct line_value *operand_value(const struct rule_context *context, const struct behaviour *row,
                                        enum operand_use use);
+/* Whether its `while` holds. */
+bool row_is_in_force(const struct rule_context *context, const struct behaviour *row);
 /* Whether the row has a `binds-if` that is not known to hold. */
 bool row_is_unannounced(const struct rule_context *context, const struct behaviour *row);
 /* factor * times / per; 0 if one of those is 0 or not known. */
 double row_scale(const struct rule_context *context, const struct behaviour *row);
 
 struct reaction_state {
-    struct span command;
-    struct span premise;
-    struct span result;
+    struct condition_span command;
+    struct condition_span premise;
+    struct condition_span result;
     bool is_open;
     bool was_reported;
     int64_t since;
@@ -40,9 +42,9 @@ struct reaction_state {
 };
 
 struct exclusion_state {
-    struct span state;
-    struct span premise;
-    struct span other; /* the attempt, or what the state excludes */
+    struct condition_span state;
+    struct condition_span premise;
+    struct condition_span other; /* the attempt, or what the state excludes */
     bool has_attempt;  /* that nothing has answered */
     bool is_excused;
     bool was_reported;
@@ -91,7 +93,9 @@ union form_state {
 typedef void form_handler(struct rule_context *context, const struct behaviour *row, union form_state *state,
                           const struct machine_words *words);
 
+typedef void form_sampler(struct rule_context *context, const struct behaviour *row, union form_state *state);
+
 /* These hear LINE_MACHINE... */
 form_handler reaction_take_words, exclusion_take_words;
 /* ...and these LINE_MACHINE_SAMPLE. */
-form_handler reaction_sample, exclusion_sample, rate_sample, proportion_sample;
+form_sampler reaction_sample, exclusion_sample, rate_sample, proportion_sample;

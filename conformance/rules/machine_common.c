@@ -56,14 +56,9 @@ struct label condition_label(const struct rule_context *context, const struct co
     return label_of_text(&text);
 }
 
-const struct kept_frame *frame_of_value(const struct line_value *value)
-{
-    return value != NULL ? value->frame : NULL;
-}
-
 const struct kept_frame *status_frame(const struct rule_context *context)
 {
-    return frame_of_value(context->node->values.words[WORD_STATUS]);
+    return context->node->values.words[WORD_STATUS]->frame;
 }
 
 bool machine_has_shown_after(const struct rule_context *context, int64_t since, int64_t duration)

@@ -9,8 +9,6 @@ struct machine_words words_as_meant(const struct rule_context *context);
 enum basis basis_for_condition(const struct rule_context *context, const struct condition *condition, enum basis basis);
 /* "ready is set and fault is clear" */
 struct label condition_label(const struct rule_context *context, const struct condition *condition);
-/* The latest frame that showed the value, or NULL. */
-const struct kept_frame *frame_of_value(const struct line_value *value);
 /* The latest frame with the status word, or NULL. */
 const struct kept_frame *status_frame(const struct rule_context *context);
 /* Whether a status word has been seen more than `duration` after `since`. */

@@ -149,7 +149,7 @@ static void report_standstill(struct rule_context *context, const struct line_va
     still->was_reported = true;
     incident.expected = "a value that counts";
     incident.observed = observed.text;
-    incident.frames[0] = frame_of_value(value);
+    incident.frames[0] = value->frame;
     rule_report(context, &incident, "%s has stayed at %s for %s of production with a moving product",
                 value->variable.name, observed.text, span_label(still->duration).text);
 }
@@ -193,13 +193,13 @@ static void pause_length_counter(struct rule_context *context, const struct line
 
 static void judge_length_counter(struct rule_context *context, const struct line_event *event)
 {
-    const struct line_value *length = values_current(&context->node->values, ROLE_LENGTH);
+    (void)event;
+const struct line_value *length = values_current(&context->node->values, ROLE_LENGTH);
     if (length != NULL && is_between_cuts(context)) {
         judge_counter(context, length, BASIS_SHALL);
     } else {
         ((struct standstill *)context->state)->has_sample = false;
-    }
-    (void)event;
+ }
 }
 
 static bool profile_counts_grooves(const struct profile *profile)

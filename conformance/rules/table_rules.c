@@ -53,14 +53,13 @@ static void take_words(struct rule_context *context, const struct line_event *ev
 static void take_sample(struct rule_context *context, const struct line_event *event)
 {
     (void)event;
-    static form_handler *const handlers[] = {[FORM_REACTION] = reaction_sample,
+    static form_sampler *const handlers[] = {[FORM_REACTION] = reaction_sample,
                                              [FORM_EXCLUSION] = exclusion_sample,
                                              [FORM_RATE] = rate_sample,
                                              [FORM_PROPORTION] = proportion_sample};
     struct table_rules *rules = context->state;
-    const struct machine_words words = words_as_meant(context);
     for (size_t i = 0; i < rules->count; i++) {
-        handlers[rules->rows[i]->form](context, rules->rows[i], &rules->states[i], &words);
+ handlers[rules->rows[i]->form](context, rules->rows[i], &rules->states[i]);
     }
 }
 

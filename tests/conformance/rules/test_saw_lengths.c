@@ -52,7 +52,19 @@ static void a_missing_cut_fails_only_if_the_length_is_known(void)
     join_saw();
     run_for(10000);
     EXPECT_FINDINGS("warn saw.cut-due");
+}
+
+static void a_guessed_profile_fails_no_saw(void)
+{
     join_line(LAYOUT_SAW, NULL);
+    static const uint32_t mapping[][3] = {{0x1A00, 1, 0x60300010}, {0x1A00, 2, 0x60000020}, {0x1A01, 1, 0x60010020}, {0x1A01, 2, 0x60070020},
+        {0x1600, 1, 0x60200010}, {0x1600, 2, 0x60050010}, {0x1600, 3, 0x60020020}};
+    read_by_sdo(0x1000, 420);
+    for (size_t i = 0; i < COUNT_OF(mapping); i++) { /* they only suggest the profile */
+        const uint64_t entry = mapping[i][0] << 8 | mapping[i][1] << 24;
+        send_frame(0x600 + NODE, 8, 0x40 | entry);
+        send_frame(0x580 + NODE, 8, 0x43 | entry | (uint64_t)mapping[i][2] << 32);
+    }
     cut_pieces(2, 1000);
     take_over(2000);
     cut_at(1000);
@@ -287,6 +299,7 @@ static void a_length_that_is_only_typed_in_changes_nothing(void)
 const struct test_case test_cases[] = {
     TEST(a_saw_joined_in_production_passes_without_sdo_traffic),
     TEST(a_missing_cut_fails_only_if_the_length_is_known),
+    TEST(a_guessed_profile_fails_no_saw),
     TEST(an_alarm_prevents_no_cut),
     TEST(no_cut_is_due_while_the_saw_is_not_producing),
     TEST(nothing_is_judged_across_a_hole_a_silence_or_pre_operational),

@@ -9,9 +9,24 @@ static bool is_among(const char *names, const char *name)
     return strstr(names, label_format(" %s ", name).text) != NULL;
 }
 
-static struct outcome analyze(const char *fault, bool needs_commissioning)
+static bool has_finding(const char *out, const char *check)
 {
-    return shell("cia420 analyze --bus sim:line --duration %s --fault %s", needs_commissioning ? "50s --fault line-commissioning" : "26s", fault);
+    const char *tag = strstr(out, label_format(") [%s]", check).text);
+    while (tag != NULL && tag > out && tag[-1] != '\n') {
+        tag--;
+    }
+    return tag != NULL && strncmp(tag, "node ", strlen("node ")) == 0;
+}
+
+/* For as long as the sequence takes to reach what the fault is about. */
+static struct outcome analyze(const char *fault)
+{
+    static const char late[] = " saw-rising-edge-only saw-ignores-new-length saw-length-without-edge saw-ignores-manual-cut"
+                               " drive-ignores-stop drive-ignores-direction machine-reacts-late drive-swapped-order ";
+    const char *duration = is_among(" saw-length-at-once ", fault) ? "38s --fault line-commissioning"
+                           : is_among(" drive-one-way drive-ramps-down ", fault) ? "27s --fault line-commissioning"
+                           : is_among(late, fault) ? "26s" : "16s";
+    return shell("cia420 analyze --bus sim:line --duration %s --fault %s", duration, fault);
 }
 
 static void each_fault_of_a_machine_is_found_by_its_check(void)
@@ -27,9 +42,8 @@ static void each_fault_of_a_machine_is_found_by_its_check(void)
         }
         EXPECT_THAT((fault->check == NULL) == is_among(unseen, fault->name), "%s", fault->name);
         if (fault->check != NULL && !is_among(unexercised, fault->name)) {
-            const char *out = analyze(fault->name, strcmp(fault->name, "saw-length-at-once") == 0).out;
-            const char *tag = strstr(out, label_format(") [%s]", fault->check).text);
-            EXPECT_THAT(tag != NULL, "%s is not found by %s", fault->name, fault->check);
+            const char *out = analyze(fault->name).out;
+            EXPECT_THAT(has_finding(out, fault->check), "%s is not found by %s", fault->name, fault->check);
         }
     }
 }
@@ -39,7 +53,7 @@ static void legal_machines_raise_nothing(void)
     const struct fault *fault = NULL;
     for (size_t i = 0; (fault = fault_at(i)) != NULL; i++) {
         if (fault->kind == FAULT_LEGAL_BEHAVIOUR && strncmp(fault->name, "master-", strlen("master-")) != 0) {
-            const struct outcome outcome = analyze(fault->name, strncmp(fault->name, "drive-", strlen("drive-")) == 0);
+            const struct outcome outcome = analyze(fault->name);
             EXPECT_THAT(strstr(outcome.out, ": 0 failed, 0 warnings") != NULL, "%s: %s", fault->name, outcome.out);
         }
     }
