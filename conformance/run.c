@@ -29,6 +29,7 @@ void run_free(struct run *run)
     free(run->clauses.items);
     free(run->objects.items);
     free(run->timeline.items);
+    free(run->cuts.items);
     free(run->stops.items);
     arena_free(&run->arena);
     free(run);

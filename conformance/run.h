@@ -104,6 +104,15 @@ struct run_stop {
     size_t cause_count;
 };
 
+/* A cut of a saw that was seen whole. A length that is not known is NAN. */
+struct run_cut {
+    int64_t time; /* from the start of the recording */
+    uint8_t node;
+    double set_mm;
+    double reached_mm;
+    const char *cause;
+};
+
 enum run_kind {
     RUN_FILE,
     RUN_LIVE,
@@ -141,6 +150,7 @@ struct run {
     RUN_LIST(struct profile_clause) clauses;
     RUN_LIST(struct object_row) objects;
     RUN_LIST(struct timeline_event) timeline;
+    RUN_LIST(struct run_cut) cuts;
     RUN_LIST(struct run_stop) stops; /* those that never ended, then the longest */
     uint64_t stop_total;             /* with the short ones that the list leaves out */
     bool never_produced;             /* the line has machines, and they all stood throughout */

@@ -257,6 +257,22 @@ static void put_stop(struct json_writer *writer, const struct run *run, const st
     json_end(writer, "}");
 }
 
+static void put_cuts(struct json_writer *writer, const struct run *run)
+{
+    json_begin(writer, "cuts", "[");
+    for (size_t i = 0; i < run->cuts.count; i++) {
+        const struct run_cut *cut = &run->cuts.items[i];
+        json_begin(writer, NULL, "{");
+        json_put_integer(writer, "node", cut->node);
+        put_time(writer, run, cut->time);
+        json_put_real(writer, "set_mm", cut->set_mm);
+        json_put_real(writer, "reached_mm", cut->reached_mm);
+        json_put_string(writer, "cause", cut->cause);
+        json_end(writer, "}");
+    }
+    json_end(writer, "]");
+}
+
 static void put_stops(struct json_writer *writer, const struct run *run)
 {
     json_put_string(writer, "recorded", run->date_origin != 0 ? run_date_label(run, 0).text : NULL);
@@ -321,6 +337,7 @@ static void put_chapter(struct json_writer *writer, const struct report *report,
     json_put_real(writer, "duration", to_seconds(run->duration));
     if (run->kind == RUN_TRAFFIC) {
         put_stops(writer, run);
+        put_cuts(writer, run);
     }
     put_summary(writer, run);
     put_parties(writer, run);

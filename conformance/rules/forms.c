@@ -1,6 +1,7 @@
 #include "conformance/rules/forms.h"
 
-bool span_follow(struct condition_span *span, const struct condition *condition, const struct machine_words *words, int64_t now)
+bool span_follow(struct condition_span *span, const struct condition *condition, const struct machine_words *words,
+                 int64_t now)
 {
     const bool holds = condition_holds(condition, words);
     const bool begins = holds && !span->holds;

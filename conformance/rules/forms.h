@@ -12,7 +12,8 @@ struct condition_span {
 };
 
 /* True if it has just been seen to begin. */
-bool span_follow(struct condition_span *span, const struct condition *condition, const struct machine_words *words, int64_t now);
+bool span_follow(struct condition_span *span, const struct condition *condition, const struct machine_words *words,
+                 int64_t now);
 
 /* The place, clause and basis of a breach of the row. */
 struct incident incident_of_row(const struct rule_context *context, const struct behaviour *row);
@@ -45,7 +46,7 @@ struct exclusion_state {
     struct condition_span state;
     struct condition_span premise;
     struct condition_span other; /* the attempt, or what the state excludes */
-    bool has_attempt;  /* that nothing has answered */
+    bool has_attempt;            /* that nothing has answered */
     bool is_excused;
     bool was_reported;
     int64_t attempt_time;

@@ -173,7 +173,7 @@ static void judge_piece(struct rule_context *context, const struct line_event *e
     }
 }
 
-/* A fault is a wrong takeover only if the saw has shown that it cuts the other length right. */
+/* A piece of another length shows a wrong takeover only if the length in force is sure. */
 struct takeovers {
     double proven; /* the length in force of the latest right piece */
 };

@@ -194,12 +194,12 @@ static void pause_length_counter(struct rule_context *context, const struct line
 static void judge_length_counter(struct rule_context *context, const struct line_event *event)
 {
     (void)event;
-const struct line_value *length = values_current(&context->node->values, ROLE_LENGTH);
+    const struct line_value *length = values_current(&context->node->values, ROLE_LENGTH);
     if (length != NULL && is_between_cuts(context)) {
         judge_counter(context, length, BASIS_SHALL);
     } else {
         ((struct standstill *)context->state)->has_sample = false;
- }
+    }
 }
 
 static bool profile_counts_grooves(const struct profile *profile)

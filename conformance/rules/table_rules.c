@@ -59,7 +59,7 @@ static void take_sample(struct rule_context *context, const struct line_event *e
                                              [FORM_PROPORTION] = proportion_sample};
     struct table_rules *rules = context->state;
     for (size_t i = 0; i < rules->count; i++) {
- handlers[rules->rows[i]->form](context, rules->rows[i], &rules->states[i]);
+        handlers[rules->rows[i]->form](context, rules->rows[i], &rules->states[i]);
     }
 }
 

@@ -1,5 +1,7 @@
 #include "conformance/traffic/history.h"
 
+#include <inttypes.h>
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -62,4 +64,25 @@ void history_add_timeline(struct run *run, const struct rule_engine *engine)
                                     arena_format(&run->arena, "%s%s", text_of(run, entry), repeats.text)};
     }
     free((void *)entries.items);
+}
+
+static double to_tenths(double millimetres)
+{
+    return round(millimetres * 10) / 10;
+}
+
+void history_add_cuts(struct run *run, const struct line *line)
+{
+    const struct cut_list *cuts = &line->cuts;
+    for (size_t i = 0; i < cuts->count; i++) {
+        const struct cut *cut = &cuts->items[i];
+        *RUN_APPEND(run->cuts) = (struct run_cut){cut->time - run->time_origin, cut->node, to_tenths(cut->set_mm),
+                                                  to_tenths(cut->reached_mm), cut_cause_name(cut->cause)};
+    }
+    if (cuts->total > cuts->count) {
+        run_add_note(run,
+                     "all %" PRIu64
+                     " cuts were judged, but the JSON report lists only the first %zu; give --from to see later ones",
+                     cuts->total, cuts->count);
+    }
 }

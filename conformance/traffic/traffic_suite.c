@@ -79,6 +79,7 @@ bool traffic_suite_run(struct run *run, const struct rule_engine *engine, struct
     plots_add_series(plots, run);
     report_results(run, engine, plots);
     history_add_timeline(run, engine);
+    history_add_cuts(run, line);
     overview_add_notes(run, line);
     return line->is_canopen;
 }

@@ -12,7 +12,6 @@ enum {
 
 struct played_line m;
 
-
 static void leave_line(void)
 {
     rule_engine_free(m.engine);

@@ -52,8 +52,8 @@ struct played_line {
     enum layout layout;
     unsigned control;
     unsigned status;
-    bool is_silent;   /* the machine sends nothing */
-    int stamp_error;  /* in ms: how late its frames are stamped */
+    bool is_silent;  /* the machine sends nothing */
+    int stamp_error; /* in ms: how late its frames are stamped */
     /* A saw, with 5000 pulses per metre. */
     double mm_per_second;
     double set_mm;

@@ -166,8 +166,11 @@ static void the_product_speed_is_in_tenths(void)
         uint32_t configuration;
         int product_speed;
         const char *findings;
-    } rows[] = {{1, 183000, ""}, {1, 185000, "warn drive.product-speed"}, {1, 18000, "warn drive.product-speed"},
-                {1, 0, "warn drive.product-speed"}, {0, 0, ""}};
+    } rows[] = {{1, 183000, ""},
+                {1, 185000, "warn drive.product-speed"},
+                {1, 18000, "warn drive.product-speed"},
+                {1, 0, "warn drive.product-speed"},
+                {0, 0, ""}};
     for (size_t i = 0; i < COUNT_OF(rows); i++) {
         join_corrugator(DRIVE_ORDER_UNPROVEN);
         read_by_sdo(0x6001, 30000);
@@ -234,8 +237,12 @@ static void the_keys_of_an_advanced_coextruder_act_locally(void)
         unsigned key;
         int speed, step;
         const char *findings;
-    } rows[] = {{INCREASE, 6000, 1, ""}, {DECREASE, 6000, -1, ""}, {INCREASE, 6000, 0, "warn coextruder.keys"},
-                {DECREASE, 6000, 1, "warn coextruder.keys"}, {INCREASE, 10000, 0, ""}, {DECREASE, 0, 0, ""}};
+    } rows[] = {{INCREASE, 6000, 1, ""},
+                {DECREASE, 6000, -1, ""},
+                {INCREASE, 6000, 0, "warn coextruder.keys"},
+                {DECREASE, 6000, 1, "warn coextruder.keys"},
+                {INCREASE, 10000, 0, ""},
+                {DECREASE, 0, 0, ""}};
     for (size_t i = 0; i < COUNT_OF(rows); i++) {
         join_drive(LAYOUT_COEXTRUDER, "coextruder-advanced");
         run_at(rows[i].speed);

@@ -57,8 +57,9 @@ static void a_missing_cut_fails_only_if_the_length_is_known(void)
 static void a_guessed_profile_fails_no_saw(void)
 {
     join_line(LAYOUT_SAW, NULL);
-    static const uint32_t mapping[][3] = {{0x1A00, 1, 0x60300010}, {0x1A00, 2, 0x60000020}, {0x1A01, 1, 0x60010020}, {0x1A01, 2, 0x60070020},
-        {0x1600, 1, 0x60200010}, {0x1600, 2, 0x60050010}, {0x1600, 3, 0x60020020}};
+    static const uint32_t mapping[][3] = {{0x1A00, 1, 0x60300010}, {0x1A00, 2, 0x60000020}, {0x1A01, 1, 0x60010020},
+                                          {0x1A01, 2, 0x60070020}, {0x1600, 1, 0x60200010}, {0x1600, 2, 0x60050010},
+                                          {0x1600, 3, 0x60020020}};
     read_by_sdo(0x1000, 420);
     for (size_t i = 0; i < COUNT_OF(mapping); i++) { /* they only suggest the profile */
         const uint64_t entry = mapping[i][0] << 8 | mapping[i][1] << 24;
@@ -163,7 +164,10 @@ static void a_piece_may_be_off_by_one_percent_and_a_cycle(void)
     static const struct {
         double millimetres;
         const char *findings;
-    } rows[] = {{1014, ""}, {990, ""}, {1026, "warn saw.piece-length"}, {972, "warn saw.piece-length"},
+    } rows[] = {{1014, ""},
+                {990, ""},
+                {1026, "warn saw.piece-length"},
+                {972, "warn saw.piece-length"},
                 {200, "warn saw.piece-length"}};
     for (size_t i = 0; i < 2 * COUNT_OF(rows); i++) {
         join_saw();
@@ -183,7 +187,9 @@ static void a_piece_that_somebody_touched_is_left_out(void)
     static const struct {
         unsigned control, status;
         const char *cause;
-    } rows[] = {{MANUAL_CUT, 0, "manual"}, {0, CUT_AT_SAW, "operator"}, {0, LIMIT_SWITCH, "limit-switch"},
+    } rows[] = {{MANUAL_CUT, 0, "manual"},
+                {0, CUT_AT_SAW, "operator"},
+                {0, LIMIT_SWITCH, "limit-switch"},
                 {0, SAMPLE, "sample"}};
     for (size_t i = 0; i < COUNT_OF(rows); i++) {
         join_saw();

@@ -16,7 +16,10 @@ static void a_manual_cut_warns_after_one_second_and_fails_after_five(void)
     static const struct {
         int delay;
         const char *findings;
-    } rows[] = {{0, ""}, {860, ""}, {1000, "warn saw.manual-cut"}, {4700, "warn saw.manual-cut"},
+    } rows[] = {{0, ""},
+                {860, ""},
+                {1000, "warn saw.manual-cut"},
+                {4700, "warn saw.manual-cut"},
                 {5400, "fail saw.manual-cut"}};
     for (size_t i = 0; i < COUNT_OF(rows); i++) {
         join_saw_with_long_pieces();
@@ -137,7 +140,8 @@ static void no_cut_begins_under_a_ban(void)
         unsigned control, status;
         const char *check;
         int grace;
-    } bans[] = {{PROGRAM_ON, 0, "saw.program-off", 900}, {0, SAW_FAULT, "saw.fault", 160}, {0, ENABLED, "saw.disabled", 160}};
+    } bans[] = {
+        {PROGRAM_ON, 0, "saw.program-off", 900}, {0, SAW_FAULT, "saw.fault", 160}, {0, ENABLED, "saw.disabled", 160}};
     for (size_t i = 0; i < 4 * COUNT_OF(bans); i++) {
         const char *check = bans[i / 4].check;
         const char *failure = arena_format(test_arena(), "fail %s", check);
@@ -247,7 +251,8 @@ static void the_length_counter_agrees_with_the_product_speed(void)
     static const struct {
         double gain;
         const char *findings;
-    } rows[] = {{1.02, ""}, {1.06, "warn saw.length-rate"}, {0.1, "warn saw.length-rate"}, {-1, "warn saw.length-rate"}};
+    } rows[] = {
+        {1.02, ""}, {1.06, "warn saw.length-rate"}, {0.1, "warn saw.length-rate"}, {-1, "warn saw.length-rate"}};
     for (size_t i = 0; i < COUNT_OF(rows); i++) {
         join_saw();
         m.length_gain = rows[i].gain;

@@ -21,11 +21,13 @@ static bool has_finding(const char *out, const char *check)
 /* For as long as the sequence takes to reach what the fault is about. */
 static struct outcome analyze(const char *fault)
 {
-    static const char late[] = " saw-rising-edge-only saw-ignores-new-length saw-length-without-edge saw-ignores-manual-cut"
-                               " drive-ignores-stop drive-ignores-direction machine-reacts-late drive-swapped-order ";
-    const char *duration = is_among(" saw-length-at-once ", fault) ? "38s --fault line-commissioning"
+    static const char late[] =
+        " saw-rising-edge-only saw-ignores-new-length saw-length-without-edge saw-ignores-manual-cut"
+        " drive-ignores-stop drive-ignores-direction machine-reacts-late drive-swapped-order ";
+    const char *duration = is_among(" saw-length-at-once ", fault)               ? "38s --fault line-commissioning"
                            : is_among(" drive-one-way drive-ramps-down ", fault) ? "27s --fault line-commissioning"
-                           : is_among(late, fault) ? "26s" : "16s";
+                           : is_among(late, fault)                               ? "26s"
+                                                                                 : "16s";
     return shell("cia420 analyze --bus sim:line --duration %s --fault %s", duration, fault);
 }
 
@@ -59,7 +61,20 @@ static void legal_machines_raise_nothing(void)
     }
 }
 
+static void the_json_report_lists_the_cuts(void)
+{
+    const struct outcome outcome =
+        shell("cia420 analyze --bus sim:line --duration 22s --json r.json >/dev/null && python3 -c \"import json\n"
+              "for c in json.load(open('r.json'))['runs'][0]['cuts']:\n"
+              " print(c['node'], int(c['time']), c['set_mm'], abs(c['reached_mm'] - c['set_mm']) < 10, c['cause'])\"");
+    /* The master sends 750 mm at 14 s, and a manual cut at 20.5 s. */
+    EXPECT_STRING(outcome.out,
+                  "10 4 1000 True length\n10 6 1000 True length\n10 10 1000 True length\n"
+                  "10 13 1000 True length\n10 17 1000 True length\n10 19 750 True length\n10 20 750 False manual\n");
+}
+
 const struct test_case test_cases[] = {
+    TEST(the_json_report_lists_the_cuts),
     TEST(each_fault_of_a_machine_is_found_by_its_check),
     TEST(legal_machines_raise_nothing),
     {0},
