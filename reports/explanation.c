@@ -42,8 +42,5 @@ struct explanation check_explain(struct arena *arena, const struct check *check)
             line += strcspn(line, "\n");
         }
     }
-    if (explanation.passes == NULL) {
-        explanation.passes = arena_format(arena, "%s.", check->title);
-    }
     return explanation;
 }

@@ -10,7 +10,7 @@
 
 struct explanation {
     const char *stimulus; /* or NULL */
-    const char *passes;   /* the check's title where that says it all */
+    const char *passes;   /* NULL where the check's title says it all */
     const char *cause;    /* or NULL */
 };
 

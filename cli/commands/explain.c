@@ -42,7 +42,8 @@ static void explain(const struct suite *suite, const struct check *check)
     print_field("Party", party_name(check->party));
     print_field("Least mode", suite->is_live ? check_mode(check) : NULL);
     print_field("We send", explanation.stimulus);
-    print_field("It passes", explanation.passes);
+    print_field("It passes",
+                explanation.passes != NULL ? explanation.passes : "The rule was put to the test, and held.");
     print_field("Usual cause", explanation.cause);
     arena_free(&arena);
 }

@@ -1,4 +1,5 @@
 /* The results of a run, and the filter over them. */
+#include "reports/explanation.h"
 #include "reports/html/sections.h"
 #include "reports/wording.h"
 
@@ -136,6 +137,16 @@ static void put_frames(struct markup *markup, const struct run *run, const struc
     markup_end(markup);
 }
 
+static void put_explanation(struct markup *markup, const struct check *check)
+{
+    struct arena arena = {0};
+    const struct explanation explanation = check_explain(&arena, check);
+    html_fact(markup, "We send", "dd", explanation.stimulus);
+    html_fact(markup, "It passes", "dd", explanation.passes);
+    html_fact(markup, "Usual cause", "dd", explanation.cause);
+    arena_free(&arena);
+}
+
 static void put_evidence(struct markup *markup, const struct run *run, const struct result *result)
 {
     struct text elsewhere = {0};
@@ -151,6 +162,9 @@ static void put_evidence(struct markup *markup, const struct run *run, const str
     html_fact(markup, "Clause", "dd", result->clause);
     html_fact(markup, "Basis", "dd", basis_sentence(result->basis));
     html_fact(markup, "Party", "dd", party_name(result->party));
+    if (result->verdict == VERDICT_FAIL || result->verdict == VERDICT_WARN) {
+        put_explanation(markup, result->check);
+    }
     if (result_file(run, result) != NULL) {
         markup_element(markup, "dt", "File");
         markup_begin(markup, "dd");

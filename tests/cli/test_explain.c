@@ -13,11 +13,11 @@ static void a_check_is_explained_in_all_its_parts(void)
                                  "  Usual cause   The server does not check the block size.\n");
 }
 
-static void an_empty_field_comes_from_the_group_or_the_title(void)
+static void an_empty_field_comes_from_the_group(void)
 {
     const struct outcome outcome = shell("cia420 explain od.size");
     EXPECT_CONTAINS(outcome.out, "  We send       An SDO read of each entry.\n"
-                                 "  It passes     Values have the size of their data type.\n");
+                                 "  It passes     The rule was put to the test, and held.\n");
 }
 
 static void every_check_has_a_stimulus_and_a_cause_within_80_columns(void)
@@ -45,11 +45,19 @@ static void a_misspelt_id_gets_the_nearest(void)
     EXPECT_INT(shell("cia420 explain").status, 2);
 }
 
+static void the_html_report_explains_each_failure(void)
+{
+    EXPECT_INT(shell("cia420 test --bus sim:saw --fault tpdo-missing --only timing.missing --html r.html").status, 1);
+    EXPECT_CONTAINS(read_file("r.html"), "then --cycles SYNC frames.");
+    EXPECT_CONTAINS(read_file("r.html"), "The TPDO is sent from a slow task");
+}
+
 const struct test_case test_cases[] = {
     TEST(a_check_is_explained_in_all_its_parts),
-    TEST(an_empty_field_comes_from_the_group_or_the_title),
+    TEST(an_empty_field_comes_from_the_group),
     TEST(every_check_has_a_stimulus_and_a_cause_within_80_columns),
     TEST(every_line_of_the_explanations_belongs_to_a_check),
     TEST(a_misspelt_id_gets_the_nearest),
+    TEST(the_html_report_explains_each_failure),
     {0},
 };
