@@ -80,38 +80,34 @@ bool permissions_read(const struct permission_settings *settings, struct permiss
     return true;
 }
 
-static void say_what_moves(FILE *terminal, const struct permissions *allow, const char *subject,
+static void say_what_moves(struct text *text, const struct permissions *allow, const char *subject,
                            const struct profile *profile)
 {
     const bool is_saw = profile_bit_by_role(profile, WORD_CONTROL, ROLE_PROGRAM_ON) != 0;
     const bool is_drive = profile_entry_by_role(profile, ROLE_SET_SPEED) != NULL;
-    fprintf(terminal, "--allow-run will move the machine (%s).\n", subject);
+    text_format(text, "--allow-run will move the machine (%s).\n", subject);
     if (is_saw || !is_drive) {
-        fputs("  A saw has its program switched on. It can cut at any moment.\n", terminal);
+        text_append(text, "  A saw has its program switched on. It can cut at any moment.\n");
     }
     if (is_drive || !is_saw) {
-        fprintf(terminal, "  A drive is started, and runs at up to %g %% of its speed, %s.\n",
-                (double)permissions_run_speed(allow) / COUNTS_PER_PERCENT,
-                allow->reverse ? "forwards and backwards" : "forwards only");
+        text_format(text, "  A drive is started, and runs at up to %g %% of its speed, %s.\n",
+                    (double)permissions_run_speed(allow) / COUNTS_PER_PERCENT,
+                    allow->reverse ? "forwards and backwards" : "forwards only");
     }
     if (allow->sender == SENDER_USER) {
-        fputs("  Your own commands can also move it in and out, tip, and start its auxiliary functions.\n", terminal);
+        text_append(text, "  Your own commands can also move it in and out, tip, and start its auxiliary functions.\n");
     }
-    fputs("Keep everyone clear of it, and keep an emergency stop within reach. No standard says that a\n"
-          "machine stops when it loses its master.\n"
-          "Type yes to go on: ",
-          terminal);
-    fflush(terminal);
+    text_append(text, "Keep everyone clear of it, and keep an emergency stop within reach. No standard says that a\n"
+                      "machine stops when it loses its master.\n");
 }
 
-bool permissions_confirm(const struct permission_settings *settings, const struct permissions *allow,
-                         const char *subject, const struct profile *profile, struct error *error)
+bool ask_for_consent(const char *warning, struct error *error)
 {
-    if (!allow->run || settings->yes || !isatty(STDIN_FILENO)) {
+    if (!isatty(STDIN_FILENO)) {
         return true;
     }
     FILE *own_terminal = isatty(STDERR_FILENO) ? NULL : fopen("/dev/tty", "w");
-    say_what_moves(own_terminal != NULL ? own_terminal : stderr, allow, subject, profile);
+    fprintf(own_terminal != NULL ? own_terminal : stderr, "%sType yes to go on: ", warning);
     if (own_terminal != NULL) {
         fclose(own_terminal);
     }
@@ -120,4 +116,17 @@ bool permissions_confirm(const struct permission_settings *settings, const struc
         answer[strcspn(answer, "\r\n")] = '\0';
     }
     return strcasecmp(answer, "yes") == 0 || error_set(error, "the answer was not yes, so nothing was sent");
+}
+
+bool permissions_confirm(const struct permission_settings *settings, const struct permissions *allow,
+                         const char *subject, const struct profile *profile, struct error *error)
+{
+    if (!allow->run || settings->yes) {
+        return true;
+    }
+    struct text warning = {0};
+    say_what_moves(&warning, allow, subject, profile);
+    const bool agrees = ask_for_consent(text_string(&warning), error);
+    text_free(&warning);
+    return agrees;
 }

@@ -26,3 +26,5 @@ bool permissions_read(const struct permission_settings *settings, struct permiss
  */
 bool permissions_confirm(const struct permission_settings *settings, const struct permissions *allow,
                          const char *subject, const struct profile *profile, struct error *error);
+/* On a terminal, shows the warning and waits for "yes". Elsewhere the command line is the consent. */
+bool ask_for_consent(const char *warning, struct error *error);

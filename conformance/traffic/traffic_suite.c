@@ -69,15 +69,21 @@ static void report_results(struct run *run, const struct rule_engine *engine, co
     free((void *)findings.items);
 }
 
-bool traffic_suite_run(struct run *run, const struct rule_engine *engine, struct plots *plots)
+void traffic_suite_add_results(struct run *run, const struct rule_engine *engine, struct plots *plots)
 {
     const struct line *line = rule_engine_line(engine);
     run->time_origin = line->clock.start;
     run->duration = line->clock.timed ? line->clock.now - line->clock.start : 0;
-    overview_add_properties(run, line);
-    start_requests_add(run, engine);
     plots_add_series(plots, run);
     report_results(run, engine, plots);
+}
+
+bool traffic_suite_run(struct run *run, const struct rule_engine *engine, struct plots *plots)
+{
+    const struct line *line = rule_engine_line(engine);
+    traffic_suite_add_results(run, engine, plots);
+    overview_add_properties(run, line);
+    start_requests_add(run, engine);
     history_add_timeline(run, engine);
     history_add_cuts(run, line);
     overview_add_notes(run, line);

@@ -48,7 +48,10 @@ static void change_length(struct machine_commands *commands, const struct line_c
 {
     const int64_t minimum = setup_value_by_role(setup, ROLE_MINIMUM_LENGTH);
     int64_t length = later(line->position.step->length, minimum);
-    length = line->defects[MASTER_LONGER_PIECES] ? length * LONGER_PERCENT / 100 : length;
+    /* A steady line has no change of length that could lack its edge, so it gets one. */
+    const bool needs_change =
+        line->defects[MASTER_NO_LENGTH_EDGE] && line->defects[MASTER_STEADY] && commands->length != 0;
+    length = line->defects[MASTER_LONGER_PIECES] || needs_change ? length * LONGER_PERCENT / 100 : length;
     length = line->defects[MASTER_LENGTH_TOO_SHORT] && commands->length != 0 ? minimum / 2 : length;
     commands->new_length ^= commands->edge_is_due && !line->defects[MASTER_NO_LENGTH_EDGE];
     commands->edge_is_due = length != commands->length;

@@ -116,7 +116,8 @@ static void each_fault_has_its_own_name(void)
     for (size_t i = 0; (fault = fault_at(i)) != NULL; i++) {
         EXPECT_THAT(fault_find(fault->name, &error) == fault, "%s is named twice", fault->name);
         EXPECT_THAT(fault->kind == FAULT_OF_MACHINE ||
-                        (fault->check != NULL) == (fault->kind == FAULT_OF_DEVICE || fault->kind == FAULT_OF_LINE),
+                        (fault->check != NULL) == (fault->kind == FAULT_OF_DEVICE || fault->kind == FAULT_OF_LINE ||
+                                                   fault->kind == FAULT_OF_MASTER),
                     "%s", fault->name);
     }
 }
