@@ -20,7 +20,7 @@ bool control_take_bus(struct node_reader *reader, bool force, struct node_scan *
     return result == BUS_OK && (force || !heard->has_master);
 }
 
-bool control_survey_bus(struct node_reader *reader, bool force, struct node_scan *heard)
+bool control_scan_bus(struct node_reader *reader, bool force, struct node_scan *heard)
 {
     if (!control_take_bus(reader, force, heard)) {
         return false;

@@ -7,7 +7,7 @@
 /* Listens, and refuses a bus with another master unless `force` is set. What was heard is added to `heard`. */
 bool control_take_bus(struct node_reader *reader, bool force, struct node_scan *heard);
 /* Also asks every node-ID. */
-bool control_survey_bus(struct node_reader *reader, bool force, struct node_scan *heard);
+bool control_scan_bus(struct node_reader *reader, bool force, struct node_scan *heard);
 /*
  * Selects the node, reads what it is, and lets the guard pass frames to it. `described` may be NULL. Gives the profile,
  * or NULL without a complaint if the node does not answer; NMT commands other than a start may then still be sent.

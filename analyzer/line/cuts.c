@@ -190,8 +190,8 @@ static void end_piece(struct saw_cuts *saw, const struct node_values *values, in
     const double mean =
         piece->has_start ? piece->travel.millimetres / (double)later(clock->now - piece->start_time, 1) : 0;
     const double per_tick = fmax(mean, saw->odometer.speed / (double)MINUTE);
-    const int64_t stamps = piece->travel.source == ROLE_COUNTER ? 0 : clock_uncertainty(clock);
-    piece->error = per_tick * (double)(later(error, piece->start_error) + stamps);
+    const int64_t timestamp_error = piece->travel.source == ROLE_COUNTER ? 0 : clock_uncertainty(clock);
+    piece->error = per_tick * (double)(later(error, piece->start_error) + timestamp_error);
 }
 
 static void take_over(struct saw_cuts *saw, const struct node_values *values)

@@ -27,7 +27,7 @@ struct queued {
 struct memory_bus {
     struct bus base;
     int64_t now;
-    int64_t wire_free;
+    int64_t idle_from;
     struct memory_port **ports;
     size_t port_count;
     size_t port_capacity;
@@ -55,9 +55,9 @@ static void insert(struct memory_bus *bus, struct queued queued, int64_t time)
 
 static void transmit(struct memory_bus *bus, struct queued queued)
 {
-    bus->wire_free = later(bus->wire_free, bus->now) + frame_bits(&queued.frame) * SECOND / MEMORY_BUS_BIT_RATE;
+    bus->idle_from = later(bus->idle_from, bus->now) + frame_bits(&queued.frame) * SECOND / MEMORY_BUS_BIT_RATE;
     queued.frame.flags &= (uint8_t)~FRAME_OWN;
-    insert(bus, queued, bus->wire_free);
+    insert(bus, queued, bus->idle_from);
 }
 
 static void echo(struct memory_bus *bus, struct frame frame, int64_t time)

@@ -205,7 +205,7 @@ static void print_outcome(const struct lss_job *job)
 static int run_job(struct lss_job *job)
 {
     struct lss_session *session = &job->session;
-    if (!control_survey_bus(&session->reader, job->settings->force, &session->heard)) {
+    if (!control_scan_bus(&session->reader, job->settings->force, &session->heard)) {
         return EXIT_NO_VERDICT;
     }
     const int64_t window = job->settings->window;

@@ -91,7 +91,7 @@ static int command_node(struct node_reader *reader, const struct nmt_settings *s
 {
     struct node_scan heard = {0};
     uint8_t node = (uint8_t)settings->node;
-    if (settings->all ? !control_survey_bus(reader, settings->force, &heard) || !find_only_node(reader, &heard, &node)
+    if (settings->all ? !control_scan_bus(reader, settings->force, &heard) || !find_only_node(reader, &heard, &node)
                       : !control_take_bus(reader, settings->force, &heard)) {
         return EXIT_NO_VERDICT;
     }

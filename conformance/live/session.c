@@ -111,7 +111,7 @@ static void make_contact(struct bench *bench)
     bench->tap.expects_boot_up = false;
 }
 
-static bool show_survey_progress(void *context, uint16_t index)
+static bool show_scan_progress(void *context, uint16_t index)
 {
     show_progress(context, label_format("reading the dictionary at %04Xh", index).text);
     return true;
@@ -185,7 +185,7 @@ bool session_open(struct bench *bench)
     }
     run->subject = arena_format(&run->arena, "node %u on %s", bench->node, bench->tap.real->name);
     bench->scan = (struct dictionary_scan){
-        .client = &bench->sdo, .described = bench->eds, .carry_on = show_survey_progress, .context = bench};
+        .client = &bench->sdo, .described = bench->eds, .carry_on = show_scan_progress, .context = bench};
     if (dictionary_scan_explore(&bench->scan, bench->settings->probe_all ? SCAN_ALL : SCAN_LIKELY)) {
         settle_profile(bench);
     }

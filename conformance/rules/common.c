@@ -2,9 +2,14 @@
 
 bool report_frame_length(struct rule_context *context, const char *name, const char *clause)
 {
+    return report_length_as(context, name, (struct incident){.clause = clause});
+}
+
+bool report_length_as(struct rule_context *context, const char *name, struct incident incident)
+{
     const struct message *message = context->line->message;
     const unsigned length = message->frame->length;
-    struct incident incident = {.detail = (uint32_t)message->kind << 8 | length, .clause = clause};
+    incident.detail = (uint32_t)message->kind << 8 | length;
     if ((message->remarks & (REMARK_SHORT | REMARK_LONG)) == 0) {
         return false;
     }

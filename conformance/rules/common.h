@@ -6,6 +6,8 @@
 
 /* Reports the present frame, called `name`, if its length is wrong. True if so. */
 bool report_frame_length(struct rule_context *context, const char *name, const char *clause);
+/* The same with the place and the party of `incident`. */
+bool report_length_as(struct rule_context *context, const char *name, struct incident incident);
 /* For `stands`: other protocols use the same identifiers, so a finding needs a bus that is known to be CANopen. */
 bool stands_on_canopen_bus(const struct finding *finding);
 

@@ -36,7 +36,7 @@ bool rule_engine_exercised(const struct rule_engine *engine, const struct rule *
 /* Why nothing exercised it. `does_not_apply` is set if no node on the bus has such a thing. */
 const char *rule_engine_obstacle(const struct rule_engine *engine, const struct rule *rule, bool *does_not_apply);
 
-/* For what a test provokes on purpose: meanwhile the rule (NULL for all) follows the line, but finds nothing. */
+/* For what a test causes on purpose: meanwhile the rule (NULL for all) follows the line, but finds nothing. */
 void rule_engine_suspend(struct rule_engine *engine, const struct rule *rule, bool is_suspended);
 /* Between two checks: drops the findings, and what the rules remember and have exercised. The line keeps its state. */
 void rule_engine_restart(struct rule_engine *engine);

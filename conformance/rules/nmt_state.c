@@ -84,10 +84,22 @@ static void take_report(struct rule_context *context, const struct line_event *e
     begin(context, state, true);
 }
 
+/* No later report can speak for frames that came while the node was to be Stopped. */
+static void end_stop(struct rule_context *context, const struct line_event *event)
+{
+    const struct halt_period *period = context->state;
+    (void)event;
+    if (period->state == NMT_STOPPED && period->unconfirmed > 0) {
+        report(context, NULL);
+    }
+}
+
 static void take_command(struct rule_context *context, const struct line_event *event)
 {
-    (void)event;
     const uint8_t target = nmt_command_target((uint8_t)context->line->message->code);
+    if (target != NMT_STOPPED) {
+        end_stop(context, event);
+    }
     begin(context, command_binds_node(context) ? target : NMT_STATE_UNKNOWN, false);
 }
 
@@ -119,6 +131,8 @@ static void follow_state_for_pdos(struct rule_context *context, const struct lin
     }
     if (event->kind != LINE_END) {
         (event->kind == LINE_STATE ? take_report : take_command)(context, event);
+    } else {
+        end_stop(context, event);
     }
 }
 
@@ -166,12 +180,13 @@ const struct rule nmt_state_rules[] = {
      "it answered no SDO request while it was Stopped",
      "no SDO request went to a node that was Stopped",
      .state_size = sizeof(struct halt_period),
-     .on = {START_ANEW, [LINE_STATE] = take_report, [LINE_NMT_COMMAND] = take_command, [LINE_SDO] = take_sdo}},
+     .on = {START_ANEW, [LINE_STATE] = take_report, [LINE_NMT_COMMAND] = take_command, [LINE_SDO] = take_sdo,
+            [LINE_END] = end_stop}},
     {{"traffic.stopped-emcy", "A node that is Stopped sends no EMCY", STATES},
      "it sent its EMCY only after it had left Stopped",
      "no node sent an EMCY after it had been Stopped",
      .state_size = sizeof(struct halt_period),
-     .on =
-         {START_ANEW, [LINE_STATE] = take_report_for_emcy, [LINE_NMT_COMMAND] = take_command, [LINE_EMCY] = take_emcy}},
+     .on = {START_ANEW, [LINE_STATE] = take_report_for_emcy, [LINE_NMT_COMMAND] = take_command, [LINE_EMCY] = take_emcy,
+            [LINE_END] = end_stop}},
     {{0}},
 };

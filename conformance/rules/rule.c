@@ -16,7 +16,8 @@ enum {
 
 static enum party party_of(const struct rule_context *context, const struct incident *incident)
 {
-    return incident->party != PARTY_DEVICE ? incident->party : context->rule->check.party;
+    const bool names_device = context->node == NULL && incident->place.node != 0;
+    return incident->party != PARTY_DEVICE || names_device ? incident->party : context->rule->check.party;
 }
 
 static enum basis basis_of(const struct rule_context *context, const struct incident *incident)
@@ -47,7 +48,7 @@ static struct finding *finding_of(struct rule_context *context, const struct inc
     }
     *link = allocate(1, sizeof **link);
     **link = (struct finding){&context->rule->check, incident->place, party, incident->detail, .context = context};
-    (*link)->place.node = context->node != NULL ? context->node->id : 0;
+    (*link)->place.node = context->node != NULL ? context->node->id : incident->place.node;
     *RUN_APPEND(context->all_findings->all) = *link;
     return *link;
 }

@@ -79,7 +79,7 @@ struct rule {
 
 /* One breach. Those that agree in `place`, `party` and `detail` fold into one finding. */
 struct incident {
-    struct place place; /* the node is filled in */
+    struct place place; /* the node is filled in; a rule of the bus may name a device that is to blame */
     enum party party;   /* if it is not the rule's usual one */
     uint32_t detail;
     enum basis basis; /* if it is weaker than the rule's */

@@ -164,7 +164,7 @@ void sdo_servers_reset(struct device *device);
 bool sdo_servers_receive(struct device *device, const struct frame *frame);
 int64_t sdo_servers_advance(struct device *device);
 
-/* The time after `last` in a steady rhythm. Beats that a stalled host has missed are not made up for. */
+/* The time after `last` in a steady cycle. Beats that a stalled host has missed are not made up for. */
 static inline int64_t next_beat(int64_t last, int64_t period, int64_t now)
 {
     return last + period > now ? last + period : now + period;

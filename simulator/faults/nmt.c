@@ -10,6 +10,12 @@ static bool drop_boot_up(struct injector *injector, struct frame *frame)
     return !is_boot_up(injector, frame);
 }
 
+static bool lengthen_boot_up(struct injector *injector, struct frame *frame)
+{
+    frame->length = is_boot_up(injector, frame) ? FRAME_CLASSIC_SIZE : frame->length;
+    return true;
+}
+
 static bool repeat_boot_up(struct injector *injector, struct frame *frame)
 {
     if (is_boot_up(injector, frame)) {
@@ -187,6 +193,7 @@ static bool write_while_stopped(struct injector *injector, struct frame *frame)
 
 const struct fault nmt_faults[] = {
     {"no-boot-up", "Sends no boot-up frame", "nmt.boot-up", .outgoing = drop_boot_up},
+    {"long-boot-up", "Sends its boot-up frame with eight bytes", "nmt.boot-up", .outgoing = lengthen_boot_up},
     {"double-boot-up", "Sends its boot-up frame twice", "nmt.boot-up", .outgoing = repeat_boot_up},
     {"no-start-from-stopped", "Ignores 'start' while Stopped", "nmt.start", .incoming = ignore_start_in_stopped},
     {"stop-ignored", "Ignores 'stop'", "nmt.stop", .value = NMT_STOP, .incoming = ignore_command},

@@ -16,6 +16,13 @@ static bool freeze_counter(struct injector *injector, struct frame *frame)
     return true;
 }
 
+static bool drop_counter(struct injector *injector, struct frame *frame)
+{
+    (void)injector;
+    frame->length = is_sync(frame) ? 0 : frame->length;
+    return true;
+}
+
 static int64_t take_as_usual_sync_id(const struct injector *injector, int64_t cob_id)
 {
     (void)injector;
@@ -121,8 +128,8 @@ static int64_t produce_time_always(struct injector *injector)
         return NEVER;
     }
     if (injector_beats(injector, TIME_PERIOD)) {
-        const struct frame stamp = frame_make(ID_TIME, NULL, (uint8_t)injector->fault->value);
-        injector_send(injector, &stamp, 0);
+        const struct frame time = frame_make(ID_TIME, NULL, (uint8_t)injector->fault->value);
+        injector_send(injector, &time, 0);
     }
     return injector->until;
 }
@@ -156,6 +163,8 @@ const struct fault sync_faults[] = {
      .target = {OD_SYNC_COB_ID}, .value = COB_ID_PRODUCER, .misread = misread_without_bits},
     {"first-sync-late", "Its first SYNC comes 300 ms late", "sync.producer", .target = {OD_SYNC_PERIOD},
      .outgoing = start_late},
+    {"sync-without-counter", "Its own SYNC has no counter, whatever 1019h says", "sync.counter",
+     .target = {OD_SYNC_OVERFLOW}, .outgoing = drop_counter},
     {"sync-counter-runs-on", "Setting bit 30 of 1005h does not reset the SYNC counter", "sync.counter",
      .target = {OD_SYNC_COB_ID}, .incoming = count_on_after_write},
     {"sync-counter-outlives-stop", "Leaving Stopped does not reset the SYNC counter", "sync.stopped",

@@ -40,29 +40,47 @@ static struct dictionary *starting_dictionary(const struct bench *bench)
     return dictionary;
 }
 
-struct frame_rules *frame_rules_open(struct bench *bench, uint64_t from)
+struct frame_rules *frame_rules_open_within(struct bench *bench, uint64_t from, const struct rule_limits *limits)
 {
     struct frame_rules *rules = allocate(1, sizeof *rules);
-    struct rule_limits limits = RULE_DEFAULT_LIMITS;
-    limits.line.jitter = 0; /* the bench waits for each state, and repeats a check that its host disturbed */
-    limits.nmt_timeout = bench->settings->tolerate.grace;
     *rules = (struct frame_rules){bench, from, starting_dictionary(bench), decoder_create(bench->catalog)};
     decoder_name_node(rules->decoder, bench->node,
                       &(struct named_device){.profile = bench->profile, .dictionary = rules->dictionary});
-    rules->line = line_create(rules->decoder, &limits.line);
-    rules->engine = rule_engine_create(rules->line, &limits);
+    rules->line = line_create(rules->decoder, &limits->line);
+    rules->engine = rule_engine_create(rules->line, limits);
     return rules;
 }
 
-void frame_rules_follow(struct frame_rules *rules)
+struct frame_rules *frame_rules_open(struct bench *bench, uint64_t from)
+{
+    struct rule_limits limits = RULE_DEFAULT_LIMITS;
+    limits.line.jitter = 0; /* the bench waits for each state, and repeats a check that its host disturbed */
+    limits.nmt_timeout = bench->settings->tolerate.grace;
+    return frame_rules_open_within(bench, from, &limits);
+}
+
+struct rule_engine *frame_rules_engine(const struct frame_rules *rules)
+{
+    return rules->engine;
+}
+
+bool frame_rules_step(struct frame_rules *rules)
 {
     const struct bus_tap *tap = &rules->bench->tap;
     if (tap->frame_count - rules->cursor > HISTORY_LENGTH) {
         rules->cursor = tap->frame_count - HISTORY_LENGTH;
         line_lose(rules->line, LOSS_DROPPED_FRAMES);
     }
-    for (; rules->cursor < tap->frame_count; rules->cursor++) {
-        line_feed(rules->line, &tap->history[rules->cursor % HISTORY_LENGTH].frame);
+    if (rules->cursor == tap->frame_count) {
+        return false;
+    }
+    line_feed(rules->line, &tap->history[rules->cursor++ % HISTORY_LENGTH].frame);
+    return true;
+}
+
+void frame_rules_follow(struct frame_rules *rules)
+{
+    while (frame_rules_step(rules)) {
     }
 }
 

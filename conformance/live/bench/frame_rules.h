@@ -4,6 +4,8 @@
 #include "conformance/live/bench/bench.h"
 
 struct frame_rules;
+struct rule_engine;
+struct rule_limits;
 struct rule_outcomes;
 
 /*
@@ -14,6 +16,11 @@ bool bench_apply_rule(struct bench *bench, uint64_t from, const char *rule_id);
 
 /* The same in steps, for more frames than the history holds, or for several checks. */
 struct frame_rules *frame_rules_open(struct bench *bench, uint64_t from);
+/* With other limits than those that suit a short check. */
+struct frame_rules *frame_rules_open_within(struct bench *bench, uint64_t from, const struct rule_limits *limits);
+struct rule_engine *frame_rules_engine(const struct frame_rules *rules);
+/* Feeds the next frame. False if none is waiting. */
+bool frame_rules_step(struct frame_rules *rules);
 /* Feeds the frames so far. */
 void frame_rules_follow(struct frame_rules *rules);
 /* Frees `rules`. The outcomes last as long as the bench. */

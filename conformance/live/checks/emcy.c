@@ -228,38 +228,47 @@ static void check_remote(struct bench *bench)
     }
 }
 
-/* Shows that the trigger works, and that it caused the error again, so that silence means something. */
-static void expect_no_emergency(struct bench *bench, void (*hinder)(struct bench *bench), const char *when)
+/*
+ * Shows that the trigger works, and that it caused the error again, so that silence means something. True if an
+ * emergency came in spite of `hinder`.
+ */
+static bool is_sent_in_spite_of(struct bench *bench, void (*hinder)(struct bench *bench), const char *when)
 {
     struct frame emergency;
     enum emcy_trigger way = TRIGGER_HEARTBEAT_LOSS;
     if (!bench_trigger_emcy(bench, &emergency, &way)) {
-        return;
+        return false;
     }
     const bool register_shows_it = error_lasts(way) && !register_is_clear(bench);
     bench_restore(bench);
     if (bench_trigger_emcy_by(bench, way, hinder) != NULL) {
-        bench_breach(bench, BY_STANDARD, NOWHERE, "an emergency came %s", when);
-        return;
+        return true;
     }
     bench_command(bench, NMT_ENTER_PRE_OPERATIONAL);
     if (register_shows_it && register_is_clear(bench)) {
-        bench_skip(bench, "the node did not notice the error %s", when);
-    } else {
-        bench_tests(bench, false);
+        return bench_skip(bench, "the node did not notice the error %s", when);
     }
+    return bench_tests(bench, false);
 }
 
 static void stop(struct bench *bench)
 {
     bench_command(bench, NMT_STOP);
+    bench_give_grace(bench);
     bench->needs_reset = true; /* the node may hold the emergency back for later */
 }
 
 static void check_stopped(struct bench *bench)
 {
-    if (!bench_skips_after(bench, "nmt.stop")) {
-        expect_no_emergency(bench, stop, "while the node was Stopped");
+    const uint64_t from = bench_cursor(bench);
+    if (bench_skips_after(bench, "nmt.stop") || !is_sent_in_spite_of(bench, stop, "while it was Stopped")) {
+        return;
+    }
+    bench_apply_rule(bench, from, "traffic.stopped-emcy");
+    if (!attempt_has_findings(bench)) { /* the node has shown that it is in another state */
+        bench_breach(bench, BY_CIA_301("7.2.8.2.1"), NOWHERE,
+                     "the node is not Stopped after 'stop', and goes on "
+                     "sending emergencies");
     }
 }
 
@@ -271,10 +280,10 @@ static void switch_off(struct bench *bench)
 static void check_off(struct bench *bench)
 {
     const uint32_t cob_id = bench_value(bench, OD_EMCY_COB_ID, 0, 0);
-    if (bench_set(bench, OD_EMCY_COB_ID, 0, cob_id | COB_ID_INVALID) && bench_set(bench, OD_EMCY_COB_ID, 0, cob_id)) {
-        expect_no_emergency(bench, switch_off, "though bit 31 of 1014h was set");
-    } else {
+    if (!bench_set(bench, OD_EMCY_COB_ID, 0, cob_id | COB_ID_INVALID) || !bench_set(bench, OD_EMCY_COB_ID, 0, cob_id)) {
         bench_not_applicable(bench, "the node's emergencies cannot be switched off (1014h)");
+    } else if (is_sent_in_spite_of(bench, switch_off, "while bit 31 of 1014h was set")) {
+        bench_breach(bench, BY_STANDARD, NOWHERE, "an emergency came though bit 31 of 1014h was set");
     }
 }
 

@@ -154,7 +154,7 @@ static void report_size(struct bench *bench, const struct item *item, uint16_t t
     bench_cite_item(bench, result, item);
 }
 
-/* A stack that gives four bytes for everything has a habit. One that does so here and there has a fault. */
+/* A stack that gives four bytes for everything does so by design. One that does so here and there has a fault. */
 static bool pads_everything(const struct bench *bench)
 {
     FOR_EACH_ITEM (item, bench) {
@@ -168,7 +168,7 @@ static bool pads_everything(const struct bench *bench)
 static void check_size(struct bench *bench)
 {
     const bool pads = pads_everything(bench);
-    struct result *habit = NULL;
+    struct result *padding = NULL;
     bench_skip(bench, "the node does not say how long its values are");
     FOR_EACH_ITEM (item, bench) {
         const struct sdo_outcome *outcome = &item->found->outcome;
@@ -182,13 +182,13 @@ static void check_size(struct bench *bench)
             continue;
         }
         if (pads && largest < outcome->size && outcome->size == SDO_EXPEDITED_SIZE) {
-            if (habit != NULL) {
-                habit->repeats++;
+            if (padding != NULL) {
+                padding->repeats++;
                 continue;
             }
-            habit =
+            padding =
                 bench_breach(bench, AS_ADVICE, item_place(item), "the node gives four bytes for every smaller value");
-            bench_cite_item(bench, habit, item);
+            bench_cite_item(bench, padding, item);
         } else if (against_profile && (!against_eds || fact_binds(item->row->basis, FACT_TYPE))) {
             report_size(bench, item, item->row->type, cite_row(item->row, FACT_TYPE));
         } else if (against_eds) {

@@ -1,4 +1,5 @@
 /* The boot-up, and what the two resets do from each state. */
+#include "conformance/live/bench/frame_rules.h"
 #include "conformance/live/checks/checks.h"
 
 #define RESET_CLAUSE CIA_301_AT("7.3.2.2.1")
@@ -14,9 +15,6 @@ static void judge_boot_up(struct bench *bench, const struct reset_result *reset,
     if (bench_tests(bench, reset->count == 0)) {
         result = bench_breach(bench, BY_STANDARD, NOWHERE, "no boot-up frame came within %g ms of '%s'",
                               to_milliseconds(reset->time), after);
-    } else if (reset->frame.length != 1) {
-        result =
-            bench_breach(bench, BY_STANDARD, NOWHERE, "the boot-up frame has %u bytes, not 1", reset->frame.length);
     } else if (reset->count > 1) {
         result =
             bench_breach(bench, BY_STANDARD, NOWHERE, "%u boot-up frames came after one '%s'", reset->count, after);
@@ -38,6 +36,14 @@ static struct reset_result reset_and(struct bench *bench, enum nmt_command comma
     const struct reset_result reset = bench_reset(bench, command);
     bench->at_boot_up = NULL;
     return reset;
+}
+
+/* Before any heartbeat can follow, whose faults are those of heartbeat.frame. */
+static void judge_frame(struct bench *bench)
+{
+    if (!bench_has_failed(bench, "nmt.boot-up") && !bench_has_failed(bench, "heartbeat.frame")) {
+        bench_apply_rule(bench, bench->attempt.evidence_from, "traffic.heartbeat-frame");
+    }
 }
 
 static void note_state(struct bench *bench)
@@ -77,6 +83,9 @@ static void check_boot_up(struct bench *bench)
         return;
     }
     judge_boot_up(bench, &bench->first_reset, "reset node");
+    if (!attempt_has_findings(bench)) {
+        reset_and(bench, NMT_RESET_NODE, judge_frame);
+    }
     bench_remark(bench, "One boot-up frame came %.0f ms after 'reset node'%s", to_milliseconds(bench->first_reset.time),
                  state == NMT_OPERATIONAL ? ", and then the node started itself" : "");
 }
@@ -178,8 +187,7 @@ size_t alter_parameters(struct bench *bench, struct changed_value *altered)
 /* False if no boot-up came, since the node may not have reset at all. */
 static bool expect_boot_up(struct bench *bench, const struct reset_result *reset, const char *name)
 {
-    if (bench->first_reset.count == 1 && bench->first_reset.frame.length == 1 &&
-        !bench_has_failed(bench, "nmt.boot-up")) {
+    if (bench->first_reset.count == 1 && !bench_has_failed(bench, "nmt.boot-up")) {
         judge_boot_up(bench, reset, name);
         return reset->count > 0;
     }
@@ -190,7 +198,7 @@ static void test_parameters(struct bench *bench, enum nmt_command command, const
 {
     struct changed_value altered[MOST_CHANGED_VALUES];
     const size_t count = saves_by_itself(bench) ? 0 : alter_parameters(bench, altered);
-    const struct reset_result reset = bench_reset(bench, command);
+    const struct reset_result reset = reset_and(bench, command, judge_frame);
     if (!expect_boot_up(bench, &reset, name)) {
         return;
     }

@@ -1,5 +1,7 @@
 /* When no TPDO may come, and that they come again afterwards. */
+#include "conformance/live/bench/frame_rules.h"
 #include "conformance/live/checks/pdo_checks.h"
+#include "conformance/rules/engine.h"
 
 enum {
     QUIET_CYCLES = 3,
@@ -13,46 +15,82 @@ static void run_quiet_cycles(struct sync_producer *producer)
 }
 
 /* Every reason to come: remote requests, SYNC, and the time for a quick event timer. */
-static void provoke(struct sync_producer *producer)
+static void request_tpdos(struct sync_producer *producer)
 {
     sync_producer_clear(producer);
     send_remote_requests(producer, false);
     run_quiet_cycles(producer);
 }
 
-static void expect_quiet_after(struct sync_producer *producer, enum nmt_command command, const char *when)
+/* It is one fault, whichever TPDOs show it. */
+static void fold_findings(struct bench *bench)
 {
-    bench_command(producer->bench, command);
-    bench_give_grace(producer->bench);
-    provoke(producer);
-    sync_producer_expect_silence(producer, BY_STANDARD, when);
+    struct run *run = bench->run;
+    const size_t first = bench->attempt.first_result;
+    for (size_t i = first + 1; i < run->results.count; i++) {
+        run_fold(run, run->results.items[first], run->results.items[i]->place);
+    }
+    run->results.count = run->results.count > first ? first + 1 : first;
 }
 
-static void test_quiet(struct sync_producer *producer, enum nmt_command command)
+/* The node had its starting values at `from`. What it sent before the command is the business of other checks. */
+static void expect_quiet_after(struct sync_producer *producer, enum nmt_command command, bool shows_state,
+                               uint64_t from)
 {
     struct bench *bench = producer->bench;
-    if (sync_producer_start(producer) && producer->tpdos[0].pdo.type != PDO_TYPE_EVERY_SYNC) {
-        provoke(producer);
+    const uint8_t wanted = nmt_command_target((uint8_t)command);
+    struct frame_rules *rules = frame_rules_open(bench, from);
+    rule_engine_suspend(frame_rules_engine(rules), NULL, true);
+    bench_command(bench, command);
+    frame_rules_follow(rules);
+    rule_engine_suspend(frame_rules_engine(rules), NULL, false);
+    bench_give_grace(bench);
+    request_tpdos(producer);
+    bool has_come = false;
+    bool is_quiet = true;
+    FOR_EACH_TPDO(tpdo, producer)
+    {
+        has_come |= tpdo_has_come(bench, tpdo);
+        is_quiet &= tpdo->total == 0;
     }
-    expect_quiet_after(producer, command,
-                       command == NMT_STOP ? "while the node was Stopped" : "while the node was Pre-operational");
+    /* The rule waits for the node's word on its state. */
+    const uint8_t state = shows_state && !is_quiet ? bench_next_state(bench) : wanted;
+    const struct rule_outcomes *outcomes = frame_rules_close(rules);
+    if (has_come) {
+        bench_report_rule(bench, outcomes, "traffic.pdo-state");
+        fold_findings(bench);
+    }
+    if (state != wanted && !attempt_has_findings(bench)) {
+        nmt_expect_state(bench, BY_CIA_301("7.2.8.2.1"), state, wanted,
+                         command == NMT_STOP ? "'stop'" : "'enter Pre-operational'");
+    }
+}
+
+static void test_quiet(struct sync_producer *producer, enum nmt_command command, uint64_t from)
+{
+    struct bench *bench = producer->bench;
+    const bool shows_state = bench_show_state(bench);
+    if (sync_producer_start(producer) && producer->tpdos[0].pdo.type != PDO_TYPE_EVERY_SYNC) {
+        request_tpdos(producer);
+    }
+    expect_quiet_after(producer, command, shows_state, from);
     if (command == NMT_STOP || attempt_has_findings(bench)) {
         bench_command(bench, NMT_ENTER_PRE_OPERATIONAL);
     }
 }
 
-static void test_quiet_state(struct bench *bench, enum nmt_command command)
+static void test_quiet_state(struct bench *bench, enum nmt_command command, uint64_t from)
 {
     static const int types[] = {PDO_TYPE_EVERY_SYNC, PDO_TYPE_ACYCLIC, PDO_TYPE_RTR};
     struct sync_producer producer;
     for (size_t i = 0; i < COUNT_OF(types) && !attempt_has_findings(bench); i++) {
         if (sync_producer_prepare(&producer, bench, types[i])) {
-            test_quiet(&producer, command);
+            test_quiet(&producer, command, from);
         }
     }
     if (!attempt_has_findings(bench) && (sync_producer_prepare_timer(&producer, bench, QUICK_TIMER) ||
                                          sync_producer_prepare(&producer, bench, PDO_TYPE_EVENT_PROFILE))) {
-        test_quiet(&producer, command);
+        test_quiet(&producer, command, from);
     }
 }
 
@@ -62,17 +100,19 @@ static void check_pre_operational(struct bench *bench)
     if (bench_skips_after(bench, "nmt.pre-operational")) {
         return;
     }
+    const uint64_t from = bench_cursor(bench);
+    const bool shows_state = bench_show_state(bench);
     if (sync_producer_prepare(&producer, bench, PDO_TYPE_EVERY_SYNC) && sync_producer_start(&producer)) {
         bench_command(bench, NMT_STOP);
-        expect_quiet_after(&producer, NMT_ENTER_PRE_OPERATIONAL, "while the node was Pre-operational after a stop");
+        expect_quiet_after(&producer, NMT_ENTER_PRE_OPERATIONAL, shows_state, from);
     }
-    test_quiet_state(bench, NMT_ENTER_PRE_OPERATIONAL);
+    test_quiet_state(bench, NMT_ENTER_PRE_OPERATIONAL, from);
 }
 
 static void check_stopped(struct bench *bench)
 {
     if (!bench_skips_after(bench, "nmt.stop")) {
-        test_quiet_state(bench, NMT_STOP);
+        test_quiet_state(bench, NMT_STOP, bench_cursor(bench));
     }
 }
 

@@ -1,4 +1,5 @@
 /* SYNC: its identifier, its counter, and the node as its producer. */
+#include "conformance/live/bench/frame_rules.h"
 #include "conformance/live/bench/period.h"
 #include "conformance/live/bench/sync_producer.h"
 #include "conformance/live/checks/cob_id_rules.h"
@@ -194,27 +195,26 @@ static void check_producer(struct bench *bench)
     }
 }
 
-/* Judges the next frames from the cursor on, which have to count from 1. False unless they do. */
-static bool expect_counters(struct bench *bench, uint64_t cursor, uint8_t overflow, unsigned frames, const char *when)
+/* The rules must see the settings that a check has not had to write. */
+static void read_settings(struct bench *bench)
 {
-    for (unsigned i = 0; i < frames; i++) {
-        const struct logged_frame *sync = await_sync(bench, &cursor, COUNTED_PERIOD + REACTION_TIME);
-        if (sync == NULL) {
-            return bench_skip(bench, NO_PRODUCTION);
-        }
-        const unsigned wanted = overflow > 0 ? i % overflow + 1 : 0;
-        if (bench_tests(bench,
-                        sync->frame.length != (overflow > 0) || (overflow > 0 && sync->frame.data[0] != wanted))) {
-            const struct label expected =
-                overflow > 0 ? label_format("the counter %u", wanted) : label_format("no data");
-            bench_compare(bench,
-                          bench_breach(bench, BY_STANDARD, place_of_entry(OD_SYNC_OVERFLOW, 0),
-                                       "with the value %u, SYNC number %u after %s should have %s", overflow, i + 1,
-                                       when, expected.text),
-                          expected, frame_text(&sync->frame));
-            return false;
+    static const uint16_t indices[] = {OD_SYNC_COB_ID, OD_SYNC_PERIOD, OD_SYNC_OVERFLOW};
+    uint8_t bytes[READING_MAX_SIZE];
+    for (size_t i = 0; i < COUNT_OF(indices); i++) {
+        if (bench_item(bench, indices[i], 0) != NULL) {
+            bench_upload(bench, indices[i], 0, bytes);
         }
     }
+}
+
+static bool await_syncs(struct bench *bench, uint64_t cursor, unsigned frames)
+{
+    for (unsigned i = 0; i < frames; i++) {
+        if (await_sync(bench, &cursor, COUNTED_PERIOD + REACTION_TIME) == NULL) {
+            return bench_skip(bench, NO_PRODUCTION);
+        }
+    }
+    bench_tests(bench, false);
     return true;
 }
 
@@ -224,8 +224,9 @@ static bool counts_from_new_period(struct bench *bench, uint8_t overflow, unsign
         return bench_not_applicable(bench, NO_SYNC_COUNTER);
     }
     bench_settle(bench);
-    const uint64_t cursor = bench->attempt.evidence_from = bench_cursor(bench);
-    return set_period(bench, COUNTED_PERIOD) && expect_counters(bench, cursor, overflow, frames, "1006h was set");
+    read_settings(bench);
+    const uint64_t cursor = bench_cursor(bench);
+    return set_period(bench, COUNTED_PERIOD) && await_syncs(bench, cursor, frames);
 }
 
 /* Each step ends just after the counter 1, so a counter that is not reset goes on with another value. */
@@ -235,27 +236,31 @@ static void check_counter(struct bench *bench)
         bench_not_applicable(bench, NO_SYNC_COUNTER);
         return;
     }
-    if (!become_producer(bench, false) || !counts_from_new_period(bench, 0, 1) ||
-        !counts_from_new_period(bench, OVERFLOW, OVERFLOW + 1) || !counts_from_new_period(bench, OVERFLOW, 1)) {
-        return;
-    }
-    if (!bench_has_failed(bench, "sync.producer") && set_production(bench, false)) {
+    const uint64_t from = bench_cursor(bench);
+    if (become_producer(bench, false) && counts_from_new_period(bench, 0, 1) &&
+        counts_from_new_period(bench, OVERFLOW, OVERFLOW + 1) && counts_from_new_period(bench, OVERFLOW, 1) &&
+        !bench_has_failed(bench, "sync.producer") && set_production(bench, false)) {
         bench_settle(bench);
-        const uint64_t cursor = bench->attempt.evidence_from = bench_cursor(bench);
+        const uint64_t cursor = bench_cursor(bench);
         if (set_production(bench, true)) {
-            expect_counters(bench, cursor, OVERFLOW, 1, "bit 30 of 1005h was set");
+            await_syncs(bench, cursor, 1);
         }
     }
+    bench_apply_rule(bench, from, "traffic.sync-frame");
+    bench_apply_rule(bench, from, "traffic.sync-counter");
 }
 
+/* A recording cannot tell the SYNC of a Stopped node from that of a master which has taken over. Only the bench can. */
 static void check_stopped(struct bench *bench)
 {
+    const uint64_t from = bench_cursor(bench);
     if (bench_skips_after(bench, "nmt.stop") || !become_producer(bench, false)) {
         return;
     }
     /* The highest overflow, so that a counter that runs on does not come to 1 by chance. */
     const bool counts =
         !bench_has_failed(bench, "sync.counter") && bench_set(bench, OD_SYNC_OVERFLOW, 0, HIGHEST_OVERFLOW);
+    read_settings(bench);
     uint64_t cursor = bench_cursor(bench);
     if (!set_period(bench, COUNTED_PERIOD)) {
         return;
@@ -265,7 +270,8 @@ static void check_stopped(struct bench *bench)
     } else if (expect_silence_in_stopped(bench, &sync_id, produced_id(bench), COUNTED_PERIOD) && counts) {
         cursor = bench_cursor(bench);
         bench_command(bench, NMT_ENTER_PRE_OPERATIONAL);
-        expect_counters(bench, cursor, HIGHEST_OVERFLOW, 1, "the node left Stopped");
+        await_syncs(bench, cursor, 1);
+        bench_apply_rule(bench, from, "traffic.sync-counter");
     }
 }
 

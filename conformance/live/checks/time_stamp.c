@@ -1,12 +1,9 @@
 /* TIME: its identifier, and the node as its producer. */
+#include "conformance/live/bench/frame_rules.h"
 #include "conformance/live/checks/cob_id_rules.h"
 
 /* No standard gives TIME a period, so a slower producer is not tested. */
 #define LONGEST_PERIOD (200 * MILLISECOND)
-
-enum {
-    TIME_SIZE = 6,
-};
 
 static const struct service_id time_id = {OD_TIME_COB_ID, "TIME", ID_TIME, .in_use = COB_ID_CONSUMER,
                                           .locked = COB_ID_CONSUMER};
@@ -31,25 +28,25 @@ static void check_producer(struct bench *bench)
         bench_skip(bench, "the node's TIME could set the clocks of other nodes; test it alone on the bus");
         return;
     }
-    uint64_t cursor = bench_cursor(bench);
+    const uint64_t from = bench_cursor(bench);
+    uint64_t cursor = from;
     if (!make_producer(bench, &time_id, true)) {
         return;
     }
-    const struct logged_frame *stamp = bench_await(bench, &cursor, id, bench_now(bench) + LONGEST_PERIOD);
-    if (stamp == NULL) {
+    /* The rule must see bit 30, which may be constant, before the frame that it judges. */
+    bench_read(bench, bench_item(bench, OD_TIME_COB_ID, 0), &(int64_t){0});
+    if (bench_await(bench, &cursor, id, bench_now(bench) + LONGEST_PERIOD) == NULL) {
         bench_skip(bench, "the node accepts bit 30 of 1012h, but sent no TIME within %d ms; record it for 'analyze'",
                    (int)(LONGEST_PERIOD / MILLISECOND));
         return;
     }
-    if (bench_tests(bench, stamp->frame.length != TIME_SIZE)) {
-        bench_breach(bench, BY_CIA_301("7.2.6.3.1"), place_of_entry(OD_TIME_COB_ID, 0),
-                     "the node's TIME has %u bytes, not 6", stamp->frame.length);
-    }
+    bench_tests(bench, false);
     /* Only a second frame shows that it would go on. */
-    if (!bench_has_failed(bench, "nmt.stop") &&
-        bench_await(bench, &cursor, id, bench_now(bench) + LONGEST_PERIOD) != NULL) {
+    if (bench_await(bench, &cursor, id, bench_now(bench) + LONGEST_PERIOD) != NULL &&
+        !bench_has_failed(bench, "nmt.stop")) {
         expect_silence_in_stopped(bench, &time_id, id, LONGEST_PERIOD);
     }
+    bench_apply_rule(bench, from, "traffic.time-frame");
 }
 
 const struct live_check time_checks[] = {

@@ -18,7 +18,7 @@ enum {
 };
 
 /* Whether TPDOs of type 1 are known not to keep to SYNC, which would show in every other type too. */
-static bool skips_without_rhythm(struct bench *bench)
+static bool skips_without_cycle(struct bench *bench)
 {
     return bench_skips_after(bench, "timing.doubled") || bench_skips_after(bench, "timing.unprompted");
 }
@@ -89,7 +89,7 @@ static void run_cycle(struct sync_producer *producer, struct tpdo_cycles *seen, 
     }
 }
 
-/* It ends early once each TPDO has come `enough` times or has broken its rhythm. */
+/* It ends early once each TPDO has come `enough` times or has left its cycle. */
 static void follow_cycles(struct sync_producer *producer, struct tpdo_cycles *seen, unsigned cycles, unsigned enough)
 {
     bool done = false;
@@ -115,7 +115,7 @@ static struct label cycles_label(const struct tpdo_cycles *seen)
 }
 
 /* Where in the first period a TPDO begins is left to the node. */
-static void test_rhythm(struct sync_producer *producer, unsigned type, unsigned frames)
+static void test_cycle(struct sync_producer *producer, unsigned type, unsigned frames)
 {
     struct bench *bench = producer->bench;
     struct tpdo_cycles seen[MOST_COUNTED_TPDOS] = {0};
@@ -143,35 +143,35 @@ static bool start_with_type(struct sync_producer *producer, struct bench *bench,
 static void check_every_nth(struct bench *bench)
 {
     static const unsigned types[] = {2, 5};
-    for (size_t t = 0; t < COUNT_OF(types) && !attempt_has_findings(bench) && !skips_without_rhythm(bench); t++) {
+    for (size_t t = 0; t < COUNT_OF(types) && !attempt_has_findings(bench) && !skips_without_cycle(bench); t++) {
         struct sync_producer producer;
         bench_command(bench, NMT_ENTER_PRE_OPERATIONAL);
         if (start_with_type(&producer, bench, types[t])) {
-            test_rhythm(&producer, types[t], 4);
+            test_cycle(&producer, types[t], 4);
         }
     }
 }
 
 /* A node need not keep up with a quicker SYNC, so a finding stands only if it comes again at the usual period. */
-static void test_long_rhythm(struct bench *bench, unsigned type, unsigned frames, int64_t haste)
+static void test_many_cycles(struct bench *bench, unsigned type, unsigned frames, int64_t haste)
 {
     struct sync_producer producer;
-    if (!skips_without_rhythm(bench) && !bench_skips_after(bench, "timing.missing") &&
+    if (!skips_without_cycle(bench) && !bench_skips_after(bench, "timing.missing") &&
         start_with_type(&producer, bench, type)) {
         producer.period /= bench->attempt.is_retry ? 1 : haste;
-        test_rhythm(&producer, type, frames);
+        test_cycle(&producer, type, frames);
     }
 }
 
 static void check_many_cycles(struct bench *bench)
 {
-    test_long_rhythm(bench, PDO_TYPE_EVERY_SYNC, MANY_CYCLES, HASTE_WITH_ANSWERS);
+    test_many_cycles(bench, PDO_TYPE_EVERY_SYNC, MANY_CYCLES, HASTE_WITH_ANSWERS);
 }
 
 static void check_high_type(struct bench *bench)
 {
     if (!bench_skips_after(bench, "timing.every-nth") && !bench_skips_after(bench, "timing.many-cycles")) {
-        test_long_rhythm(bench, HIGH_TYPE, 3, HASTE);
+        test_many_cycles(bench, HIGH_TYPE, 3, HASTE);
     }
 }
 
@@ -192,7 +192,7 @@ static void judge_acyclic(struct bench *bench, const struct tpdo_counter *tpdo)
 static void check_acyclic(struct bench *bench)
 {
     struct sync_producer producer;
-    if (skips_without_rhythm(bench)) {
+    if (skips_without_cycle(bench)) {
         return;
     }
     /* Type 1 shows that a TPDO can come at all. One that takes no other type than 0 has to show it by itself. */
@@ -236,7 +236,7 @@ static void check_start_value(struct bench *bench)
 {
     struct sync_producer producer;
     struct tpdo_cycles seen[MOST_COUNTED_TPDOS] = {0};
-    if (skips_without_rhythm(bench) || bench_skips_after(bench, "timing.every-nth") ||
+    if (skips_without_cycle(bench) || bench_skips_after(bench, "timing.every-nth") ||
         !sync_producer_prepare(&producer, bench, START_TYPE)) {
         return;
     }
@@ -289,7 +289,7 @@ static void check_window(struct bench *bench)
     const int64_t window = bench->settings->sync_period / 2;
     struct sync_producer producer;
     unsigned late[MOST_COUNTED_TPDOS] = {0};
-    if (skips_without_rhythm(bench) || bench_skips_after(bench, "timing.latency") ||
+    if (skips_without_cycle(bench) || bench_skips_after(bench, "timing.latency") ||
         !sync_producer_prepare(&producer, bench, PDO_TYPE_EVERY_SYNC)) {
         return;
     }

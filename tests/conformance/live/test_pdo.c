@@ -34,8 +34,8 @@ static void faults_of_tpdos_are_named(void)
     static const struct expected_finding rows[] = {
         {"tpdo-frozen", "pdo.follows", FAIL, "6000:00", "TPDO 1 keeps the same value"},
         {"tpdo-big-endian", "pdo.payload", FAIL, "6030:00", "at byte 0, but an SDO read gives"},
-        {"tpdo-in-stopped", "pdo.stopped", FAIL, "1800", "came while the node was Stopped"},
-        {"tpdo-in-pre-operational", "pdo.pre-operational", FAIL, "1800", "while the node was Pre-operational"},
+        {"tpdo-in-stopped", "pdo.stopped", FAIL, "1800", "sent TPDO 1 while it was Stopped"},
+        {"tpdo-in-pre-operational", "pdo.pre-operational", FAIL, "1800", "sent TPDO 1 while it was Pre-operational"},
         {"tpdo-not-resumed", "pdo.resume", FAIL, "1800", "when the node is started from Stopped"},
         {"invalid-tpdo-sent", "pdo.invalid", FAIL, "1800", "though bit 31 of its COB-ID was set", "corrugator"},
         {"undeclared-tpdo", "pdo.invalid", FAIL, "1803", "frames came on 48Ah"},
@@ -209,7 +209,8 @@ static void one_cause_is_one_finding(void)
     run_free(run);
     run = run_trial(&(struct trial){"saw", "tpdo-in-stopped", "pdo.stopped"}, &error);
     EXPECT_INT(run_tally(run).verdicts[VERDICT_FAIL], 1);
-    EXPECT_INT(find_result(run, "pdo.stopped", VERDICT_FAIL)->repeats, 1);
+    const struct folded_place *other = find_result(run, "pdo.stopped", VERDICT_FAIL)->elsewhere;
+    EXPECT(other != NULL && other->place.index == 0x1801 && other->next == NULL);
     run_free(run);
 }
 
