@@ -157,7 +157,7 @@ static void open_traffic(struct ui *ui, struct label filter)
 
 static void open_frames_of_event(struct ui *ui)
 {
-    const struct history *events = &ui->model->events;
+    const struct history *events = &ui->whole->events;
     const struct history *frames = &ui->model->traffic->frames;
     if (!ui->events_pager.browsing || ui->findings_in_full) {
         receiver_notify(ui->receiver, LEVEL_WARNING, "Select an event with ↑ first");
@@ -167,6 +167,11 @@ static void open_frames_of_event(struct ui *ui)
     uint64_t after = history_first(frames);
     while (after < frames->end && history_row(frames, after)->frame.time <= time) {
         after++;
+    }
+    if (ui_is_replay(ui) && (after == history_first(frames) || time > receiver_now(ui->receiver))) {
+        open_traffic(ui, label_format("%s", ""));
+        receiver_go_to(ui->receiver, time);
+        return;
     }
     if (after == history_first(frames)) {
         receiver_notify(ui->receiver, LEVEL_WARNING, "Its frames are gone: only the last %d are kept", TRAFFIC_HISTORY);
@@ -220,6 +225,28 @@ void act_ask_to_identify(struct ui *ui, int which)
 static void leave_findings(struct ui *ui)
 {
     ui->findings_in_full = ui->findings_in_full && ui->view != VIEW_EVENTS;
+}
+
+void act_ask_for_time(struct ui *ui, int which)
+{
+    (void)which;
+    dialog_open(ui, DIALOG_TIME);
+}
+
+void act_cycle_span(struct ui *ui, int which)
+{
+    (void)which;
+    ui->span = (ui->span + 1) % SPAN_COUNT;
+    if (ui->view == VIEW_LINE) { /* its trends have no heading */
+        static const char *const names[SPAN_COUNT] = {"the last seconds", "10 min", "1 h", "all that was read"};
+        receiver_notify(ui->receiver, LEVEL_PLAIN, "Trends show %s", names[ui->span]);
+    }
+}
+
+void act_ask_for_overlay(struct ui *ui, int which)
+{
+    (void)which;
+    dialog_open(ui, DIALOG_OVERLAY);
 }
 
 void act_start_search(struct ui *ui, int which)

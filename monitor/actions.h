@@ -20,6 +20,10 @@ void act_open_selection(struct ui *ui, int which);
 void act_choose_profile(struct ui *ui, int which);
 void act_ask_to_identify(struct ui *ui, int which);
 
+void act_ask_for_time(struct ui *ui, int which);
+void act_cycle_span(struct ui *ui, int which);
+void act_ask_for_overlay(struct ui *ui, int which);
+
 void act_start_search(struct ui *ui, int which);
 void act_find_again(struct ui *ui, int which);
 void act_start_filter(struct ui *ui, int which);

@@ -1,6 +1,7 @@
 #include "monitor/dialogs.h"
 
 #include "monitor/screen/terminal.h"
+#include "monitor/travel.h"
 
 #include <string.h>
 #include <wchar.h>
@@ -40,6 +41,7 @@ void dialog_open(struct ui *ui, enum dialog dialog)
     ui->menu_choice = dialog == DIALOG_PROFILE ? present_profile(ui) : 0;
     ui->filter_before = ui_pager(ui)->filter.text;
     ui->typed = dialog == DIALOG_FILTER ? ui->filter_before : (struct label){""};
+    ui->typed = dialog == DIALOG_OVERLAY ? ui->overlay : ui->typed;
 }
 
 static void press_in_help(struct ui *ui, uint32_t key)
@@ -68,6 +70,9 @@ static void press_in_menu(struct ui *ui, uint32_t key)
     jump_to_letter(ui, key);
     if (key == PRESS_ENTER) {
         line_model_name_node(ui->model, ui->chosen_node, dialog_profile_at(ui, ui->menu_choice), NULL);
+        if (ui->whole != ui->model) {
+            line_model_name_node(ui->whole, ui->chosen_node, dialog_profile_at(ui, ui->menu_choice), NULL);
+        }
     }
     if (key == PRESS_ENTER || key == PRESS_ESCAPE || key == 'q') {
         ui->dialog = DIALOG_NONE;
@@ -100,6 +105,12 @@ static void press_in_prompt(struct ui *ui, uint32_t key)
     dialog_edit(&ui->typed, key);
     if (ui->dialog == DIALOG_FILTER) {
         ui_set_filter(ui, key == PRESS_ESCAPE ? ui->filter_before : ui->typed);
+    } else if (key == PRESS_ENTER && ui->dialog == DIALOG_TIME) {
+        travel_to_typed(ui, ui->typed.text);
+    } else if (key == PRESS_ENTER && ui->dialog == DIALOG_OVERLAY) {
+        ui->overlay = ui->typed;
+        ui->view = VIEW_DEVICE;
+        ui->device_scroll.rows = 0;
     } else if (key == PRESS_ENTER) {
         ui->search.text = ui->typed.text[0] != '\0' ? ui->typed : ui->search.text;
         ui_find(ui, false);
@@ -112,8 +123,9 @@ static void press_in_prompt(struct ui *ui, uint32_t key)
 void dialog_press(struct ui *ui, uint32_t key)
 {
     static void (*const handlers[])(struct ui *, uint32_t) = {
-        [DIALOG_HELP] = press_in_help,     [DIALOG_PROFILE] = press_in_menu,  [DIALOG_IDENTIFY] = press_in_question,
-        [DIALOG_SEARCH] = press_in_prompt, [DIALOG_FILTER] = press_in_prompt,
+        [DIALOG_HELP] = press_in_help,      [DIALOG_PROFILE] = press_in_menu,  [DIALOG_IDENTIFY] = press_in_question,
+        [DIALOG_SEARCH] = press_in_prompt,  [DIALOG_FILTER] = press_in_prompt, [DIALOG_TIME] = press_in_prompt,
+        [DIALOG_OVERLAY] = press_in_prompt,
     };
     handlers[ui->dialog](ui, key);
 }

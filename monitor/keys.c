@@ -3,6 +3,7 @@
 #include "monitor/actions.h"
 #include "monitor/dialogs.h"
 #include "monitor/screen/terminal.h"
+#include "monitor/travel.h"
 
 enum {
     IN_LINE = 1 << VIEW_LINE,
@@ -82,6 +83,8 @@ static const struct binding bindings[] = {
     {"Line and device", {'p'}, "p", "give the node a profile", act_choose_profile, IN_NODES,
      NEEDS_ANY_SOURCE, 11, "Profile"},
     {NULL, {'i'}, "i", "identify it by SDO reads", act_ask_to_identify, IN_NODES, NEEDS_BUS, 12, "Identify"},
+    {NULL, {'s'}, "s", "the span of the trends", act_cycle_span, IN_NODES, NEEDS_ANY_SOURCE, 13, "Span"},
+    {NULL, {'o'}, "o", "overlay two signals", act_ask_for_overlay, IN_NODES, NEEDS_ANY_SOURCE, 13, "Overlay"},
 
     {"Traffic and events", {'/'}, "/", "search, newest first", act_start_search, IN_LISTS, NEEDS_ANY_SOURCE, 8, "Search"},
     {NULL, {'N', 'n'}, "n N", "next, previous match", act_find_again, IN_LISTS, NEEDS_ANY_SOURCE, 4, NULL, find_word},
@@ -95,6 +98,9 @@ static const struct binding bindings[] = {
     {"Replay", {' '}, "Space", "pause or resume", act_toggle_replay, IN_ALL, NEEDS_REPLAY, 3, NULL, pause_word},
     {NULL, {'.'}, ".", "step one frame", act_step_replay, IN_ALL, NEEDS_REPLAY, 5, "Step"},
     {NULL, {'e'}, "e", "jump to the next event", act_seek_event, IN_ALL, NEEDS_REPLAY, 6, "Event"},
+    {NULL, {'[', ']'}, "[ ]", "previous, next fault", act_seek_fault, IN_ALL, NEEDS_TRACE, 6, "Fault"},
+    {NULL, {'t'}, "t", "go to a time", act_ask_for_time, IN_ALL, NEEDS_TRACE, 6, "Time"},
+    {NULL, {'<', '>'}, "< >", "10 s back, 10 s on", act_skip_time, IN_ALL, NEEDS_TRACE},
     {NULL, {'-', '+', '_', '='}, "- +", "slower, faster", act_change_speed, IN_ALL, NEEDS_REPLAY, 10, "Speed"},
 };
 /* clang-format on */
@@ -111,7 +117,7 @@ static bool suits_view(const struct binding *binding, const struct ui *ui)
 
 static bool suits_source(const struct binding *binding, const struct ui *ui)
 {
-    return binding->need == NEEDS_ANY_SOURCE || (binding->need == NEEDS_REPLAY) == ui_is_replay(ui);
+    return binding->need == NEEDS_ANY_SOURCE || (binding->need != NEEDS_BUS) == ui_is_replay(ui);
 }
 
 const char *binding_word(const struct binding *binding, const struct ui *ui)
@@ -145,6 +151,7 @@ static void explain_refusal(const struct binding *binding, struct ui *ui)
 
 void keys_press(struct ui *ui, uint32_t key)
 {
+    ui_follow_receiver(ui);
     if (key == PRESS_RESIZE) {
         act_repaint(ui, 0);
         return;

@@ -6,6 +6,7 @@
 enum key_need {
     NEEDS_ANY_SOURCE,
     NEEDS_REPLAY,
+    NEEDS_TRACE, /* a replay, also one that has ended */
     NEEDS_BUS,
 };
 

@@ -15,7 +15,7 @@ struct receiver *receiver_create(struct source *source, struct decoder *decoder,
     receiver->source = source;
     receiver->bus = bus;
     receiver->facts = source_facts(source);
-    receiver->model = line_model_create(decoder, catalog);
+    receiver->whole = receiver->model = line_model_create(decoder, catalog);
     receiver->replay = replay;
     receiver->recording.options = bus != NULL ? writer_options_for(bus) : (struct writer_options){.channel = "can0"};
     receiver->link = bus != NULL ? bus_status(bus) : (struct link_status){0};
@@ -34,7 +34,7 @@ void receiver_free(struct receiver *receiver)
     pthread_cond_destroy(&receiver->wake);
     pthread_mutex_destroy(&receiver->mutex);
     pthread_mutex_destroy(&receiver->queue_mutex);
-    line_model_free(receiver->model);
+    line_model_free(receiver->whole);
     free(receiver);
 }
 
@@ -70,6 +70,17 @@ void receiver_notify(struct receiver *receiver, enum level level, const char *fo
     va_end(arguments);
     notice->level = level;
     notice->expiry = level == LEVEL_BAD ? NEVER : clock_read(CLOCK_MONOTONIC) + NOTICE_TIME;
+}
+
+void receiver_name_event(struct receiver *receiver, const struct row *event)
+{
+    receiver_notify(receiver, event->level, "%s%s%s", event->who, event->node != 0 ? "  " : "", event->text);
+}
+
+void receiver_go_to(struct receiver *receiver, int64_t time)
+{
+    receiver->replay.mode = REPLAY_LEAVING;
+    receiver->replay.target = time;
 }
 
 void receiver_dismiss_notice(struct receiver *receiver)

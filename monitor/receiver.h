@@ -24,7 +24,12 @@ struct receiver {
     pthread_mutex_t mutex;
     pthread_cond_t wake;
 
-    struct line_model *model;
+    struct line_model *whole; /* has had every frame that was read, once */
+    struct line_model *model; /* as of the time that is shown: `whole`, unless a replay has gone back */
+    unsigned model_changes;
+    uint64_t frames_before;    /* the first one that `model` has had */
+    int64_t first_time;        /* of a trace */
+    struct query fault_filter; /* for REPLAY_FINDING */
     struct replay replay;
     struct recording recording;
     struct link_status link;
@@ -53,6 +58,9 @@ void receiver_accept(struct receiver *receiver, const struct frame *frame);
 /* The present, on the line's clock. */
 int64_t receiver_now(const struct receiver *receiver);
 PRINTF_LIKE(3, 4) void receiver_notify(struct receiver *receiver, enum level level, const char *format, ...);
+void receiver_name_event(struct receiver *receiver, const struct row *event);
+/* Has a replay go to that time and pause there. */
+void receiver_go_to(struct receiver *receiver, int64_t time);
 void receiver_dismiss_notice(struct receiver *receiver);
 /* Dismisses one that has been shown long enough. Over a replay that is not playing, it stays until the next key. */
 void receiver_age_notice(struct receiver *receiver, int64_t host_time);

@@ -4,7 +4,14 @@
 
 struct ui ui_create(struct receiver *receiver)
 {
-    return (struct ui){.receiver = receiver, .model = receiver->model};
+    return (struct ui){.receiver = receiver, .model = receiver->model, .whole = receiver->whole};
+}
+
+void ui_follow_receiver(struct ui *ui)
+{
+    ui->traffic_pager.browsing &= ui->model_changes == ui->receiver->model_changes;
+    ui->model_changes = ui->receiver->model_changes;
+    ui->model = ui->receiver->model;
 }
 
 void ui_free(struct ui *ui)
@@ -70,11 +77,21 @@ static struct row *row_of_identifier(const void *owner, uint64_t number)
     return &traffic->identifiers[number]->last;
 }
 
+struct listing ui_events(const struct ui *ui, const struct pager *pager)
+{
+    struct listing listing = listing_of_history(&ui->whole->events);
+    while (ui->model != ui->whole && !pager->browsing && listing.end > listing.first &&
+           history_row(&ui->whole->events, listing.end - 1)->frame.time > receiver_now(ui->receiver)) {
+        listing.end--;
+    }
+    return listing;
+}
+
 struct listing ui_listing(const struct ui *ui)
 {
     const struct traffic *traffic = ui_traffic(ui);
     if (ui->view == VIEW_EVENTS) {
-        return listing_of_history(&ui->model->events);
+        return ui_events(ui, &ui->events_pager);
     }
     return ui->by_identifier ? (struct listing){traffic, row_of_identifier, 0, traffic->identifier_count, true}
                              : listing_of_history(&traffic->frames);
@@ -91,7 +108,7 @@ void ui_find(struct ui *ui, bool reverse)
         receiver_notify(ui->receiver, LEVEL_WARNING, "Nothing to search for yet: press /");
         return;
     }
-    const struct listing listing = ui_listing(ui);
+    const struct listing listing = ui->view == VIEW_EVENTS ? listing_of_history(&ui->whole->events) : ui_listing(ui);
     if (!pager_search(ui_pager(ui), &listing, &ui->search, listing.is_table == reverse)) {
         receiver_notify(ui->receiver, LEVEL_WARNING, "No row matches: %s", ui->search.text.text);
     } else if (ui->view == VIEW_TRAFFIC && !listing.is_table) {

@@ -20,6 +20,17 @@ enum dialog {
     DIALOG_IDENTIFY,
     DIALOG_SEARCH,
     DIALOG_FILTER,
+    DIALOG_TIME,
+    DIALOG_OVERLAY,
+};
+
+/* The time that trends cover. */
+enum trend_span {
+    SPAN_RECENT,
+    SPAN_MINUTES,
+    SPAN_HOUR,
+    SPAN_ALL,
+    SPAN_COUNT,
 };
 
 /* The place in a page. Drawing sets `greatest` and `height`. */
@@ -31,7 +42,9 @@ struct scroll {
 
 struct ui {
     struct receiver *receiver;
-    struct line_model *model; /* the receiver's */
+    struct line_model *model; /* the receiver's, as of ui_follow_receiver() */
+    struct line_model *whole; /* likewise; events and findings come from it */
+    unsigned model_changes;
     bool quitting;
     bool wants_repaint;
     bool is_master; /* the views are shown by `drive`, which has keys of its own */
@@ -41,6 +54,8 @@ struct ui {
     uint8_t chosen_node; /* or 0; see ui_node() */
     int line_top;        /* the first node in view, where not all fit */
     struct scroll device_scroll;
+    enum trend_span span;
+    struct label overlay; /* two signals, as the user named them */
 
     struct pager traffic_pager;
     bool by_identifier;
@@ -61,6 +76,8 @@ struct ui {
 
 struct ui ui_create(struct receiver *receiver);
 void ui_free(struct ui *ui);
+/* Call it first after each locking: a replay may have gone to another time. */
+void ui_follow_receiver(struct ui *ui);
 
 bool ui_is_replay(const struct ui *ui);
 bool ui_is_paused(const struct ui *ui);
@@ -75,6 +92,8 @@ void ui_release(struct ui *ui);
 /* The list of the traffic view or the events view. */
 struct pager *ui_pager(struct ui *ui);
 struct listing ui_listing(const struct ui *ui);
+/* Those up to the time that is shown; for a pager that has a cursor, also the later ones. */
+struct listing ui_events(const struct ui *ui, const struct pager *pager);
 void ui_set_filter(struct ui *ui, struct label text);
 /* Moves to the next row that matches `search`, or to the one before. */
 void ui_find(struct ui *ui, bool reverse);

@@ -100,6 +100,23 @@ void decoder_take_guesses(struct decoder *decoder, const struct decoder *ahead)
     guess_name_master(decoder->nodes, decoder->guesser->has_guessed ? decoder_master(ahead) : 0);
 }
 
+void decoder_take_profiles(struct decoder *decoder, const struct decoder *other)
+{
+    for (unsigned id = 1; id <= NODE_ID_MAX; id++) {
+        const struct node *known = &other->nodes[id];
+        struct node *node = &decoder->nodes[id];
+        if (known->facts.profile != NULL) {
+            routes_forget_node(&decoder->routes, (uint8_t)id);
+            node->facts.dictionary = known->facts.dictionary;
+            memcpy(node->reason, known->reason, sizeof known->reason);
+            node_set_profile(node, known->facts.profile, known->facts.origin);
+            routes_follow_node(&decoder->routes, node);
+        } else if (known->facts.is_master) {
+            guess_name_master(decoder->nodes, (uint8_t)id);
+        }
+    }
+}
+
 uint8_t decoder_master(const struct decoder *decoder)
 {
     return guess_master(decoder->nodes);

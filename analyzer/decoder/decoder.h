@@ -23,6 +23,8 @@ void decoder_name_node(struct decoder *decoder, uint8_t id, const struct named_d
 void decoder_guess_profiles(struct decoder *decoder);
 /* After that and before the first frame: takes over the guesses of a decoder that has read ahead. */
 void decoder_take_guesses(struct decoder *decoder, const struct decoder *ahead);
+/* Before the first frame: takes over what another decoder knows of each node's kind, but not of its set-up. */
+void decoder_take_profiles(struct decoder *decoder, const struct decoder *other);
 /* The node that seems to be the master, as the only one that shows nothing but a heartbeat; else 0. */
 uint8_t decoder_master(const struct decoder *decoder);
 

@@ -83,7 +83,7 @@ struct trace {
     struct channel channels[MOST_CHANNELS];
     const struct channel *channel; /* of the record at hand; NULL if there are too many */
     const char *wanted_channel;
-    bool found_frame;
+    uint64_t frames; /* given so far */
     uint64_t damaged_in_a_row;
     bool finished;
     struct arena arena;

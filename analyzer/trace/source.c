@@ -1,6 +1,6 @@
 #include "analyzer/trace/source.h"
 
-#include "analyzer/trace/trace.h"
+#include "analyzer/trace/trace_mark.h"
 #include "support/clock.h"
 
 #include <inttypes.h>
@@ -327,6 +327,37 @@ const char *source_channel(const struct source *source)
 struct bus *source_bus(const struct source *source)
 {
     return source->bus;
+}
+
+struct source_mark {
+    struct trace_mark *place;
+    struct source_facts facts;
+    struct window_progress progress;
+};
+
+struct source_mark *source_mark(const struct source *source)
+{
+    struct source_mark *mark = allocate(1, sizeof *mark);
+    *mark = (struct source_mark){trace_mark(source->trace), source->facts, source->progress};
+    return mark;
+}
+
+bool source_return(struct source *source, const struct source_mark *mark, struct error *error)
+{
+    const size_t channel_count = source->facts.channel_count; /* each is announced once */
+    source->facts = mark->facts;
+    source->facts.channel_count = channel_count;
+    source->progress = mark->progress;
+    source->holds_frame = false;
+    return trace_return(source->trace, mark->place, error);
+}
+
+void source_mark_free(struct source_mark *mark)
+{
+    if (mark != NULL) {
+        free(mark->place);
+        free(mark);
+    }
 }
 
 void source_close(struct source *source)

@@ -71,5 +71,10 @@ struct source_facts source_facts(const struct source *source);
 const char *source_channel(const struct source *source);
 /* NULL for a trace. For sending and for bus_status(); frames are read with source_read(). */
 struct bus *source_bus(const struct source *source);
+/* The place after the frame that source_read() has just given, in a file. trace_mark.h says what a return costs. */
+struct source_mark *source_mark(const struct source *source);
+/* Reading goes on from there, with the counts of then. */
+bool source_return(struct source *source, const struct source_mark *mark, struct error *error);
+void source_mark_free(struct source_mark *mark);
 /* NULL is ignored. */
 void source_close(struct source *source);

@@ -42,7 +42,7 @@ static enum trace_result judge_end(struct trace *trace)
                   trace->origin.bytes_read);
         return TRACE_DAMAGED;
     }
-    if (trace->found_frame || trace->wanted_channel == NULL || trace->facts.channel_count == 0) {
+    if (trace->frames > 0 || trace->wanted_channel == NULL || trace->facts.channel_count == 0) {
         return TRACE_END;
     }
     const struct label names = trace_channels(trace);
@@ -83,7 +83,7 @@ enum trace_result trace_read(struct trace *trace, struct frame *frame, struct er
         trace->damaged_in_a_row = 0;
     } while (!trace->channel->wanted);
     trace->facts.channel = trace->channel->name;
-    trace->found_frame = true;
+    trace->frames++;
     return TRACE_FRAME;
 }
 

@@ -126,6 +126,20 @@ void line_model_refresh_events(struct line_model *model)
     }
 }
 
+const struct row *line_model_find_fault(struct line_model *model, const struct query *filter, int64_t time, bool after)
+{
+    const struct history *events = &model->events;
+    line_model_refresh_events(model);
+    for (uint64_t i = 0; i < events->end - history_first(events); i++) {
+        struct row *row = history_row(events, after ? history_first(events) + i : events->end - 1 - i);
+        if (row->level >= LEVEL_WARNING && (after ? row->frame.time > time : row->frame.time < time) &&
+            query_matches(filter, row)) {
+            return row;
+        }
+    }
+    return NULL;
+}
+
 struct finding_counts line_model_count_findings(const struct line_model *model)
 {
     struct finding_counts counts = {0};

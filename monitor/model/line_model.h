@@ -3,6 +3,7 @@
 
 #include "conformance/rules/engine.h"
 #include "monitor/model/node_model.h"
+#include "monitor/model/query.h"
 #include "monitor/model/traffic.h"
 
 struct line_model {
@@ -39,6 +40,8 @@ void line_model_name_node(struct line_model *model, uint8_t node, const struct p
 /* Grows whenever there is a new event or note. */
 uint64_t line_model_revision(const struct line_model *model);
 void line_model_refresh_events(struct line_model *model);
+/* The nearest fault, alarm or finding after or before `time` that the filter passes, or NULL. Refreshes the events. */
+const struct row *line_model_find_fault(struct line_model *model, const struct query *filter, int64_t time, bool after);
 struct finding_counts line_model_count_findings(const struct line_model *model);
 
 /* Those that are on the bus or have a profile, by rising node-ID. */

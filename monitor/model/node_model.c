@@ -95,7 +95,9 @@ static void note_value(struct node_model *node_model, const struct message *mess
         message->pdo != NULL ? message->kind == MESSAGE_RPDO : access_writable(variable->entry->access);
     value->is_mapped |= message->pdo != NULL;
     value->time = time;
-    trend_add(&value->trend, value->time, variable_scale(variable, signal->raw));
+    const double scaled = variable_scale(variable, signal->raw);
+    trend_add(&value->trend, time, scaled);
+    long_trend_add(&value->long_trend, time, scaled);
 }
 
 static void note_signal(struct node_model *node_model, const struct message *message, const struct signal *signal,

@@ -32,6 +32,7 @@ struct node_value {
     bool is_mapped;    /* to a PDO; otherwise only SDO traffic has shown it */
     int64_t time;
     struct trend trend;
+    struct long_trend long_trend;
 };
 
 struct node_model {

@@ -26,7 +26,8 @@ void replay_tick(struct replay *replay, int64_t wall)
 
 int64_t replay_wait(const struct replay *replay, int64_t frame_time)
 {
-    if (replay->mode == REPLAY_PAUSED) {
+    if (replay->mode == REPLAY_PAUSED || replay->mode == REPLAY_LEAVING ||
+        (replay->mode == REPLAY_JUMPING && frame_time > replay->target)) {
         return NEVER;
     }
     if (!is_paced(replay) || frame_time <= replay->position) {
@@ -46,6 +47,11 @@ void replay_passed(struct replay *replay, int64_t frame_time, bool has_event)
     if ((replay->mode == REPLAY_STEPPING && --replay->steps == 0) || (replay->mode == REPLAY_SEEKING && has_event)) {
         replay->mode = REPLAY_PAUSED;
     }
+}
+
+bool replay_is_under_way(const struct replay *replay)
+{
+    return replay->mode == REPLAY_LEAVING || replay->mode == REPLAY_JUMPING;
 }
 
 void replay_toggle_pause(struct replay *replay)

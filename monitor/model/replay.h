@@ -11,6 +11,9 @@ enum replay_mode {
     REPLAY_PAUSED,
     REPLAY_STEPPING, /* `steps` more frames, then paused */
     REPLAY_SEEKING,  /* at full speed up to the next event, then paused */
+    REPLAY_LEAVING,  /* a jump to `target` has been asked for... */
+    REPLAY_JUMPING,  /* ...and is made, at full speed; then paused */
+    REPLAY_FINDING,  /* at full speed up to the first fault after `target` */
 };
 
 /* A zeroed one with its `speed` set is playing. */
@@ -18,6 +21,7 @@ struct replay {
     enum replay_mode mode;
     double speed; /* infinite for as fast as frames can be read */
     uint64_t steps;
+    int64_t target;
     bool started;
     int64_t position; /* in the trace's time... */
     int64_t wall;     /* ...at this time of the host */
@@ -30,6 +34,8 @@ int64_t replay_wait(const struct replay *replay, int64_t frame_time);
 /* Says that a frame was shown, and whether an event came with it. */
 void replay_passed(struct replay *replay, int64_t frame_time, bool has_event);
 
+/* Whether it is on its way to `target`. */
+bool replay_is_under_way(const struct replay *replay);
 void replay_toggle_pause(struct replay *replay);
 void replay_step(struct replay *replay);
 /* To the next of the usual speeds, up or down. */

@@ -27,7 +27,7 @@ static void put_link(struct pen *pen, const struct ui *ui)
     const struct receiver *receiver = ui->receiver;
     const struct link_status *link = &receiver->link;
     if (ui_is_replay(ui)) {
-        struct label place = label_format("frame %" PRIu64, ui->model->traffic->frames.end);
+        struct label place = label_format("frame %" PRIu64, receiver->frames_before + ui->model->traffic->frames.end);
         if (receiver->facts.progress > 0 && !receiver->ended) {
             label_append(&place, " (%d %%)", (int)(100 * receiver->facts.progress));
         }
@@ -54,27 +54,28 @@ static void put_link(struct pen *pen, const struct ui *ui)
 }
 
 /* Per second. */
-struct rates {
+struct load_rates {
     double bits;
     double frames;
 };
 
 /* The analyser counts whole seconds. Before the first is over, what has come so far stands in. */
-static struct rates rates_of(const struct ui *ui)
+static struct load_rates rates_of(const struct ui *ui)
 {
     const struct line *line = ui->model->line;
     const struct line_load *load = &line->load;
     const int64_t elapsed = line->clock.now - line->clock.start;
     if (ui->receiver->silence >= SECOND || elapsed < SHORTEST_COUNT) {
-        return (struct rates){0};
+        return (struct load_rates){0};
     }
     if (elapsed <= SECOND) {
-        return (struct rates){(double)load->bits / to_seconds(elapsed), (double)load->frames / to_seconds(elapsed)};
+        return (struct load_rates){(double)load->bits / to_seconds(elapsed),
+                                   (double)load->frames / to_seconds(elapsed)};
     }
-    return (struct rates){(double)load->bits_per_second, (double)load->frames_per_second};
+    return (struct load_rates){(double)load->bits_per_second, (double)load->frames_per_second};
 }
 
-static void put_load(struct pen *pen, const struct ui *ui, struct rates rates)
+static void put_load(struct pen *pen, const struct ui *ui, struct load_rates rates)
 {
     const struct line_load *load = &ui->model->line->load;
     if (load->bit_rate == 0) {

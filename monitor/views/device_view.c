@@ -1,8 +1,8 @@
 #include "analyzer/line/labels.h"
 #include "canopen/pdo.h"
 #include "monitor/views/labels.h"
+#include "monitor/views/trends.h"
 #include "monitor/views/words.h"
-#include "monitor/widgets/graph.h"
 
 #include <inttypes.h>
 
@@ -52,8 +52,7 @@ static void draw_value_row(const struct device_view *view, struct pen pen, struc
     } else if (age.text[0] != '\0') {
         pen_format(&pen, STYLE_FAINT, "seen %s", age.text);
     } else if (with_graph && pen_room(&pen) > 0) {
-        graph_draw(pen.canvas, (struct area){pen.x, pen.y, pen_room(&pen), 1}, &first->trend, NULL,
-                   receiver_now(view->ui->receiver));
+        trend_draw(view->ui, pen.canvas, (struct area){pen.x, pen.y, pen_room(&pen), 1}, view->node, first, NULL);
     }
 }
 
@@ -68,8 +67,7 @@ static void draw_tall_graph(const struct device_view *view, struct page *page, s
     struct area area = page_block(page, height);
     const struct area axis = area_take_left(&area, NAME_WIDTH + 1);
     const struct node_value *first = pair.first;
-    const struct trend *set = pair.set != NULL ? &pair.set->trend : NULL;
-    const struct scale scale = graph_draw(page->canvas, area, &first->trend, set, receiver_now(view->ui->receiver));
+    const struct scale scale = trend_draw(view->ui, page->canvas, area, view->node, first, pair.set);
     for (int row = 0; row < axis.height; row++) {
         struct pen pen = pen_at(page->canvas, axis, row);
         pen_put_last(&pen, STYLE_FAINT, " │");
@@ -79,7 +77,7 @@ static void draw_tall_graph(const struct device_view *view, struct page *page, s
     }
 }
 
-static void draw_values_heading(struct pen pen, bool tall)
+static void draw_values_heading(const struct ui *ui, struct pen pen, bool tall)
 {
     struct pen heads = pen;
     panel_rule(pen, "Values", "");
@@ -89,9 +87,9 @@ static void draw_values_heading(struct pen pen, bool tall)
     pen_skip(&heads, VALUE_WIDTH + 4);
     head = heads;
     pen_put(&head, STYLE_PLAIN, " set ");
-    const int steps = smaller(pen_room(&pen) - NAME_WIDTH - 1 - (tall ? 0 : 2 * (VALUE_WIDTH + 1)), TREND_LENGTH);
+    const int steps = pen_room(&pen) - NAME_WIDTH - 1 - (tall ? 0 : 2 * (VALUE_WIDTH + 1));
     pen_put_last(&head, STYLE_PLAIN,
-                 label_format(" %slast %.0f s", tall ? "╌ set, " : "", to_seconds(steps * TREND_STEP)).text);
+                 label_format(" %s%s", tall ? "╌ set, " : "", trend_span_label(ui, steps).text).text);
 }
 
 /* Rows that are to spare go to the graphs. */
@@ -104,7 +102,7 @@ static void draw_values(const struct device_view *view, struct page *page, int s
     }
     const int height = smaller(spare_rows / count - 1, TALLEST_GRAPH);
     const bool tall = height >= 2;
-    draw_values_heading(page_row(page), tall);
+    draw_values_heading(view->ui, page_row(page), tall);
     for (int i = 0; i < count; i++) {
         draw_value_row(view, page_row(page), pairs[i], !tall);
         if (tall) {
@@ -191,6 +189,7 @@ static void draw_origin(const struct device_view *view, struct page *page)
 
 static int draw_one_column(const struct device_view *view, struct page page)
 {
+    overlay_draw(view->ui, &page);
     const bool values_first = view->ui->is_master; /* the commands leave few rows */
     for (enum word_kind kind = WORD_STATUS; kind < (values_first ? WORD_CONFIGURATION : WORD_KIND_COUNT); kind++) {
         word_draw_grid(&page, view->ui, view->node, kind);
@@ -215,7 +214,8 @@ static int draw_two_columns(const struct device_view *view, struct page right)
         word_draw_list(&left, view->ui, view->node, kind);
     }
     draw_origin(view, &left);
-    draw_values(view, &right, right.area.height - ROWS_FOR_THE_REST);
+    overlay_draw(view->ui, &right);
+    draw_values(view, &right, right.area.height - right.rows - ROWS_FOR_THE_REST);
     draw_latency_table(view, &right);
     draw_recent(view, &right, "EMCY", &view->node_model->emergencies, FEW_RECENT);
     draw_recent(view, &right, "SDO", &view->node_model->transfers, FEW_RECENT);

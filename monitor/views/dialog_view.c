@@ -10,7 +10,7 @@ enum {
     PROFILE_WIDTH = 20,
 };
 
-#define QUERY_HINT "words, a|b, !not, node:10, id:18A"
+#define QUERY_HINT "words, a|b, !not, node:10, id:18A "
 
 static const struct {
     const char *sign;
@@ -32,9 +32,6 @@ static void put_help_row(struct page *page, enum style style, const char *key, c
 
 static void put_section(struct page *page, const char *title)
 {
-    if (page->rows > 0) {
-        page_row(page);
-    }
     struct pen pen = page_row(page);
     pen_put(&pen, STYLE_TITLE, title);
 }
@@ -52,7 +49,7 @@ static int put_help(struct canvas *canvas, struct area area)
     for (size_t i = 0; i < count; i++) {
         const struct binding *binding = binding_at(i);
         if (binding->section != NULL) {
-            page = i > count / 2 ? &right : page;
+            page = i >= count / 2 ? &right : page;
             put_section(page, binding->section);
         }
         put_help_row(page, STYLE_STRONG, binding->label, binding->help);
@@ -104,7 +101,14 @@ static void draw_question(const struct ui *ui, struct canvas *canvas, struct are
 
 static void draw_prompt(const struct ui *ui, struct pen pen)
 {
-    pen_put(&pen, STYLE_BAR, ui->dialog == DIALOG_SEARCH ? " Search " : " Filter ");
+    static const char *const prompts[][2] = {
+        [DIALOG_SEARCH] = {" Search ", QUERY_HINT},
+        [DIALOG_FILTER] = {" Filter ", QUERY_HINT},
+        [DIALOG_TIME] = {" Go to ", "03:12, 2026-03-05 03:12, or seconds from the start "},
+        [DIALOG_OVERLAY] = {" Overlay ", "saw product_speed, corrugator speed "},
+    };
+    const char *hint = prompts[ui->dialog][1];
+    pen_put(&pen, STYLE_BAR, prompts[ui->dialog][0]);
     const char *typed = ui->typed.text;
     while (canvas_measure(pen.canvas, typed) + 2 > pen_room(&pen)) {
         uint32_t code = 0;
@@ -112,8 +116,8 @@ static void draw_prompt(const struct ui *ui, struct pen pen)
     }
     pen_format(&pen, STYLE_PLAIN, " %s", typed);
     pen_put(&pen, STYLE_SELECTED, " ");
-    if (pen_room(&pen) > (int)sizeof QUERY_HINT) {
-        pen_put_last(&pen, STYLE_FAINT, QUERY_HINT " ");
+    if (pen_room(&pen) > canvas_measure(pen.canvas, hint)) {
+        pen_put_last(&pen, STYLE_FAINT, hint);
     }
 }
 

@@ -23,12 +23,12 @@ static void draw_event(const struct ui *ui, struct pen pen, const struct pager *
 
 static void draw_events(const struct ui *ui, struct canvas *canvas, struct area area, struct pager *pager)
 {
-    const struct listing listing = listing_of_history(&ui->model->events);
+    const struct listing listing = ui_events(ui, pager);
     struct window window;
     pager_lay_out(pager, &listing, area.height, &window);
     const int names = who_width(ui, canvas->width >= WIDTH_FOR_LONG_NAMES);
     for (int i = 0; i < window.count; i++) {
-        struct row *row = history_row(&ui->model->events, window.numbers[i]);
+        struct row *row = history_row(&ui->whole->events, window.numbers[i]);
         draw_event(ui, pen_at(canvas, area, i), pager, row, names);
         mark_row(pen_at(canvas, area, i), ui, pager, window.numbers[i], row);
     }
@@ -54,7 +54,7 @@ void latest_events_draw(const struct ui *ui, struct canvas *canvas, struct area 
 static const struct finding *next_finding(const struct ui *ui, size_t *cursor, bool *failures)
 {
     for (;;) {
-        const struct finding *finding = rule_engine_next_finding(ui->model->rules, cursor);
+        const struct finding *finding = rule_engine_next_finding(ui->whole->rules, cursor);
         if (finding != NULL ? (finding_verdict(finding) == VERDICT_FAIL) == *failures : !*failures) {
             return finding;
         }
@@ -70,7 +70,7 @@ static void put_verdict(struct pen *pen, const struct ui *ui, const struct findi
     const bool fails = finding_verdict(finding) == VERDICT_FAIL;
     pen_column(pen, VERDICT_WIDTH, fails ? STYLE_FAULT : STYLE_ALARM, fails ? " FAIL " : " WARN ");
     if (finding->place.node != 0) {
-        pen_format(pen, STYLE_STRONG, "%s ", line_model_facts(ui->model, finding->place.node)->name);
+        pen_format(pen, STYLE_STRONG, "%s ", line_model_facts(ui->whole, finding->place.node)->name);
     }
 }
 
@@ -124,7 +124,7 @@ static void draw_finding_in_full(const struct ui *ui, struct page *page, const s
 
 static void draw_findings(struct ui *ui, struct canvas *canvas, struct area *area)
 {
-    const struct finding_counts counts = line_model_count_findings(ui->model);
+    const struct finding_counts counts = line_model_count_findings(ui->whole);
     const int count = (int)(counts.failures + counts.warnings);
     const int rows = ui->findings_in_full ? area->height : smaller(count, area->height / 3);
     struct label remark = count == 0 ? label_format("none so far")
@@ -154,10 +154,10 @@ static void draw_findings(struct ui *ui, struct canvas *canvas, struct area *are
 static void draw_timeline(struct ui *ui, struct canvas *canvas, struct area area)
 {
     struct pager *pager = &ui->events_pager;
-    const struct history *events = &ui->model->events;
-    const uint64_t forgotten = ui->model->line->timeline.forgotten + history_first(&ui->model->notes);
+    const struct history *events = &ui->whole->events;
+    const uint64_t forgotten = ui->whole->line->timeline.forgotten + history_first(&ui->whole->notes);
     struct pen heading = heading_pen(canvas, &area);
-    if (pager->browsing && ui->model->events_revision != line_model_revision(ui->model)) {
+    if (pager->browsing && ui->whole->events_revision != line_model_revision(ui->whole)) {
         pen_put_last(&heading, STYLE_ALARM, " End shows newer events ");
     }
     put_filter(&heading, pager);

@@ -2,25 +2,27 @@
 
 #include "analyzer/decoder/describe.h"
 #include "analyzer/line/labels.h"
+#include "analyzer/trace/frame_time.h"
 #include "canopen/nmt.h"
 
 #include <inttypes.h>
 #include <string.h>
-#include <time.h>
 
 #define STALE_AGE (2 * SECOND)
 
+bool shows_time_of_day(const struct ui *ui)
+{
+    return !ui_is_replay(ui) || frame_unix_time(ui->receiver->facts.start_time, ui->receiver->first_time) != 0;
+}
+
 struct label time_label(const struct ui *ui, int64_t time)
 {
-    if (ui_is_replay(ui)) {
-        return label_format("%.3f", to_seconds(later(time - ui->model->line->clock.start, 0)));
+    const struct receiver *receiver = ui->receiver;
+    if (!shows_time_of_day(ui)) {
+        return label_format("%.3f", to_seconds(later(time - ui->whole->line->clock.start, 0)));
     }
-    const int64_t unix_time = later(time + ui->receiver->recording.options.time_offset, 0);
-    const time_t seconds = (time_t)(unix_time / SECOND);
-    struct tm date = {0};
-    localtime_r(&seconds, &date);
-    return label_format("%02d:%02d:%02d.%03d", date.tm_hour, date.tm_min, date.tm_sec,
-                        (int)(unix_time % SECOND / MILLISECOND));
+    return ui_is_replay(ui) ? frame_time_text(receiver->facts.start_time, 0, later(time, receiver->first_time))
+                            : frame_time_text(receiver->recording.options.time_offset, 0, time);
 }
 
 int time_width(const struct ui *ui)

@@ -8,7 +8,8 @@ enum {
     GAP = 2, /* between the items of a row */
 };
 
-/* The time of day on a live bus; in a replay, seconds from its start. */
+bool shows_time_of_day(const struct ui *ui);
+/* The time of day; in a replay that has none, seconds from its start. */
 struct label time_label(const struct ui *ui, int64_t time);
 int time_width(const struct ui *ui);
 /* "0.35 ms", "120 ms", "4.2 s", "17 min" */

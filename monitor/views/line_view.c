@@ -1,8 +1,8 @@
 #include "analyzer/decoder/variable.h"
 #include "analyzer/line/labels.h"
 #include "monitor/views/labels.h"
+#include "monitor/views/trends.h"
 #include "monitor/views/words.h"
-#include "monitor/widgets/graph.h"
 
 #include <string.h>
 
@@ -88,8 +88,7 @@ static void draw_card_value(const struct line_view *view, struct pen pen, uint8_
     const struct label set =
         pair.set != NULL ? label_format("set %s", node_value_label(pair.set).text) : (struct label){""};
     pen_column(&pen, VALUE_WIDTH, STYLE_FAINT, set.text);
-    graph_draw(view->canvas, (struct area){pen.x, pen.y, pen_room(&pen), 1}, &value->trend, NULL,
-               receiver_now(view->ui->receiver));
+    trend_draw(view->ui, view->canvas, (struct area){pen.x, pen.y, pen_room(&pen), 1}, node, value, NULL);
 }
 
 static void draw_card(const struct line_view *view, struct area area, uint8_t node)

@@ -25,10 +25,10 @@ static struct label replay_label(const struct receiver *receiver)
 {
     const struct replay *replay = &receiver->replay;
     const struct label speed = isfinite(replay->speed) ? label_format("×%g", replay->speed) : label_format("max");
-    if (receiver->ended) {
+    if (receiver->ended && replay->mode != REPLAY_LEAVING) {
         return label_format(receiver->failed ? " FAILED " : " END ");
     }
-    if (replay->mode == REPLAY_SEEKING) {
+    if (replay->mode == REPLAY_SEEKING || replay->mode == REPLAY_FINDING || replay_is_under_way(replay)) {
         return label_format(" SEEKING ");
     }
     return label_format(replay->mode == REPLAY_PAUSED ? " PAUSED %s " : " %s ", speed.text);
@@ -42,7 +42,10 @@ static void put_source(struct pen *pen, const struct ui *ui)
     }
     if (ui_is_replay(ui)) {
         pen_put_last(pen, ui_is_paused(ui) || receiver->ended ? STYLE_ALARM : STYLE_BAR, replay_label(receiver).text);
-        pen_put_last(pen, STYLE_BAR, label_format(" %s s ", time_label(ui, receiver_now(receiver)).text).text);
+        pen_put_last(
+            pen, STYLE_BAR,
+            label_format(" %s%s ", time_label(ui, receiver_now(receiver)).text, shows_time_of_day(ui) ? "" : " s")
+                .text);
     } else if (receiver->link.state != LINK_UP) {
         pen_put_last(pen, STYLE_FAULT, label_format(" %s ", link_state_name(receiver->link.state)).text);
     }
@@ -61,7 +64,7 @@ static void draw_top_bar(const struct ui *ui, struct pen pen)
         pen_format(&pen, is_current ? STYLE_STRONG : STYLE_BAR, is_current ? "[%d %s]" : " %d %s ", view + 1,
                    views[view].name);
     }
-    const struct finding_counts counts = line_model_count_findings(ui->model);
+    const struct finding_counts counts = line_model_count_findings(ui->whole);
     if (counts.failures + counts.warnings > 0) {
         pen_format(&pen, counts.failures > 0 ? STYLE_FAULT : STYLE_ALARM, " %zu! ", counts.failures + counts.warnings);
     }
@@ -155,6 +158,7 @@ static void draw_view_and_notice(struct ui *ui, struct canvas *canvas, struct ar
 void screen_draw(struct ui *ui, struct canvas *canvas)
 {
     struct area body = {0, 0, canvas->width, canvas->height};
+    ui_follow_receiver(ui);
     if (canvas->width < LEAST_WIDTH || canvas->height < LEAST_HEIGHT) {
         panel_explain(canvas, body,
                       label_format("The terminal is %dx%d; the monitor needs %dx%d. It still listens; q quits.",
@@ -163,7 +167,7 @@ void screen_draw(struct ui *ui, struct canvas *canvas)
         return;
     }
     if (!ui->events_pager.browsing) { /* rows come and go in the middle of the timeline, too */
-        line_model_refresh_events(ui->model);
+        line_model_refresh_events(ui->whole);
     }
     draw_top_bar(ui, pen_at(canvas, area_take_top(&body, 1), 0));
     const struct area footer = area_take_bottom(&body, 1);

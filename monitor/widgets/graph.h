@@ -13,3 +13,7 @@ struct scale {
 /* `line`, which may be NULL, shares the scale, and is drawn over the bars in an area of two rows or more. */
 struct scale graph_draw(struct canvas *canvas, struct area area, const struct trend *bars, const struct trend *line,
                         int64_t now);
+/* The two halves of that, for a line that has a scale of its own. */
+struct scale graph_scale(const struct trend *first, const struct trend *second, int64_t now, int steps);
+void graph_draw_scaled(struct canvas *canvas, struct area area, const struct trend *bars, const struct trend *line,
+                       int64_t now, const struct scale scales[2]);

@@ -22,7 +22,7 @@ static unsigned status_in(int cycle)
 static void add(struct text *log, int cycle, int microseconds, const char *frame)
 {
     const int time = cycle * 20000 + microseconds;
-    text_format(log, "(%d.%06d) can0 %s\n", 1700000000 + time / 1000000, time % 1000000, frame);
+    text_format(log, "(%010d.%06d) can0 %s\n", 1000 + time / 1000000, time % 1000000, frame);
 }
 
 void write_saw_log(void)

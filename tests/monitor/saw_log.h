@@ -6,6 +6,7 @@
 /*
  * Writes saw.log: 843 frames in 200 cycles of 20 ms. The saw is ready, cuts from 1.0 to 1.1 s, has an alarm from 2 s
  * and a fault from 3 s, with EMCY 2310h. Its configuration word is read at 0.5 s. It counts 74565 plus the cycle.
+ * Its clock begins at 1000 s and so holds no date.
  */
 void write_saw_log(void);
 /* Replays it, with the saw named, and waits for the screen. */

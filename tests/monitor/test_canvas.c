@@ -63,6 +63,17 @@ static void text_wraps_at_spaces(void)
     EXPECT_STRING(picture().text, "the saw|has    |overhe…|");
 }
 
+static void noise_on_a_steady_value_stays_small(void)
+{
+    static struct trend trend;
+    for (int step = 0; step < 6; step++) {
+        trend_add(&trend, step * TREND_STEP, 9999 + 2 * (step % 2));
+    }
+    const struct scale scale = graph_draw(&canvas, blank(6, 1, false), &trend, NULL, 5 * TREND_STEP);
+    EXPECT_STRING(picture().text, "▃▄▃▄▃▄|");
+    EXPECT(scale.low == 9900 && scale.high == 10100);
+}
+
 static void a_trend_is_scaled_to_its_extremes(void)
 {
     static struct trend trend;
@@ -118,6 +129,7 @@ const struct test_case test_cases[] = {
     TEST(what_does_not_fit_ends_in_an_ellipsis),
     TEST(ascii_has_look_alikes),
     TEST(text_wraps_at_spaces),
+    TEST(noise_on_a_steady_value_stays_small),
     TEST(a_trend_is_scaled_to_its_extremes),
     TEST(any_bytes_leave_printable_cells),
     {0},

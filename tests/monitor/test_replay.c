@@ -38,7 +38,7 @@ static void jumps_from_event_to_event(void)
 static void plays_pauses_and_changes_speed(void)
 {
     write_saw_log();
-    shell("echo '(1700100000.0) can0 080#' >>saw.log"); /* a day later: only full speed gets there */
+    shell("echo '(101000.0) can0 080#' >>saw.log"); /* a day later: only full speed gets there */
     tmux_start(80, 24, "cia420 monitor saw.log --device 10=saw");
     AWAIT(" [1-9][0-9]*\\.[0-9]+ s +×1$");
     tmux_press("Space - -");

@@ -59,7 +59,7 @@ static void line_view_shows_a_lost_heartbeat(void)
 static void line_view_shows_a_node_that_never_booted(void)
 {
     write_saw_log();
-    shell("printf '(1700000004.0) can0 000#810A\\n' >>saw.log; seq -f '(%%.1f) can0 701#05' 1700000005 1700000012 "
+    shell("printf '(1004.0) can0 000#810A\\n' >>saw.log; seq -f '(%%.1f) can0 701#05' 1005 1012 "
           ">>saw.log");
     tmux_start(80, 24, "cia420 monitor saw.log --speed max --device 10=saw");
     AWAIT("saw 10 .* NO BOOT-UP");
@@ -112,7 +112,7 @@ static void a_renamed_set_value_stays_beside_its_actual_value(void)
 static void a_short_pulse_stays_marked(void)
 {
     write_saw_log();
-    shell("head -n 400 saw.log >cut.log; cp saw.log late.log; echo '(1700000010.0) can0 080#' >>late.log");
+    shell("head -n 400 saw.log >cut.log; cp saw.log late.log; echo '(1010.0) can0 080#' >>late.log");
     tmux_start(160, 50, "cia420 monitor cut.log --speed max --device 10=saw");
     AWAIT("END");
     tmux_press("2");

@@ -1,0 +1,310 @@
+#include "monitor/player.h"
+
+#include "monitor/model/replay_index.h"
+#include "monitor/reading.h"
+#include "support/clock.h"
+
+/* So that the trends are full, and each node has been heard, when the wanted time is reached. */
+#define LEAD_TIME (TREND_LENGTH * TREND_STEP)
+
+enum {
+    FRAMES_PER_QUERY = 64,
+};
+
+struct player {
+    struct receiver *receiver;
+    struct frame frame; /* it has been read and is not yet due */
+    bool has_frame;
+    int64_t last_time;
+    uint64_t revision;
+    size_t known_faults;
+    struct replay_index index;
+
+    /* Where the first pass stands while an earlier part is shown. */
+    struct {
+        struct source_mark *mark; /* NULL if it has ended */
+        struct frame frame;
+        uint64_t number;
+        int64_t last_time;
+        struct source_facts facts;
+    } front;
+};
+
+static bool is_behind(const struct receiver *receiver)
+{
+    return receiver->model != receiver->whole;
+}
+
+static void query_trace(struct receiver *receiver)
+{
+    receiver->facts = receiver->ended ? receiver->facts : source_facts(receiver->source);
+    receiver->link.bit_rate = receiver->facts.bit_rate;
+    receiver->recording.options.time_offset = receiver->facts.start_time;
+    line_set_bit_rate(receiver->model->line, receiver->facts.bit_rate);
+}
+
+/* A frame without a time is due when the line's clock, which then counts SYNCs, says so. */
+static int64_t due_time(const struct player *player)
+{
+    const struct frame *frame = &player->frame;
+    return (frame->flags & FRAME_UNTIMED) != 0 ? player->receiver->model->line->clock.now : frame->time;
+}
+
+static void show_model(struct player *player, struct line_model *model, uint64_t frames_before)
+{
+    struct receiver *receiver = player->receiver;
+    if (is_behind(receiver)) {
+        struct decoder *decoder = receiver->model->decoder;
+        line_model_free(receiver->model);
+        decoder_free(decoder);
+    }
+    receiver->model = model;
+    receiver->model_changes++;
+    receiver->frames_before = frames_before;
+    receiver->silence = 0;
+    player->revision = line_model_revision(model);
+}
+
+static void return_to(struct player *player, const struct source_mark *mark)
+{
+    struct receiver *receiver = player->receiver;
+    struct error error;
+    receiver_unlock(receiver);
+    const bool good = source_return(receiver->source, mark, &error);
+    receiver_lock(receiver);
+    if (!good) {
+        receiver->failure = error;
+        receiver->failed = receiver->ended = true;
+        player->has_frame = false;
+    }
+}
+
+/* `is_there`: the source has been read up to the front again. */
+static void rejoin_first_pass(struct player *player, bool is_there)
+{
+    struct receiver *receiver = player->receiver;
+    struct source_mark *mark = player->front.mark;
+    show_model(player, receiver->whole, 0);
+    receiver->facts = player->front.facts;
+    receiver->ended = mark == NULL;
+    player->frame = player->front.frame;
+    player->has_frame = mark != NULL;
+    player->last_time = player->front.last_time;
+    player->front.mark = NULL;
+    if (mark != NULL && !is_there) {
+        return_to(player, mark);
+    }
+    source_mark_free(mark);
+}
+
+static struct line_model *model_from(const struct player *player, const struct replay_place *place)
+{
+    const struct line_model *whole = player->receiver->whole;
+    struct decoder *decoder = decoder_create(whole->catalog);
+    decoder_take_profiles(decoder, whole->decoder);
+    replay_index_teach(&player->index, place, decoder);
+    return line_model_create(decoder, whole->catalog);
+}
+
+static void begin_again(struct player *player, const struct replay_place *place)
+{
+    struct receiver *receiver = player->receiver;
+    if (!is_behind(receiver)) {
+        player->front.mark = receiver->ended ? NULL : source_mark(receiver->source);
+        player->front.frame = player->frame;
+        player->front.number = source_frame_number(receiver->source);
+        player->front.last_time = player->last_time;
+        player->front.facts = receiver->facts;
+    }
+    show_model(player, model_from(player, place), place->frames_before);
+    receiver->ended = false;
+    player->frame = place->frame;
+    player->has_frame = true;
+    if (player->index.lacks_setup && place->setup_count == player->index.setup_count) {
+        receiver_notify(receiver, LEVEL_WARNING,
+                        "The PDOs were set up too often: their mapping here may be an older one");
+    }
+    return_to(player, place->mark);
+}
+
+static const char *why_not_back(const struct receiver *receiver)
+{
+    if (receiver->facts.live) {
+        return "A pipe cannot be read again; save it to a file to go back";
+    }
+    if (!receiver->whole->line->clock.timed) {
+        return "This recording has no timestamps, so it plays forwards only";
+    }
+    if (receiver->failed) {
+        return "The recording could not be read, so the replay cannot go back";
+    }
+    return receiver->recording.recorder != NULL ? "Stop the recording (r) before you go back" : NULL;
+}
+
+static void jump(struct player *player, int64_t time)
+{
+    struct receiver *receiver = player->receiver;
+    const int64_t target = later(time, receiver->first_time);
+    const int64_t front = is_behind(receiver) ? player->front.last_time : player->last_time;
+    const bool is_near = target >= player->last_time && target - player->last_time <= LEAD_TIME;
+    const bool goes_on = receiver->recording.recorder != NULL && target >= player->last_time; /* and skips no frame */
+    if (target >= front && is_behind(receiver) && !goes_on) {
+        rejoin_first_pass(player, false);
+    } else if (target < front && !is_near && !goes_on) {
+        if (why_not_back(receiver) != NULL) {
+            receiver_notify(receiver, LEVEL_WARNING, "%s", why_not_back(receiver));
+            receiver->replay.mode = REPLAY_PAUSED;
+            return;
+        }
+        begin_again(player, replay_index_find(&player->index, target - LEAD_TIME));
+    }
+    receiver->replay.mode = REPLAY_JUMPING;
+    receiver->replay.target = target;
+}
+
+/* The first pass goes on until it has a fault after `replay.target` that the filter passes. */
+static void look_for_fault(struct player *player)
+{
+    struct receiver *receiver = player->receiver;
+    const struct timeline *timeline = &receiver->whole->line->timeline;
+    size_t faults = receiver->whole->notes.end;
+    for (size_t i = timeline->count; i > 0 && timeline->entries[i - 1].time > receiver->replay.target; i--) {
+        faults += timeline->entries[i - 1].severity != SEVERITY_ROUTINE;
+    }
+    if (faults == player->known_faults && !receiver->ended) { /* to word all events anew takes long */
+        return;
+    }
+    player->known_faults = faults;
+    const struct row *row =
+        line_model_find_fault(receiver->whole, &receiver->fault_filter, receiver->replay.target, true);
+    if (row != NULL) {
+        receiver_name_event(receiver, row);
+        receiver_go_to(receiver, row->frame.time);
+    } else if (receiver->ended) {
+        receiver_notify(receiver, LEVEL_WARNING, "No fault or finding follows; this is the end of the trace");
+        receiver->replay.mode = REPLAY_PAUSED;
+    }
+}
+
+/* Not every view lists events. One that is found late stands at its own time, above the end of the timeline. */
+static void name_event(struct receiver *receiver)
+{
+    struct line_model *model = receiver->model;
+    line_model_refresh_events(model);
+    const struct row *last = model->events.end > 0 ? history_row(&model->events, model->events.end - 1) : NULL;
+    if (last != NULL && last->frame.time == model->line->clock.now) {
+        receiver_name_event(receiver, last);
+    } else {
+        receiver_notify(receiver, LEVEL_PLAIN, "This frame settled something earlier: see the timeline (4)");
+    }
+}
+
+static void show_frame(struct player *player)
+{
+    struct receiver *receiver = player->receiver;
+    struct replay *replay = &receiver->replay;
+    player->last_time = due_time(player);
+    player->has_frame = false;
+    receiver->silence = 0;
+    receiver_accept(receiver, &player->frame);
+    const bool has_event = line_model_revision(receiver->model) != player->revision;
+    if (has_event && replay->mode == REPLAY_SEEKING) {
+        name_event(receiver);
+    }
+    replay_passed(replay, player->last_time, has_event);
+    player->revision = line_model_revision(receiver->model);
+    if (has_event && replay->mode == REPLAY_FINDING && !is_behind(receiver)) {
+        look_for_fault(player);
+    }
+}
+
+static void read_frame(struct player *player)
+{
+    struct receiver *receiver = player->receiver;
+    const enum source_result result = read_source(receiver, &player->frame, READ_TIMEOUT);
+    player->has_frame = result == SOURCE_FRAME;
+    if (player->has_frame && receiver->whole->line->load.frames == 0) {
+        receiver->first_time = due_time(player);
+    }
+    if (is_behind(receiver) || receiver->facts.live) {
+        return;
+    }
+    if (result == SOURCE_FRAME) {
+        replay_index_note(&player->index, receiver->source, &player->frame);
+    } else if (result == SOURCE_EARLY_FRAME) {
+        replay_index_note_early(&player->index, &player->frame);
+    }
+}
+
+static bool has_caught_up(const struct player *player)
+{
+    const struct receiver *receiver = player->receiver;
+    if (!is_behind(receiver) || receiver->failed) {
+        return false;
+    }
+    return receiver->ended ||
+           (player->front.mark != NULL && source_frame_number(receiver->source) == player->front.number);
+}
+
+/* The first pass is left only between two frames, so that it can go on from there. */
+static void follow_requests(struct player *player)
+{
+    struct receiver *receiver = player->receiver;
+    struct replay *replay = &receiver->replay;
+    if (!player->has_frame && !receiver->ended && !receiver->facts.live) {
+        return;
+    }
+    if (replay->mode == REPLAY_FINDING && is_behind(receiver) && receiver->recording.recorder == NULL) {
+        rejoin_first_pass(player, false);
+    }
+    if (replay->mode != REPLAY_FINDING) {
+        player->known_faults = SIZE_MAX;
+    } else if (receiver->ended) {
+        look_for_fault(player);
+    }
+    if (replay->mode == REPLAY_LEAVING) {
+        jump(player, replay->target);
+    }
+}
+
+static void wait_for_turn(struct player *player, int64_t wait)
+{
+    struct receiver *receiver = player->receiver;
+    struct replay *replay = &receiver->replay;
+    if (replay->mode == REPLAY_JUMPING && (player->has_frame || receiver->ended)) {
+        replay->mode = REPLAY_PAUSED;
+        replay->position = replay->target;
+    }
+    receiver->silence = receiver->ended ? 0 : later(replay->position - player->last_time, 0);
+    query_trace(receiver);
+    if (player->has_frame || receiver->ended) {
+        wait_at_most(receiver, earlier(later(wait, BATCH_PERIOD), READ_TIMEOUT));
+    }
+}
+
+void play_trace(struct receiver *receiver)
+{
+    struct player player = {receiver};
+    while (!receiver->stopping) {
+        if (!player.has_frame && !receiver->ended) {
+            read_frame(&player);
+        }
+        follow_requests(&player);
+        if (has_caught_up(&player)) {
+            rejoin_first_pass(&player, true);
+        }
+        if (receiver->model->traffic->frames.end % FRAMES_PER_QUERY == 0) {
+            query_trace(receiver);
+        }
+        replay_tick(&receiver->replay, clock_read(CLOCK_MONOTONIC));
+        const int64_t wait = player.has_frame ? replay_wait(&receiver->replay, due_time(&player)) : NEVER;
+        if (wait == 0) {
+            show_frame(&player);
+        } else {
+            wait_for_turn(&player, wait);
+        }
+    }
+    show_model(&player, receiver->whole, 0);
+    source_mark_free(player.front.mark);
+    replay_index_free(&player.index);
+}
