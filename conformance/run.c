@@ -31,6 +31,7 @@ void run_free(struct run *run)
     free(run->timeline.items);
     free(run->cuts.items);
     free(run->stops.items);
+    free(run->production.items);
     arena_free(&run->arena);
     free(run);
 }

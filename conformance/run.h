@@ -113,6 +113,18 @@ struct run_cut {
     const char *cause;
 };
 
+/* A row of the production summary. */
+struct figure {
+    uint8_t node;
+    const char *name;
+    const char *unit; /* or "" */
+    unsigned decimals;
+    uint64_t samples; /* 0 for a ratio of sums, which has only a mean */
+    double low;
+    double mean;
+    double high;
+};
+
 enum run_kind {
     RUN_FILE,
     RUN_LIVE,
@@ -154,7 +166,8 @@ struct run {
     RUN_LIST(struct run_stop) stops; /* those that never ended, then the longest */
     uint64_t stop_total;             /* with the short ones that the list leaves out */
     bool never_produced;             /* the line has machines, and they all stood throughout */
-    struct result discarded;         /* stands in for results of checks that are not selected */
+    RUN_LIST(struct figure) production;
+    struct result discarded; /* stands in for results of checks that are not selected */
 };
 
 struct tally {

@@ -1,6 +1,7 @@
 /* Findings in a compiler's notation, so that editors can jump to them, and the verdict last. */
 #include "reports/coverage.h"
 #include "reports/formats.h"
+#include "reports/production.h"
 #include "reports/stops.h"
 #include "reports/wording.h"
 
@@ -187,6 +188,18 @@ static void print_results(const struct console *console, const struct run *run)
     }
 }
 
+static void print_production(const struct console *console, const struct run *run)
+{
+    if (run->production.count > 0) {
+        print_heading(console, production_heading(run).text);
+        say_production(console->out, run);
+    }
+    if (run->cuts.count > 0) {
+        print_heading(console, cuts_heading(run).text);
+        say_cuts(console->out, run, console->style.verbose);
+    }
+}
+
 static void print_timing(const struct console *console, const struct run *run)
 {
     int width = 0;
@@ -333,6 +346,7 @@ static void print_chapter(const struct console *console, const struct report *re
     print_head(console, run);
     print_stops(console, run);
     print_results(console, run);
+    print_production(console, run);
     print_timing(console, run);
     print_timeline(console, run);
     print_omissions(console, run);

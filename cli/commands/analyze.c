@@ -6,6 +6,7 @@
 #include "cli/machine_options.h"
 #include "cli/reporting.h"
 #include "cli/source_options.h"
+#include "conformance/traffic/production_report.h"
 #include "conformance/traffic/stop_report.h"
 #include "conformance/traffic/traffic_suite.h"
 
@@ -45,6 +46,7 @@ struct analyze_job {
     struct rule_engine *engine;
     struct plots *plots;
     struct stops *stops;
+    struct production *production;
     const char *channel_notice;
 };
 
@@ -97,7 +99,9 @@ static bool read_all(struct analyze_job *job)
                 line_set_bit_rate(job->line, source_facts(job->source).bit_rate); /* a trace may name it in its head */
                 show_progress(job);
             }
-            stops_take(job->stops, line_feed(job->line, &frame));
+            const struct message *message = line_feed(job->line, &frame);
+            stops_take(job->stops, message);
+            production_take(job->production, message);
             next_sample = line->clock.now >= next_sample ? plots_sample(job->plots) : next_sample;
         } else if (result == SOURCE_EARLY_FRAME) {
             decoder_feed(job->decoder, &frame);
@@ -145,6 +149,7 @@ static void judge(struct analyze_job *job)
         }
         is_canopen = traffic_suite_run(job->run, job->engine, job->plots);
         stop_report_add(job->run, job->stops);
+        production_report_add(job->run, job->production);
     }
     if (!is_whole) {
         reporting_no_verdict(job->reporting, subject, source_message(job->source));
@@ -179,11 +184,13 @@ static void analyze(struct reporting *reporting, const struct analyze_settings *
     job.engine = rule_engine_create(job.line, &settings->limits);
     job.plots = plots_create(job.line);
     job.stops = stops_create(job.line);
+    job.production = production_create(job.stops);
     judge(&job);
     source_close(job.source);
     if (!connection_close(connection, &error)) {
         reporting_no_verdict(reporting, job.run->subject, error.message);
     }
+    production_free(job.production);
     stops_free(job.stops);
     plots_free(job.plots);
     rule_engine_free(job.engine);

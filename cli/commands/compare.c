@@ -1,22 +1,29 @@
 #include "cli/command.h"
 #include "cli/compare_descriptions.h"
+#include "cli/compare_recordings.h"
 #include "cli/compare_reports.h"
 
 struct compare_settings {
     struct time_tolerance time;
+    struct recording_comparison recordings;
 };
 
-static const struct compare_settings defaults = {.time = {20, MILLISECOND}};
+static const struct compare_settings defaults = {.time = {20, MILLISECOND}, .recordings.tolerance.length = 1};
 
 static const struct option_spec options[] = {
-    {"tolerance", "PERCENT", "how far a timing may move (default 20)", OPTION_INTEGER,
+    {"tolerance", "PERCENT", "how far a timing or a mean value may move (default 20)", OPTION_INTEGER,
      offsetof(struct compare_settings, time.percent), 0, 100000},
     {"time-tolerance", "TIME", "a timing may always move this far (default 1ms)", OPTION_DURATION,
      offsetof(struct compare_settings, time.least), 0, HOUR},
+    {"length-tolerance", "PERCENT", "how far a cause may change the length of a piece (default 1)", OPTION_INTEGER,
+     offsetof(struct compare_settings, recordings.tolerance.length), 0, 100},
+    {"channel", "NAME", "read only this channel of the recordings (can0, 1)", OPTION_STRING,
+     offsetof(struct compare_settings, recordings.channel)},
     {0},
 };
 
-static const struct option_group groups[] = {{options, 0}, {0}};
+static const struct option_group groups[] = {
+    {options, 0}, {device_options, offsetof(struct compare_settings, recordings.devices)}, {0}};
 
 static int run_compare(const void *data, const struct invocation *invocation)
 {
@@ -28,16 +35,23 @@ static int run_compare(const void *data, const struct invocation *invocation)
     if (stored_report_recognise(paths->items[0]) || stored_report_recognise(paths->items[1])) {
         return compare_report_files(paths->items[0], paths->items[1], settings->time);
     }
+    if (is_recording(paths->items[0]) || is_recording(paths->items[1])) {
+        struct recording_comparison recordings = settings->recordings;
+        recordings.tolerance.signal = settings->time.percent;
+        return compare_recordings(paths->items[0], paths->items[1], &recordings);
+    }
     return compare_descriptions(paths->items[0], paths->items[1]);
 }
 
 const struct command compare_command = {
     .name = "compare",
     .job = JOB_TEST,
-    .summary = "show what changed between two reports or descriptions",
+    .summary = "show what changed between reports, recordings or EDS files",
     .usage = "OLD NEW [OPTION]...",
     .description = "Of two JSON reports it shows the new failures, the mended ones, the checks that\n"
                    "no longer run, and the timings that moved.\n"
+                   "Of two recordings it names what differs in production, the most telling first:\n"
+                   "a slipping wheel, a changed scaling factor, another set length, a late cut.\n"
                    "Of two EDS, DCF, XDD or XDC files it shows which entries were added, removed and\n"
                    "changed, and which changes can break a master that was made for the old one.\n"
                    "Exit status: 0 nothing got worse, 1 something did, 2 a file cannot be read.",

@@ -214,6 +214,7 @@ static void put_chapter(struct markup *markup, const struct report *report, size
     html_omissions(markup, run);
     html_plots(markup, run);
     html_timeline(markup, run);
+    html_production(markup, run);
     html_timing(markup, run);
     html_other_results(markup, run);
     html_objects(markup, run, position);

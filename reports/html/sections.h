@@ -10,6 +10,7 @@ void html_filter(struct markup *markup, const struct run *run, size_t chapter);
 void html_findings(struct markup *markup, const struct run *run, size_t chapter, bool decisive);
 void html_clauses(struct markup *markup, const struct chapter *chapter, size_t position);
 void html_stops(struct markup *markup, const struct run *run);
+void html_production(struct markup *markup, const struct run *run);
 void html_omissions(struct markup *markup, const struct run *run);
 /* The plots that no finding shows. */
 void html_plots(struct markup *markup, const struct run *run);
