@@ -41,6 +41,7 @@ enum object_index {
     OD_MANUFACTURER_AREA = 0x2000,
     OD_PROFILE_AREA = 0x6000,
     OD_PROFILE_END = 0xA000,
+    OD_RESERVED_AREA = 0xC000,
 };
 
 enum identity_sub {

@@ -14,11 +14,6 @@ enum type_code {
     LAST_PROFILE_TYPE = 0x25F,
 };
 
-enum {
-
-    OD_RESERVED_AREA = 0xC000,
-};
-
 static void check_data_type(struct checker *checker, const struct entry *entry)
 {
     const uint16_t type = entry->type;

@@ -211,6 +211,7 @@ static bool judge_by_settings(struct rule_context *context, const struct sync_se
     }
     if (counts && start_cause != NULL && frame->data != 1) {
         incident.detail = DETAIL_START;
+        incident.clause = "CiA 301, 7.2.5.2.2, 7.5.2.5, 7.5.2.6";
         rule_report(context, &incident, "the SYNC counter is %u, not 1, after %s", (unsigned)frame->data, start_cause);
         return true;
     }

@@ -109,6 +109,13 @@ static bool keep_over_reset(struct injector *injector, struct frame *frame)
     return false;
 }
 
+static void add_reserved_object(const struct fault *fault, struct dictionary *dictionary)
+{
+    (void)fault;
+    add_variable(dictionary, dictionary_add_object(dictionary, OD_RESERVED_AREA, OBJECT_VAR, "Surplus"), 0,
+                 TYPE_UNSIGNED32);
+}
+
 static void add_module_list(const struct fault *fault, struct dictionary *dictionary)
 {
     (void)fault;
@@ -168,6 +175,7 @@ const struct fault entry_faults[] = {
     {"wrong-highest-sub-index", "6009h counts three entries and has two", "od.sub-indices", "saw", .target = {0x6009},
      .value = 3, .edit = edit_default},
     {"undeclared-object", "Has a 1002h that its EDS omits", "od.undeclared", .edit = add_undeclared},
+    {"object-in-reserved-area", "Has an object at C000h", "od.areas", .edit = add_reserved_object},
     {"wrong-structure-entry", "1000h:FF calls the device type an array of bytes", "od.structure-entry",
      .target = {OD_DEVICE_TYPE}, .value = TYPE_UNSIGNED8 << 8 | OBJECT_ARRAY, .edit = edit_structure},
     {"value-out-of-range", "The actual speed reads 120 %", "od.range", "corrugator", .target = {0x6000}, .value = 12000,

@@ -23,6 +23,15 @@ static bool drop_counter(struct injector *injector, struct frame *frame)
     return true;
 }
 
+static bool add_counter(struct injector *injector, struct frame *frame)
+{
+    if (is_sync(frame)) {
+        frame->length = 1;
+        frame->data[0] = (uint8_t)(injector->count++ % 2 + 1);
+    }
+    return true;
+}
+
 static int64_t take_as_usual_sync_id(const struct injector *injector, int64_t cob_id)
 {
     (void)injector;
@@ -165,6 +174,8 @@ const struct fault sync_faults[] = {
      .outgoing = start_late},
     {"sync-without-counter", "Its own SYNC has no counter, whatever 1019h says", "sync.counter",
      .target = {OD_SYNC_OVERFLOW}, .outgoing = drop_counter},
+    {"counter-without-1019", "Its own SYNC has a counter, though it lacks 1019h", "sync.counter",
+     .target = {OD_SYNC_OVERFLOW}, .edit = edit_remove, .outgoing = add_counter},
     {"sync-counter-runs-on", "Setting bit 30 of 1005h does not reset the SYNC counter", "sync.counter",
      .target = {OD_SYNC_COB_ID}, .incoming = count_on_after_write},
     {"sync-counter-outlives-stop", "Leaving Stopped does not reset the SYNC counter", "sync.stopped",

@@ -271,6 +271,33 @@ static void check_undeclared(struct bench *bench)
     }
 }
 
+static void check_areas(struct bench *bench)
+{
+    static const uint16_t bounds[] = {OD_RESERVED_AREA, UINT16_MAX};
+    if (bench->scan.cannot_probe) {
+        bench_skip(bench, "the node does not refuse missing objects");
+        return;
+    }
+    for (size_t i = 0; i < COUNT_OF(bounds); i++) {
+        dictionary_scan_read(&bench->scan, bounds[i], 0);
+    }
+    unsigned tried = 0;
+    for (size_t i = 0; i < bench->scan.count; i++) {
+        const struct reading *reading = bench->scan.readings[i];
+        const bool is_reserved = reading->index >= OD_RESERVED_AREA && reading->sub == 0;
+        tried += is_reserved;
+        if (is_reserved && bench_tests(bench, reading->outcome.status == SDO_DONE)) {
+            const struct evidence evidence = evidence_of_exchange(&reading->request, &reading->reply);
+            bench_cite(bench,
+                       bench_breach(bench, BY_STANDARD, place_of_object(reading->index),
+                                    "the object lies in a reserved area; a manufacturer's own go in 2000h to 5FFFh"),
+                       &evidence);
+        }
+    }
+    bench_remark(bench, "none of the %u indices that were read from C000h on holds an object; --probe-all reads all",
+                 tried);
+}
+
 /* That is the finding of sdo.missing-sub-index, and what such a node gives for FFh is no structure. */
 static bool ignores_sub_index(struct bench *bench, const struct object *object)
 {
@@ -313,6 +340,7 @@ const struct live_check entry_checks[] = {
     {{"od.sub-indices", "Objects end where sub-index 0 says, and have no barred sub-index", PROFILE_TABLE},
      check_sub_indices},
     {{"od.undeclared", "The node has no entry that its EDS omits", "CiA 306"}, check_undeclared},
+    {{"od.areas", "The node has no object in the reserved area from C000h on", CIA_301_AT("7.4.1")}, check_areas},
     {{"od.structure-entry", "Sub-index FFh, where there is one, agrees with the EDS", CIA_301_AT("7.4.7.2")},
      check_structure_entry},
     {{0}},

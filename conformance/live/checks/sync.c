@@ -229,11 +229,29 @@ static bool counts_from_new_period(struct bench *bench, uint8_t overflow, unsign
     return set_period(bench, COUNTED_PERIOD) && await_syncs(bench, cursor, frames);
 }
 
+/* For a node without 1019h. A consumer ignores the counter, so only a producer can show one. */
+static void expect_no_counter(struct bench *bench)
+{
+    const bool produces = become_producer(bench, false);
+    uint64_t cursor = bench_cursor(bench);
+    if (!produces || !set_period(bench, COUNTED_PERIOD)) {
+        return;
+    }
+    const struct logged_frame *sync = await_sync(bench, &cursor, COUNTED_PERIOD + REACTION_TIME);
+    if (sync == NULL) {
+        bench_skip(bench, NO_PRODUCTION);
+    } else if (bench_tests(bench, sync->frame.length > 0)) {
+        bench_breach(bench, BY_CIA_301("7.5.2.22"), place_of_object(OD_SYNC_OVERFLOW),
+                     "the node's SYNC has a counter, but the node lacks 1019h");
+    }
+    bench_remark(bench, "the node lacks 1019h, and its SYNC has no counter");
+}
+
 /* Each step ends just after the counter 1, so a counter that is not reset goes on with another value. */
 static void check_counter(struct bench *bench)
 {
-    if (bench_item(bench, OD_SYNC_OVERFLOW, 0) == NULL) {
-        bench_not_applicable(bench, NO_SYNC_COUNTER);
+    if (!bench_has_object(bench, OD_SYNC_OVERFLOW)) {
+        expect_no_counter(bench);
         return;
     }
     const uint64_t from = bench_cursor(bench);

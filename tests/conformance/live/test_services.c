@@ -21,6 +21,7 @@ static void sync_findings(void)
         {"sync-consumer-only", "sync.producer", VERDICT_PASS, "", "refuses bit 30 with the right code"},
         {"sync-consumer-only", "sync.stopped", VERDICT_SKIP, "", "cannot produce SYNC"},
         {"sync-counter-stuck", "sync.counter", VERDICT_FAIL, "1019:00", "went from 1 to 1, not to 2"},
+        {"counter-without-1019", "sync.counter", VERDICT_FAIL, "1019", "has a counter, but the node lacks 1019h"},
         {"sync-counter-runs-on", "sync.counter", VERDICT_FAIL, "1019:00", "after bit 30 of 1005h was set"},
         {"sync-counter-outlives-stop", "sync.stopped", VERDICT_FAIL, "1019:00", "after the node left Stopped"},
         {"sync-in-stopped", "sync.stopped", VERDICT_FAIL, "1005:00", "producing SYNC while it is Stopped"},

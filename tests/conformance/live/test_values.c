@@ -4,6 +4,8 @@
 static void dictionary_findings(void)
 {
     static const struct expected_finding rows[] = {
+        {"object-in-reserved-area", "od.areas", VERDICT_FAIL, "C000", "lies in a reserved area"},
+        {NULL, "od.areas", VERDICT_PASS, "", "none of the 2 indices"},
         {"no-further-device-type", "od.device-type", VERDICT_FAIL, "1000:00", "neither 67FFh nor its like"},
         {"high-word-without-profile", "od.device-type", VERDICT_FAIL, "1000:00", "the high word is 0001h", "cia301"},
         {"write-only-guard-time", "od.readable", VERDICT_FAIL, "100C:00", "a read of this readable entry was aborted"},
