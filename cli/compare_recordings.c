@@ -8,7 +8,7 @@
 #include <inttypes.h>
 #include <sys/stat.h>
 
-struct recording {
+struct recorded_line {
     struct decoder *decoder;
     struct line *line;
     struct stops *stops;
@@ -27,7 +27,7 @@ bool is_recording(const char *path)
     return is_trace;
 }
 
-static bool read_frames(const struct recording *recording, struct source *source)
+static bool read_frames(const struct recorded_line *recording, struct source *source)
 {
     for (struct frame frame = {0};;) {
         const enum source_result result = source_read(source, &frame, NEVER);
@@ -49,7 +49,7 @@ static bool read_frames(const struct recording *recording, struct source *source
 }
 
 /* False once it has said why there is nothing to compare. */
-static bool read_recording(const struct recording *recording, const char *path, const char *channel)
+static bool read_recording(const struct recorded_line *recording, const char *path, const char *channel)
 {
     struct error error;
     struct source *source = source_of_trace(path, &(struct source_request){channel, .one_channel = true}, &error);
@@ -76,7 +76,7 @@ static bool read_recording(const struct recording *recording, const char *path, 
 int compare_recordings(const char *old_path, const char *new_path, const struct recording_comparison *settings)
 {
     const char *const paths[] = {old_path, new_path};
-    struct recording recordings[COUNT_OF(paths)];
+    struct recorded_line recordings[COUNT_OF(paths)];
     struct error error;
     struct catalog *catalog = catalog_create();
     struct devices *devices = devices_load(&settings->devices, NULL, catalog, &error);
@@ -86,7 +86,7 @@ int compare_recordings(const char *old_path, const char *new_path, const struct 
     }
     bool are_read = true;
     for (size_t i = 0; i < COUNT_OF(paths); i++) {
-        struct recording *recording = &recordings[i];
+        struct recorded_line *recording = &recordings[i];
         recording->decoder = decoder_create(catalog);
         devices_name_nodes(devices, recording->decoder);
         guess_unnamed_nodes(recording->decoder, devices, catalog, paths[i], settings->channel);

@@ -17,38 +17,39 @@ enum rank {
     RANK_LENGTH,
 };
 
-struct difference {
+struct line_difference {
     enum rank rank;
     double size; /* a share; it orders those of one rank */
     size_t position;
     const char *text;
 };
 
-struct comparison {
+struct line_comparison {
     const struct production *old;
     const struct production *new;
     double length_tolerance; /* these two are shares */
     double signal_tolerance;
     struct arena arena;
-    RUN_LIST(struct difference) differences;
+    RUN_LIST(struct line_difference) differences;
     struct text omissions;
     struct text guesses;
 };
 
-PRINTF_LIKE(4, 5) static void add(struct comparison *comparison, enum rank rank, double size, const char *format, ...)
+PRINTF_LIKE(4, 5)
+static void add(struct line_comparison *comparison, enum rank rank, double size, const char *format, ...)
 {
     struct text text = {0};
     va_list arguments;
     va_start(arguments, format);
     text_vformat(&text, format, arguments);
     va_end(arguments);
-    const struct difference difference = {rank, fabs(size), comparison->differences.count,
-                                          arena_string(&comparison->arena, text_string(&text))};
+    const struct line_difference difference = {rank, fabs(size), comparison->differences.count,
+                                               arena_string(&comparison->arena, text_string(&text))};
     *RUN_APPEND(comparison->differences) = difference;
     text_free(&text);
 }
 
-static void omit(struct comparison *comparison, const char *machine, const char *what)
+static void omit(struct line_comparison *comparison, const char *machine, const char *what)
 {
     text_format(&comparison->omissions, "  - %s: %s\n", machine, what);
 }
@@ -64,7 +65,7 @@ static struct label effect_label(double share)
     return label_format("Pieces are %.1f %% %s.", 100 * fabs(share), share > 0 ? "longer" : "shorter");
 }
 
-static void compare_set_length(struct comparison *comparison, const char *name, const struct saw_figures *old,
+static void compare_set_length(struct line_comparison *comparison, const char *name, const struct saw_figures *old,
                                const struct saw_figures *new)
 {
     if (isnan(old->set_length + new->set_length)) {
@@ -77,7 +78,7 @@ static void compare_set_length(struct comparison *comparison, const char *name, 
     }
 }
 
-static void compare_scaling(struct comparison *comparison, const char *name, const struct saw_figures *old,
+static void compare_scaling(struct line_comparison *comparison, const char *name, const struct saw_figures *old,
                             const struct saw_figures *new)
 {
     const double change = new->pulses_per_metre / old->pulses_per_metre - 1;
@@ -91,7 +92,7 @@ static void compare_scaling(struct comparison *comparison, const char *name, con
 }
 
 /* The pulses against the product that really passes, which a drive knows, or else the master. */
-static void compare_wheel(struct comparison *comparison, const char *name, const struct saw_figures *old,
+static void compare_wheel(struct line_comparison *comparison, const char *name, const struct saw_figures *old,
                           const struct saw_figures *new)
 {
     const bool has_drive =
@@ -111,7 +112,7 @@ static void compare_wheel(struct comparison *comparison, const char *name, const
     }
 }
 
-static void compare_cuts(struct comparison *comparison, const char *name, const struct saw_figures *old,
+static void compare_cuts(struct line_comparison *comparison, const char *name, const struct saw_figures *old,
                          const struct saw_figures *new)
 {
     const double change = new->error_share - old->error_share;
@@ -131,7 +132,7 @@ static void compare_cuts(struct comparison *comparison, const char *name, const 
     }
 }
 
-static void compare_signal(struct comparison *comparison, uint8_t id, size_t old_position, size_t new_position)
+static void compare_signal(struct line_comparison *comparison, uint8_t id, size_t old_position, size_t new_position)
 {
     const struct line_node *node = node_of(comparison->new, id);
     const struct line_value *value = node->values.items[new_position];
@@ -146,7 +147,7 @@ static void compare_signal(struct comparison *comparison, uint8_t id, size_t old
     }
 }
 
-static void compare_machine(struct comparison *comparison, uint8_t id)
+static void compare_machine(struct line_comparison *comparison, uint8_t id)
 {
     const struct line_node *old = node_of(comparison->old, id);
     const struct line_node *new = node_of(comparison->new, id);
@@ -173,7 +174,7 @@ static void compare_machine(struct comparison *comparison, uint8_t id)
 }
 
 /* A longer recording may have more stops, but not more per hour. */
-static void compare_stops(struct comparison *comparison)
+static void compare_stops(struct line_comparison *comparison)
 {
     const struct stops *old = comparison->old->stops;
     const struct stops *new = comparison->new->stops;
@@ -189,8 +190,8 @@ static void compare_stops(struct comparison *comparison)
 
 static int by_weight(const void *left, const void *right)
 {
-    const struct difference *a = left;
-    const struct difference *b = right;
+    const struct line_difference *a = left;
+    const struct line_difference *b = right;
     if (a->rank != b->rank) {
         return a->rank > b->rank ? -1 : 1;
     }
@@ -198,7 +199,7 @@ static int by_weight(const void *left, const void *right)
                               : (a->position > b->position) - (a->position < b->position);
 }
 
-static void put_outcome(struct comparison *comparison, struct text *out)
+static void put_outcome(struct line_comparison *comparison, struct text *out)
 {
     const size_t count = comparison->differences.count;
     if (count > 0) {
@@ -223,7 +224,7 @@ static void put_outcome(struct comparison *comparison, struct text *out)
 bool compare_production(const struct production *old, const struct production *new,
                         struct production_tolerance tolerance, struct text *out)
 {
-    struct comparison comparison = {old, new, (double)tolerance.length / 100, (double)tolerance.signal / 100};
+    struct line_comparison comparison = {old, new, (double)tolerance.length / 100, (double)tolerance.signal / 100};
     for (unsigned id = 1; id <= NODE_ID_MAX; id++) {
         const bool is_in_old = production_of(old, (uint8_t)id) != NULL;
         const bool is_in_new = production_of(new, (uint8_t)id) != NULL;
