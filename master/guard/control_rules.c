@@ -68,10 +68,18 @@ struct refusal judge_standstill(const struct situation *situation)
     return ALLOWED;
 }
 
+int64_t highest_set_speed(const struct known_node *node, const struct permissions *allow)
+{
+    const int64_t set_maximum = (uint32_t)known_number(node, known_by_role(node, ROLE_SPEED_SET_MAXIMUM));
+    const int64_t maximum = (uint32_t)known_number(node, known_by_role(node, ROLE_SPEED_MAXIMUM));
+    const int64_t limit = permissions_run_speed(allow);
+    return maximum > 0 && set_maximum > maximum ? limit * maximum / set_maximum : limit;
+}
+
 struct refusal judge_running_speed(const struct situation *situation, int64_t speed)
 {
     const struct permissions *allow = situation->allow;
-    const int64_t limit = permissions_run_speed(allow);
+    const int64_t limit = highest_set_speed(situation->node, allow);
     if (speed < 0 && !allow->reverse) {
         return (struct refusal){"it runs the drive backwards, which needs --allow-reverse", "--allow-reverse"};
     }

@@ -17,6 +17,8 @@ struct situation {
 };
 
 struct refusal judge_control(const struct situation *situation, uint32_t control);
+/* The set value counts in the set maximum, which may be above the real one that --run-speed is a part of. */
+int64_t highest_set_speed(const struct known_node *node, const struct permissions *allow);
 /* For a drive that is, or is about to be, started by us. */
 struct refusal judge_running_speed(const struct situation *situation, int64_t speed);
 /* Refuses unless the machine was seen to stand just now, with its control word at the default. */

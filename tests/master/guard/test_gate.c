@@ -305,6 +305,21 @@ static void built_in_checks_prove_the_stop_bit_before_any_speed(void)
     gate_close(rig);
 }
 
+static void the_run_speed_is_a_part_of_the_real_maximum(void)
+{
+    static const uint32_t cases[][2] = {{4500, 1000}, {36000, 250}}; /* 6003h, and the highest set value */
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        unsigned notices = 0;
+        struct gate_rig *rig = gate_open("corrugator", (struct permissions){.run = true, .sender = SENDER_USER});
+        gate_show(rig, 0x6003, 0, cases[i][0]);
+        gate_arm(rig);
+        guard_set_notice(rig->guard, count_notice, &notices);
+        EXPECT(gate_write(rig, 0x6020, 0, 2) && gate_write(rig, 0x6002, 0, cases[i][1]));
+        EXPECT_STRING(guard_judge_value(rig->guard, WILLING_NODE, 0x6002, 0, cases[i][1] + 1).flag, "--run-speed");
+        gate_close(rig);
+    }
+}
+
 static void a_user_is_told_of_an_inferred_pair_and_kept_to_the_run_speed(void)
 {
     unsigned notices = 0;
@@ -348,6 +363,7 @@ const struct test_case test_cases[] = {
     TEST(values_change_only_while_the_machine_is_seen_to_stand),
     TEST(nothing_runs_until_the_node_watches_our_heartbeat),
     TEST(built_in_checks_prove_the_stop_bit_before_any_speed),
+    TEST(the_run_speed_is_a_part_of_the_real_maximum),
     TEST(a_user_is_told_of_an_inferred_pair_and_kept_to_the_run_speed),
     TEST(all_nodes_are_commanded_only_after_a_scan_has_found_no_other),
     {0},

@@ -15,9 +15,9 @@ static const struct held_value common_values[] = {
     {0x6009, 1, 2, 50},    {0x6020, 0, 2, 0},          {0x6030, 0, 2, 0}};
 static const struct held_value saw_values[] = {
     {0x1600, 2, 4, 0x60050010}, {0x6002, 0, 4, 0}, {0x6003, 0, 4, 5000}, {0x6005, 0, 2, 0}};
-static const struct held_value drive_values[] = {{0x1600, 2, 4, 0x60020010}, {0x6000, 0, 2, 0},   {0x6002, 0, 2, 0},
-                                                 {0x6004, 0, 2, 0},          {0x600A, 1, 2, 100}, {0x600C, 1, 2, 0},
-                                                 {0x600C, 2, 2, 1850}};
+static const struct held_value drive_values[] = {
+    {0x1600, 2, 4, 0x60020010}, {0x6000, 0, 2, 0},   {0x6002, 0, 2, 0}, {0x6001, 0, 4, 9000}, {0x6003, 0, 4, 9000},
+    {0x6004, 0, 2, 0},          {0x600A, 1, 2, 100}, {0x600C, 1, 2, 0}, {0x600C, 2, 2, 1850}};
 
 struct held_value *gate_value(struct gate_rig *rig, uint16_t index, uint8_t sub)
 {
