@@ -214,6 +214,12 @@ static void erase_progress(struct reporting *reporting)
     }
 }
 
+void reporting_announce(struct reporting *reporting, const char *message)
+{
+    erase_progress(reporting);
+    fprintf(stderr, "cia420: %s\n", message);
+}
+
 static enum run_kind kind_of_command(const struct reporting *reporting)
 {
     const char *name = reporting->invocation->command;

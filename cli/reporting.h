@@ -31,6 +31,8 @@ struct run *reporting_start_run(struct reporting *reporting, enum run_kind kind,
                                 const char *operand);
 /* Shown on a terminal only. */
 void reporting_progress(struct reporting *reporting, size_t done, size_t total, const char *activity);
+/* A line on standard error that stays, also where that is no terminal. */
+void reporting_announce(struct reporting *reporting, const char *message);
 /* Says why a subject got no verdict, now and in the reports. The exit status becomes 2 unless something failed. */
 void reporting_no_verdict(struct reporting *reporting, const char *subject, const char *reason);
 /* Prints every run, writes the reports, frees everything and returns the exit status. */

@@ -2,6 +2,7 @@
 #include "cli/connection.h"
 #include "cli/ending.h"
 #include "cli/interrupt.h"
+#include "cli/machine_options.h"
 #include "cli/permission_options.h"
 #include "cli/reporting.h"
 #include "conformance/file/file_suite.h"
@@ -54,9 +55,13 @@ static const struct option_spec tuning_options[] = {
     {0},
 };
 
-static const struct option_group groups[] = {
-    {bus_options, SETTING(bus)},        {options, 0}, {permission_options, SETTING(permissions)}, {tuning_options, 0},
-    {report_options, SETTING(reports)}, {0}};
+static const struct option_group groups[] = {{bus_options, SETTING(bus)},
+                                             {options, 0},
+                                             {permission_options, SETTING(permissions)},
+                                             {tuning_options, 0},
+                                             {machine_options, SETTING(live.tolerate.machine)},
+                                             {report_options, SETTING(reports)},
+                                             {0}};
 
 static const struct test_settings defaults = {.live = LIVE_DEFAULTS};
 
@@ -105,6 +110,11 @@ static bool read_descriptions(struct test_job *job, struct error *error)
 static void show_progress(void *context, size_t done, size_t total, const char *activity)
 {
     reporting_progress(context, done, total, activity);
+}
+
+static void announce(void *context, const char *message)
+{
+    reporting_announce(context, message);
 }
 
 static bool is_standard_output(const char *path)
@@ -158,6 +168,7 @@ static void test_node(struct test_job *job)
     job->live.ending = &job->ending;
     job->live.interrupted = interrupt_requested;
     job->live.progress = show_progress;
+    job->live.announce = announce;
     job->live.context = job->reporting;
     interrupt_raise_shield();
     const bool is_complete = live_suite_run(run, connection_bus(connection), &job->live, job->catalog, &error);

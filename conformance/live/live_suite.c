@@ -4,6 +4,7 @@
 #include "conformance/live/checks/checks.h"
 #include "conformance/live/describe.h"
 #include "conformance/live/ending.h"
+#include "conformance/live/machine_runner.h"
 #include "conformance/live/runner.h"
 #include "conformance/live/session.h"
 
@@ -45,6 +46,7 @@ static const struct live_check *const tables[] = {
     rpdo_checks,
     rpdo_value_checks,
     behaviour_checks,
+    machine_checks,
     probing_checks,
     store_checks,
     lost_request_checks,
@@ -84,13 +86,32 @@ static const char *missing_permission(const struct permissions *allow, unsigned 
     return (needs & NEEDS_STORE) != 0 && !allow->store ? "it writes to storage, which needs --allow-store" : NULL;
 }
 
+static bool takes_its_turn(const struct run *run, const struct live_check *row)
+{
+    return (row->run != NULL || row->machine != NULL) && selection_includes(&run->selection, row->check.id);
+}
+
 static size_t count_selected(const struct run *run)
 {
     size_t count = 0;
     for (size_t i = 0; row_at(i) != NULL; i++) {
-        count += row_at(i)->run != NULL && selection_includes(&run->selection, row_at(i)->check.id);
+        count += takes_its_turn(run, row_at(i));
     }
     return count;
+}
+
+static void run_or_skip(struct runner *runner, const struct live_check *row, const char *obstacle)
+{
+    struct bench *bench = runner->bench;
+    const bool may_run = obstacle == NULL && !bench_halted(bench);
+    runner->during = may_run ? row->check.id : runner->during;
+    if (row->machine != NULL) {
+        run_machine_check(runner, row, obstacle);
+    } else if (may_run) {
+        run_check(runner, row);
+    } else {
+        skip_check(bench, &row->check, obstacle != NULL ? obstacle : bench->halt_reason.message);
+    }
 }
 
 /* Those that only read go first, so that they see the node as it was found. */
@@ -104,8 +125,7 @@ static void run_checks_in_turn(struct runner *runner)
     for (int writes = 0; writes <= 1; writes++) {
         for (size_t i = 0; row_at(i) != NULL; i++) {
             const struct live_check *row = row_at(i);
-            if (row->run == NULL || (row->check.needs != NEEDS_NOTHING) != writes ||
-                !selection_includes(&bench->run->selection, row->check.id)) {
+            if (!takes_its_turn(bench->run, row) || (row->check.needs != NEEDS_NOTHING) != writes) {
                 continue;
             }
             const char *obstacle = missing_permission(&settings->allow, row->check.needs);
@@ -114,15 +134,10 @@ static void run_checks_in_turn(struct runner *runner)
                 session_take_control(bench);
                 was_reset = true;
             }
-            if (obstacle != NULL || bench_halted(bench)) {
-                skip_check(bench, &row->check, obstacle != NULL ? obstacle : bench->halt_reason.message);
-                continue;
-            }
-            if (settings->progress != NULL) {
+            if (obstacle == NULL && !bench_halted(bench) && settings->progress != NULL) {
                 settings->progress(settings->context, ++done, total, row->check.id);
             }
-            runner->during = row->check.id;
-            run_check(runner, row);
+            run_or_skip(runner, row, obstacle);
         }
     }
 }

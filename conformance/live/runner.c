@@ -285,3 +285,25 @@ void run_check(struct runner *runner, const struct live_check *row)
         }
     }
 }
+
+struct single_attempt attempt_once(struct runner *runner, const struct live_check *row, void (*act)(void *context),
+                                   void *context)
+{
+    struct bench *bench = runner->bench;
+    const struct counters before = read_counters(bench);
+    attempt_begin(bench, &row->check);
+    bench->tap.longest_stall = 0;
+    act(context);
+    struct single_attempt attempt = {take_refusal(bench), disturbance(bench, row, &before)};
+    if (!bench_halted(bench)) {
+        bench_restore(bench);
+    }
+    if (bench_halted(bench) && bench->halt != HALT_NOT_STOPPED) {
+        attempt.void_reason = bench->halt_reason.message;
+    } else if (read_counters(bench).outages != before.outages) {
+        attempt.void_reason = blame_outage(runner, &before, false) == ENDING_OUR_FAULT
+                                  ? "our own adapter went off the bus"
+                                  : "the node did not stay up";
+    }
+    return attempt;
+}

@@ -124,7 +124,8 @@ static void the_report_is_headed_by_the_product(void)
           "file.html");
     EXPECT_CONTAINS(read_file("live.html"), "<h1>Example saw: CiA 420");
     EXPECT_CONTAINS(read_file("file.html"), "<title>PASS: Example saw - ");
-    EXPECT_CONTAINS(read_file("live.html"), "<tr class=\"pass\"><td>CiA 420-4, 6.1</td>");
+    EXPECT_CONTAINS(read_file("live.html"), "<tr class=\"pass\"><td>CiA 420-4, 6.5</td>");
+    EXPECT_CONTAINS(read_file("live.html"), "<tr class=\"untested\"><td>CiA 420-4, 6.1</td>"); /* the counter's rate */
     EXPECT_CONTAINS(read_file("live.html"), "<tr class=\"untested\"><td>CiA 420-4, 6.15</td>");
     EXPECT_CONTAINS(read_file("file.html"), "<tr class=\"pass\"><td>CiA 420-4, 6.1</td>");
 }

@@ -178,6 +178,7 @@ struct live_check {
     void (*run)(struct bench *bench);
     bool timed;        /* a busy host or a lost frame could cause a finding, so one stands only if it comes again */
     bool judges_start; /* any other check skips, rather than fails, if the node cannot be started */
+    const struct machine_check *machine; /* in place of `run`, for a check that judges the run of the machine */
 };
 
 static inline bool bench_halted(const struct bench *bench)

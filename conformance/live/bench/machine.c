@@ -7,10 +7,6 @@
 
 #define HEARTBEAT_PERIOD (100 * MILLISECOND)
 
-enum {
-    CONSUMER_MILLISECONDS = 500,
-};
-
 static bool arm_consumer(struct bench *bench)
 {
     if (bench_item(bench, OD_HEARTBEAT_CONSUMER, 1) == NULL) {
@@ -18,11 +14,20 @@ static bool arm_consumer(struct bench *bench)
     }
     const uint8_t own_node = bench_spare_node(bench);
     bench_ensure(bench, OD_HEARTBEAT_CONSUMER, 1, 0); /* some stacks change no entry that is in use */
-    if (own_node == 0 || !bench_set(bench, OD_HEARTBEAT_CONSUMER, 1, consumer_pack(own_node, CONSUMER_MILLISECONDS))) {
+    if (own_node == 0 ||
+        !bench_set(bench, OD_HEARTBEAT_CONSUMER, 1, consumer_pack(own_node, WATCHED_HEARTBEAT_TIME / MILLISECOND))) {
         return bench_skip(bench, "the machine is not run, because its heartbeat consumer (1016h) cannot be set up");
     }
     master_set_heartbeat(bench->master, own_node, HEARTBEAT_PERIOD);
     return true;
+}
+
+/* Our RPDOs go out half a period after SYNC, and a node discards those that come outside its window. */
+static bool open_sync_window(struct bench *bench)
+{
+    const int64_t window = bench_value(bench, OD_SYNC_WINDOW, 0, 0) * MICROSECOND;
+    return window == 0 || window >= bench->settings->sync_period || bench_set(bench, OD_SYNC_WINDOW, 0, 0) ||
+           bench_skip(bench, "the machine is not run, because its synchronous window (1007h) cannot be switched off");
 }
 
 /* An entry that cannot be read gets no value, and then its RPDO is never sent. */
@@ -64,7 +69,7 @@ struct process_image *bench_play_master(struct bench *bench)
     sync_producer_init(&producer, bench);
     bench->needs_reset = true;
     add_pdos(bench, &node->image);
-    if (!arm_consumer(bench) || !bench_start(bench)) {
+    if (!open_sync_window(bench) || !arm_consumer(bench) || !bench_start(bench)) {
         return NULL;
     }
     master_set_sync(bench->master, bench->settings->sync_period, producer.sync_id, producer.overflow, false);

@@ -3,6 +3,8 @@
 
 #include "conformance/live/bench/bench.h"
 
+#define WATCHED_HEARTBEAT_TIME (500 * MILLISECOND)
+
 /*
  * Sets 1016h to watch our heartbeat, starts the node, and from then on sends SYNC, heartbeat and the node's RPDOs in
  * the background, with the values that the node has. Change them through the image. NULL, with the check's reason to

@@ -1,6 +1,7 @@
 /* What the user asks of a live run. */
 #pragma once
 
+#include "conformance/rules/rule.h"
 #include "eds/eds.h"
 #include "master/guard/permissions.h"
 
@@ -12,6 +13,7 @@ struct tolerances {
     int64_t max_latency; /* from SYNC to TPDO; 0: the SYNC period */
     int64_t max_jitter;  /* of that latency; 0: half the SYNC period */
     int64_t period_percent;
+    struct rule_limits machine; /* for the run of the machine */
 };
 
 /* What the user must learn of the end of a run, whatever the reports say. */
@@ -38,16 +40,18 @@ struct live_settings {
     struct live_ending *ending;
     bool (*interrupted)(void);
     void (*progress)(void *context, size_t done, size_t total, const char *activity);
+    void (*announce)(void *context, const char *message); /* what the user should know before a long wait */
     void *context;
 };
 
 #define USUAL_SYNC_PERIOD (20 * MILLISECOND)
 
-#define LIVE_DEFAULTS                            \
-    {                                            \
-        .tolerate = {.sdo_timeout = SECOND,      \
-                     .boot_timeout = 5 * SECOND, \
-                     .grace = 100 * MILLISECOND, \
-                     .period_percent = 20},      \
-        .cycles = 250,                           \
+#define LIVE_DEFAULTS                                 \
+    {                                                 \
+        .tolerate = {.sdo_timeout = SECOND,           \
+                     .boot_timeout = 5 * SECOND,      \
+                     .grace = 100 * MILLISECOND,      \
+                     .period_percent = 20,            \
+                     .machine = RULE_DEFAULT_LIMITS}, \
+        .cycles = 250,                                \
     }

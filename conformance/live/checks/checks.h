@@ -50,6 +50,7 @@ extern const struct live_check rpdo_checks[];
 extern const struct live_check rpdo_value_checks[];
 extern const struct live_check behaviour_checks[];
 extern const struct live_check probing_checks[];
+extern const struct live_check machine_checks[];
 extern const struct live_check store_checks[];
 
 /* A 16-bit communication parameter that takes its own value back, for checks of the SDO protocol; else NULL. */

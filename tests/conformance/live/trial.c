@@ -44,7 +44,7 @@ struct run *run_trial(const struct trial *trial, struct error *error)
     settings.node = SIMULATED_NODE;
     settings.eds = eds;
     settings.profile = simulation_profile(trial->profile, trial_catalog(), SIMULATED_NODE);
-    settings.allow.run = settings.allow.store = !trial->default_mode;
+    settings.allow.run = settings.allow.store = settings.allow.profile_is_named = !trial->default_mode;
     settings.allow.objects = &manufacturer_objects;
     settings.allow.object_count = trial->default_mode ? 0 : 1;
     struct run *run = run_create(RUN_LIVE, "");
