@@ -7,6 +7,8 @@
 #include "cli/reporting.h"
 #include "conformance/file/file_suite.h"
 #include "conformance/live/live_suite.h"
+#include "conformance/scenario/master_side.h"
+#include "conformance/scenario/scenarios.h"
 #include "simulator/simulation.h"
 
 #include <string.h>
@@ -20,6 +22,7 @@ struct test_settings {
     int64_t node;
     const char *eds;
     const char *profile;
+    struct string_list scenarios;
     struct permission_settings permissions;
     struct live_settings live;
     struct report_settings reports;
@@ -29,6 +32,7 @@ static const struct option_spec options[] = {
     {"node", "N", "the node-ID; else the only node that answers", OPTION_INTEGER, SETTING(node), 1, NODE_ID_MAX},
     {"eds", "FILE", "the node's EDS, DCF, XDD or XDC, which is judged first", OPTION_STRING, SETTING(eds)},
     {"profile", "P", "a profile name or table file; else it is recognised", OPTION_STRING, SETTING(profile)},
+    {"scenario", "FILE", "also run your own tests, written in Lua", OPTION_LIST, SETTING(scenarios)},
     {"read-only", NULL, "send SDO reads and nothing else", OPTION_FLAG, SETTING(live.allow.read_only)},
     {"allow-store", NULL, "also store parameters and restore defaults", OPTION_FLAG, SETTING(live.allow.store)},
     {0},
@@ -71,6 +75,7 @@ struct test_job {
     struct arena arena;
     struct catalog *catalog;
     struct eds_file *eds;
+    struct scenarios *scenarios;
     struct reporting *reporting;
     struct live_ending ending;
 };
@@ -87,6 +92,14 @@ static bool read_permissions(struct test_job *job, struct error *error)
                                 "--allow-object and --bus-load");
     }
     return job->settings->bus.name != NULL || error_set(error, "name the bus with --bus, such as can0 or sim:saw");
+}
+
+static bool read_scenarios(struct test_job *job, struct error *error)
+{
+    const struct string_list *paths = &job->settings->scenarios;
+    job->scenarios = scenarios_load(paths->items, paths->count, error);
+    job->live.users_checks = scenarios_as_checks(job->scenarios);
+    return job->scenarios != NULL;
 }
 
 static bool read_descriptions(struct test_job *job, struct error *error)
@@ -153,10 +166,11 @@ static void test_node(struct test_job *job)
     const char *subject = settings->node != 0
                               ? arena_format(&job->arena, "node %d on %s", (int)settings->node, settings->bus.name)
                               : settings->bus.name;
+    struct permissions widest = job->live.allow;
+    widest.sender = settings->scenarios.count > 0 ? SENDER_USER : SENDER_BUILT_IN;
     struct error error;
-    const bool may_open =
-        read_descriptions(job, &error) &&
-        permissions_confirm(&settings->permissions, &job->live.allow, subject, job->live.profile, &error);
+    const bool may_open = read_descriptions(job, &error) &&
+                          permissions_confirm(&settings->permissions, &widest, subject, job->live.profile, &error);
     struct connection *connection =
         may_open ? connection_open(&settings->bus, job->catalog, PACE_VIRTUAL, &error) : NULL;
     if (connection == NULL) {
@@ -181,7 +195,7 @@ static void test_node(struct test_job *job)
 
 static int run_test(const void *data, const struct invocation *invocation)
 {
-    static check_lister *const suites[] = {live_check_at, file_check_at, NULL};
+    static check_lister *const suites[] = {live_check_at, file_check_at, scenario_check_at, NULL};
     const struct test_settings *settings = data;
     struct test_job job = {.settings = settings, .live = settings->live, .catalog = catalog_create()};
     struct error error;
@@ -189,6 +203,8 @@ static int run_test(const void *data, const struct invocation *invocation)
         complain_of_usage(invocation, "'%s' is no option; an EDS is named with --eds", invocation->operands->items[0]);
     } else if (!read_permissions(&job, &error)) {
         complain_of_usage(invocation, "%s", error.message);
+    } else if (!read_scenarios(&job, &error)) {
+        complain("%s", error.message);
     } else {
         job.reporting = reporting_open(&settings->reports, invocation, suites);
     }
@@ -198,6 +214,7 @@ static int run_test(const void *data, const struct invocation *invocation)
     }
     const int status = job.reporting != NULL ? reporting_close(job.reporting) : EXIT_NO_VERDICT;
     warn_if_running(&job);
+    scenarios_free(job.scenarios);
     eds_free(job.eds);
     catalog_free(job.catalog);
     arena_free(&job.arena);

@@ -72,20 +72,6 @@ const struct check *live_check_at(size_t position)
     return row != NULL ? &row->check : NULL;
 }
 
-static const char *missing_permission(const struct permissions *allow, unsigned needs)
-{
-    if (allow->read_only && needs != NEEDS_NOTHING) {
-        return "--read-only allows only reads";
-    }
-    if ((needs & NEEDS_RUN) != 0 && !allow->run) {
-        return "it runs the machine, which needs --allow-run";
-    }
-    if ((needs & NEEDS_MOTION) != 0 && !allow->motion) {
-        return "it changes set values, which needs --allow-motion";
-    }
-    return (needs & NEEDS_STORE) != 0 && !allow->store ? "it writes to storage, which needs --allow-store" : NULL;
-}
-
 static bool takes_its_turn(const struct run *run, const struct live_check *row)
 {
     return (row->run != NULL || row->machine != NULL) && selection_includes(&run->selection, row->check.id);
@@ -176,6 +162,10 @@ bool live_suite_run(struct run *run, struct bus *bus, const struct live_settings
     const bool has_subject = !bench_halted(bench) || bench->halt == HALT_NODE_DIED;
     if (has_subject) {
         run_checks_in_turn(&runner);
+        if (settings->users_checks.run != NULL) {
+            runner.during = bench_halted(bench) ? runner.during : "a scenario";
+            settings->users_checks.run(bench, settings->users_checks.context);
+        }
         conclude_life(&runner);
     }
     const bool complete = !bench_halted(bench) || bench->halt == HALT_NODE_DIED; /* its death is a verdict */

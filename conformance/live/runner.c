@@ -4,8 +4,6 @@
 #include "conformance/live/bench/sync_run.h"
 #include "conformance/live/checks/checks.h"
 
-#define DISTURBING_STALL (100 * MILLISECOND) /* the bench's clock makes up for shorter ones */
-
 enum {
     ATTEMPTS = 3,           /* in which a finding must come */
     MOST_ATTEMPTS = 6,      /* while each of them was disturbed */
@@ -20,6 +18,20 @@ const struct live_check run_checks[] = {
                         "the safety rules", NEEDS_WRITE, .judges_run = true, .basis = BASIS_ADVICE}},
     {{0}},
 };
+
+const char *missing_permission(const struct permissions *allow, unsigned needs)
+{
+    if (allow->read_only && needs != NEEDS_NOTHING) {
+        return "--read-only allows only reads";
+    }
+    if ((needs & NEEDS_RUN) != 0 && !allow->run) {
+        return "it runs the machine, which needs --allow-run";
+    }
+    if ((needs & NEEDS_MOTION) != 0 && !allow->motion) {
+        return "it changes set values, which needs --allow-motion";
+    }
+    return (needs & NEEDS_STORE) != 0 && !allow->store ? "it writes to storage, which needs --allow-store" : NULL;
+}
 
 struct result *report_on_run(struct bench *bench, size_t which, enum basis basis, const char *message, uint64_t from)
 {

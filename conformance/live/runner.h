@@ -3,6 +3,8 @@
 
 #include "conformance/live/bench/bench.h"
 
+#define DISTURBING_STALL (100 * MILLISECOND) /* the bench's clock makes up for shorter ones */
+
 /* These two judge the run as a whole, and are reported even where --only leaves them out. */
 enum {
     NODE_ALIVE,
@@ -36,3 +38,5 @@ struct single_attempt attempt_once(struct runner *runner, const struct live_chec
 void skip_check(struct bench *bench, const struct check *check, const char *reason);
 /* A finding of one of the run's own checks, with the frames from that position on. */
 struct result *report_on_run(struct bench *bench, size_t which, enum basis basis, const char *message, uint64_t from);
+/* Why the mode does not allow a check with these needs, or NULL. */
+const char *missing_permission(const struct permissions *allow, unsigned needs);

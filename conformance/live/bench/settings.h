@@ -25,6 +25,14 @@ struct live_ending {
         *as_found; /* the settings that were not put back, as a DCF has them, or NULL; the caller frees it */
 };
 
+struct bench;
+
+/* They follow the built-in checks, on the same bench. `run` is also called if the run is halted, to say so. */
+struct users_checks {
+    void (*run)(struct bench *bench, void *context); /* or NULL */
+    void *context;
+};
+
 struct live_settings {
     uint8_t node;                  /* 0: the only one that answers */
     const struct eds_file *eds;    /* or NULL */
@@ -32,6 +40,7 @@ struct live_settings {
     const char *profile_reason;    /* why that one; NULL if the user asked for it */
     struct permissions allow;
     struct tolerances tolerate;
+    struct users_checks users_checks;
     bool probe_all;
     int64_t cycles;
     int64_t sync_period; /* 0: that of the profile table, else USUAL_SYNC_PERIOD */
