@@ -121,7 +121,10 @@ static void report(struct bench *bench, struct machine_run *run, const struct li
         result->message = arena_format(&bench->run->arena, "%s; %s", result->message, check->excuse);
     }
     attempt->exercised = is_exercised && !(check->needs_whole_step && run->obstacles[check->step] != NULL);
-    bench_skip(bench, "%s", why_untested(run, check));
+    bench_skip(bench, "%s%s", why_untested(run, check),
+               run->gaps > 0 ? "; nothing was judged across a pause of the status word, which a busy host can cause "
+                               "(see --status-gap)"
+                             : "");
     if (run->limitation != NULL && check->step == STEP_PRODUCE) {
         bench_remark(bench, "%s (%s)", row->check.title, run->limitation);
     } else if (check->rules[1] != NULL) {

@@ -33,6 +33,10 @@ static void follow(struct machine_run *run)
 {
     while (frame_rules_step(run->rules)) {
         machine_plot_sample(&run->plots[run->step], run->line, run->bench->node);
+        const struct line_node *node = run->line->nodes[run->bench->node];
+        const bool is_in_sight = node != NULL && node->machine.is_in_sight;
+        run->gaps += run->is_in_sight && !is_in_sight;
+        run->is_in_sight = is_in_sight;
     }
 }
 

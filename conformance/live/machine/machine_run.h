@@ -24,6 +24,8 @@ struct machine_run {
     const struct line *line;   /* likewise */
     uint32_t control;          /* as last commanded */
     enum machine_step step;
+    bool is_in_sight;
+    unsigned gaps; /* in its status words, across which the rules judge nothing */
     struct machine_plot plots[STEP_COUNT];
 
     const char *obstacle;              /* why the run ended early, or NULL */

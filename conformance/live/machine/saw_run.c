@@ -168,10 +168,12 @@ static bool await_cut(struct saw_run *saw, int64_t patience)
     return is_cutting;
 }
 
+/* After a gap in the status words the rules begin anew, and so does the wait. */
 static bool await_cut_by_length(struct saw_run *saw)
 {
-    return saw->speed > 0 &&
-           await_cut(saw, later(travel_time(saw, OVERDUE * saw->longest), machine_patience(saw->run)));
+    const int64_t patience = later(travel_time(saw, OVERDUE * saw->longest), machine_patience(saw->run));
+    const unsigned gaps = saw->run->gaps;
+    return saw->speed > 0 && (await_cut(saw, patience) || (saw->run->gaps != gaps && await_cut(saw, patience)));
 }
 
 /* Not even by hand is the saw asked for a piece below its minimum length. */

@@ -212,6 +212,27 @@ static void a_drive_that_runs_away_is_stopped_at_once(void)
     rig_close(rig);
 }
 
+/* Hides the status word for 400 ms of the wait for the first cut by length. */
+static void hide_status(void *context, const struct frame *frame)
+{
+    const struct traffic *traffic = context;
+    if (frame->id == 0x18A && traffic->syncs >= 700 && traffic->syncs < 720) {
+        ((struct frame *)frame)->id = 0x6D0;
+    }
+    rig_note(context, frame);
+}
+
+static void a_gap_in_the_status_words_hides_no_missing_cut(void)
+{
+    struct rig *rig = open_machine("saw", "saw-never-cuts");
+    rig->bus->tap = (struct frame_sink){hide_status, &rig->traffic};
+    EXPECT(rig_run(rig));
+    EXPECT(rig_result(rig, "behaviour.saw-cut-due")->verdict != VERDICT_SKIP);
+    EXPECT(rig_result(rig, "behaviour.saw-cut-due")->verdict != VERDICT_PASS);
+    EXPECT_CONTAINS(rig_result(rig, "behaviour.saw-piece-length")->message, "a pause of the status word");
+    rig_close(rig);
+}
+
 static const char *marks_of(const struct rig *rig, const char *id)
 {
     const struct plot *plot = rig_result(rig, id)->plot;
@@ -267,6 +288,7 @@ const struct test_case test_cases[] = {
     TEST(nothing_is_commanded_without_leave),
     TEST(a_drive_gets_a_speed_only_after_its_stop_is_proven_and_only_as_allowed),
     TEST(a_drive_that_runs_away_is_stopped_at_once),
+    TEST(a_gap_in_the_status_words_hides_no_missing_cut),
     TEST(a_result_has_its_plot_and_its_clause),
     TEST(a_slow_line_is_announced_first),
     {0},
