@@ -3,6 +3,8 @@
 #include "analyzer/trace/triggered_recording.h"
 #include "cli/command.h"
 #include "cli/devices.h"
+#include "cli/limit_options.h"
+#include "cli/machine_options.h"
 #include "cli/record_triggers.h"
 #include "cli/source_options.h"
 
@@ -49,6 +51,8 @@ static const struct option_group groups[] = {
     {device_options, offsetof(struct record_settings, devices)},
     {listening_options, offsetof(struct record_settings, source)},
     {bus_options, offsetof(struct record_settings, source.bus)},
+    {limit_options, offsetof(struct record_settings, limits)},
+    {machine_options, offsetof(struct record_settings, limits)},
     {0},
 };
 
