@@ -1,6 +1,8 @@
 #include "analyzer/line/source_notice.h"
 #include "analyzer/trace/frame_time.h"
 #include "cli/devices.h"
+#include "cli/finding_news.h"
+#include "cli/line_file.h"
 #include "cli/guessing.h"
 #include "cli/limit_options.h"
 #include "cli/machine_options.h"
@@ -25,10 +27,18 @@ struct analyze_settings {
     struct device_settings devices;
     struct source_settings source;
     struct report_settings reports;
+    const char *line_file;
+};
+
+static const struct option_spec options[] = {
+    {"write-line", "FILE", "write the bus and its machines as a line file, for --line", OPTION_OUTPUT,
+     offsetof(struct analyze_settings, line_file)},
+    {0},
 };
 
 static const struct option_group groups[] = {
     {device_options, offsetof(struct analyze_settings, devices)},
+    {options, 0},
     {source_options, offsetof(struct analyze_settings, source)},
     {bus_options, offsetof(struct analyze_settings, source.bus)},
     {report_options, offsetof(struct analyze_settings, reports)},
@@ -48,6 +58,7 @@ struct analyze_job {
     struct stops *stops;
     struct production *production;
     const char *channel_notice;
+    struct finding_news news;
 };
 
 static void show_progress(const struct analyze_job *job)
@@ -74,6 +85,22 @@ static void take_notice(struct analyze_job *job, enum source_result result)
     line_take_notice(job->line, result);
     if (result == SOURCE_CHANNELS) {
         job->channel_notice = arena_string(&job->run->arena, source_message(job->source));
+    }
+}
+
+/* On standard error, so that the report stays as it is. */
+static void print_news(struct analyze_job *job)
+{
+    const struct source_facts facts = source_facts(job->source);
+    const struct finding *finding = NULL;
+    while (facts.live && source_bus(job->source) != NULL &&
+           (finding = finding_news_next(&job->news, job->engine)) != NULL) {
+        struct text text = {0};
+        finding_news_say(&text, finding);
+        reporting_progress(job->reporting, 0, 0, "");
+        fprintf(stderr, "%s  %s\n", frame_time_text(facts.start_time, job->line->clock.start, finding->last_time).text,
+                text_string(&text));
+        text_free(&text);
     }
 }
 
@@ -107,6 +134,7 @@ static bool read_all(struct analyze_job *job)
             decoder_feed(job->decoder, &frame);
         } else if (result == SOURCE_IDLE) {
             take_silence(job, deadline);
+            print_news(job);
             show_progress(job);
             deadline = is_live ? source_now(job->source) + TICK : NEVER;
         } else if (result == SOURCE_END || result == SOURCE_FAILED) {
@@ -162,6 +190,17 @@ static void judge(struct analyze_job *job)
     }
 }
 
+/* Only built-in profiles are written, since the path of a table is not known here. */
+static bool write_line_file(const struct analyze_job *job, const struct analyze_settings *settings, struct error *error)
+{
+    const char *machines[NODE_ID_MAX + 1] = {NULL};
+    for (size_t i = 0; i < job->line->node_count; i++) {
+        const struct line_node *node = job->line->known_nodes[i];
+        machines[node->id] = node_is_machine(node) && catalog_knows(node->profile->name) ? node->profile->name : NULL;
+    }
+    return line_file_write(settings->line_file, settings->source.bus.name, source_facts(job->source).bit_rate, machines, error);
+}
+
 static void analyze(struct reporting *reporting, const struct analyze_settings *settings,
                     const struct string_list *operands, struct catalog *catalog, const struct devices *devices)
 {
@@ -186,6 +225,9 @@ static void analyze(struct reporting *reporting, const struct analyze_settings *
     job.stops = stops_create(job.line);
     job.production = production_create(job.stops);
     judge(&job);
+    if (settings->line_file != NULL && !write_line_file(&job, settings, &error)) {
+        reporting_no_verdict(reporting, job.run->subject, error.message);
+    }
     source_close(job.source);
     if (!connection_close(connection, &error)) {
         reporting_no_verdict(reporting, job.run->subject, error.message);

@@ -13,6 +13,13 @@ static void scan_writes_a_file_that_names_the_machines(void)
     EXPECT_STRING(read_file("l.txt"), "mine");
 }
 
+static void analyze_writes_one_too(void)
+{
+    EXPECT_INT(shell("cia420 analyze " RECORDING "--device 8=puller --write-line l.txt").status, 0);
+    EXPECT_STRING(read_file("l.txt"),
+                  "format 1\ndevice 4 coextruder-advanced\ndevice 6 corrugator\ndevice 8 puller\ndevice 10 saw\n");
+}
+
 static void the_file_stands_for_its_options_and_the_command_line_overrules_it(void)
 {
     shell("mkdir plant; cp \"$SOURCE_DIR/examples/saw.eds\" 'plant/my saw.eds'");
@@ -69,6 +76,7 @@ static void no_report_overwrites_it(void)
 
 const struct test_case test_cases[] = {
     TEST(scan_writes_a_file_that_names_the_machines),
+    TEST(analyze_writes_one_too),
     TEST(the_file_stands_for_its_options_and_the_command_line_overrules_it),
     TEST(a_command_that_sends_takes_no_bus_from_it),
     TEST(errors_name_the_line),

@@ -1,4 +1,4 @@
-/* `record` on an interface of its own, because the test takes it down. */
+/* Findings and triggers as they come, on an interface of its own, because the test takes it down. */
 #include "tests/harness/harness.h"
 
 #define LINK "cia420record"
@@ -16,12 +16,25 @@ static void recording_goes_on_after_a_link_drop(void)
               "kill $pid; wait $pid");
     EXPECT_INT(outcome.status, 0);
     EXPECT_CONTAINS(read_file("out"), "node 10: the status bit fault rose");
-    EXPECT_STRING(shell("cat $(sed -n 's/.*rose -> //p' out) | grep -o '18A#....'").out,
+    EXPECT_STRING(shell("cat $(sed -n 's/.*fault rose -> //p' out) | grep -o '18A#....'").out,
                   "18A#0110\n18A#0110\n18A#1010\n");
     EXPECT_INT(shell("ip link del " LINK).status, 0);
 }
 
+static void analyze_prints_a_finding_before_it_ends(void)
+{
+    REQUIRE(shell("ip link del " LINK "; ip link add " LINK " up type vcan").status == 0);
+    const struct outcome outcome =
+        shell("cia420 analyze --bus " LINK " --device 10=saw --duration 120 >out 2>err & pid=$!;"
+              "until grep -qs EMCY err || ! kill -0 $pid; do cansend " LINK " 08A#0050010000000000; sleep 0.3; done;"
+              "cat out err; kill $pid; wait $pid; ip link del " LINK);
+    EXPECT_CONTAINS(outcome.out, "  node 10: warn: EMCY 5000h");
+    EXPECT_LACKS(outcome.out, "Frames");
+    EXPECT_CONTAINS(read_file("out"), "Frames");
+}
+
 const struct test_case test_cases[] = {
     TEST(recording_goes_on_after_a_link_drop),
+    TEST(analyze_prints_a_finding_before_it_ends),
     {0},
 };
