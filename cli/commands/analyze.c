@@ -2,9 +2,9 @@
 #include "analyzer/trace/frame_time.h"
 #include "cli/devices.h"
 #include "cli/finding_news.h"
-#include "cli/line_file.h"
 #include "cli/guessing.h"
 #include "cli/limit_options.h"
+#include "cli/line_file.h"
 #include "cli/machine_options.h"
 #include "cli/reporting.h"
 #include "cli/source_options.h"
@@ -198,7 +198,8 @@ static bool write_line_file(const struct analyze_job *job, const struct analyze_
         const struct line_node *node = job->line->known_nodes[i];
         machines[node->id] = node_is_machine(node) && catalog_knows(node->profile->name) ? node->profile->name : NULL;
     }
-    return line_file_write(settings->line_file, settings->source.bus.name, source_facts(job->source).bit_rate, machines, error);
+    return line_file_write(settings->line_file, settings->source.bus.name, source_facts(job->source).bit_rate, machines,
+                           error);
 }
 
 static void analyze(struct reporting *reporting, const struct analyze_settings *settings,

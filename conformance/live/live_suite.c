@@ -49,6 +49,7 @@ static const struct live_check *const tables[] = {
     machine_checks,
     probing_checks,
     store_checks,
+    lss_checks,
     lost_request_checks,
     run_checks,
 };

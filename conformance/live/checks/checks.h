@@ -52,6 +52,7 @@ extern const struct live_check behaviour_checks[];
 extern const struct live_check probing_checks[];
 extern const struct live_check machine_checks[];
 extern const struct live_check store_checks[];
+extern const struct live_check lss_checks[];
 
 /* A 16-bit communication parameter that takes its own value back, for checks of the SDO protocol; else NULL. */
 const struct item *scratch_item(struct bench *bench);
