@@ -50,9 +50,9 @@ static bool select_only_node(struct lss_session *session, unsigned unconfigured)
 
 bool lss_select_unconfigured(struct lss_session *session)
 {
-    const struct lss_census census = lss_count_unconfigured(&session->lss);
-    if (census.by_fast_scan == 0 && census.by_identify > 0) {
-        return select_only_node(session, census.by_identify);
+    const struct lss_count waiting = lss_count_unconfigured(&session->lss);
+    if (waiting.by_fast_scan == 0 && waiting.by_identify > 0) {
+        return select_only_node(session, waiting.by_identify);
     }
     struct lss_addresses found;
     const enum lss_scan_result result = lss_fast_scan(&session->lss, &found);
@@ -68,10 +68,10 @@ bool lss_select_unconfigured(struct lss_session *session)
     if (result == LSS_SCAN_SHARED) {
         return refuse_shared_address(&found.items[found.count - 1]);
     }
-    if (census.by_identify > found.count) {
+    if (waiting.by_identify > found.count) {
         complain("%u nodes have no node-ID, but the fast scan tells only %zu of them apart; connect one at a time, or "
                  "name one with --address",
-                 census.by_identify, found.count);
+                 waiting.by_identify, found.count);
         return false;
     }
     for (size_t i = 0; i < found.count && found.count > 1; i++) {

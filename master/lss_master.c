@@ -105,11 +105,11 @@ static unsigned restart_fast_scan(struct lss_master *lss)
     return lss_ask(lss, lss_fast_scan_frame(restart), LSS_IDENTIFIED, lss->window);
 }
 
-struct lss_census lss_count_unconfigured(struct lss_master *lss)
+struct lss_count lss_count_unconfigured(struct lss_master *lss)
 {
     const struct frame question = lss_frame(ID_LSS_REQUEST, LSS_IDENTIFY_UNCONFIGURED, 0);
     const unsigned by_identify = lss_ask(lss, question, LSS_IDENTIFIED_UNCONFIGURED, lss->window);
-    return (struct lss_census){by_identify, restart_fast_scan(lss)};
+    return (struct lss_count){by_identify, restart_fast_scan(lss)};
 }
 
 /* The first `length` bits of an address that some node has. The other bits are 0. */

@@ -33,12 +33,12 @@ unsigned lss_identify(struct lss_master *lss, const struct lss_address *address)
 unsigned lss_inquire_address(struct lss_master *lss, struct lss_address *address);
 
 /* How many nodes without a node-ID answer each of the two questions. Many stacks know only one of them. */
-struct lss_census {
+struct lss_count {
     unsigned by_identify;
     unsigned by_fast_scan;
 };
 
-struct lss_census lss_count_unconfigured(struct lss_master *lss);
+struct lss_count lss_count_unconfigured(struct lss_master *lss);
 
 enum lss_scan_result {
     LSS_SCAN_DONE,

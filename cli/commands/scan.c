@@ -77,8 +77,8 @@ static bool print_node(struct node_reader *reader, const struct scanned_node *no
 static bool mention_unconfigured(struct node_reader *reader, const struct node_scan *node_scan)
 {
     struct lss_master lss = {reader->bus, .window = LSS_DEFAULT_WINDOW};
-    const struct lss_census census = node_scan->has_master ? (struct lss_census){0} : lss_count_unconfigured(&lss);
-    const bool is_found = census.by_identify > 0 || census.by_fast_scan > 0;
+    const struct lss_count found = node_scan->has_master ? (struct lss_count){0} : lss_count_unconfigured(&lss);
+    const bool is_found = found.by_identify > 0 || found.by_fast_scan > 0;
     if (is_found) {
         printf("At least one node has no node-ID yet; 'cia420 lss find --bus %s' lists such nodes.\n",
                reader->bus->name);

@@ -173,7 +173,7 @@ static void play(struct master_test *test, const struct provocation *provocation
     *RUN_APPEND(test->played) = (struct played_provocation){provocation->name, from, stand->line->clock.now};
 }
 
-static void provoke(struct master_test *test)
+static void run_provocations(struct master_test *test)
 {
     struct stand *stand = test->stand;
     size_t total = 0;
@@ -290,7 +290,7 @@ bool master_suite_run(const struct stand_settings *settings, const struct scenar
     }
     stand->deadline = bus_now(settings->bus) + time_left;
     if (has_master) {
-        provoke(&test);
+        run_provocations(&test);
     }
     stand_finish(stand);
     if (has_master) {
