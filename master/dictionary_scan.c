@@ -275,11 +275,6 @@ void dictionary_scan_free(struct dictionary_scan *scan)
     arena_free(&scan->arena);
 }
 
-bool reading_has_value(const struct reading *reading)
-{
-    return reading != NULL && reading->outcome.status == SDO_DONE && !reading->outcome.cut_short;
-}
-
 uint64_t reading_number(const struct reading *reading, size_t size)
 {
     if (!reading_has_value(reading)) {

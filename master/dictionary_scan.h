@@ -60,6 +60,10 @@ uint16_t dictionary_scan_guess_type(uint16_t index, const uint8_t *bytes, size_t
 void dictionary_scan_free(struct dictionary_scan *scan);
 
 /* False for NULL, a refusal, or a value that was cut short. */
-bool reading_has_value(const struct reading *reading);
+static inline bool reading_has_value(const struct reading *reading)
+{
+    return reading != NULL && reading->outcome.status == SDO_DONE && !reading->outcome.cut_short;
+}
+
 /* The first `size` bytes, at most 8, as an unsigned number; 0 where there is no value. */
 uint64_t reading_number(const struct reading *reading, size_t size);

@@ -187,15 +187,16 @@ static const struct stored_run *find_run(const struct stored_report *report, con
 static const struct stored_run *partner_of(const struct stored_report *own, size_t position,
                                            const struct stored_report *other)
 {
-    const struct stored_run *same_place = position < other->runs.count ? &other->runs.items[position] : NULL;
     const char *subject = own->runs.items[position].subject;
-    if (same_place != NULL && strcmp(same_place->subject, subject) == 0) {
+    const struct stored_run *same_subject = find_run(other, subject);
+    if (position >= other->runs.count) {
+        return same_subject;
+    }
+    const struct stored_run *same_place = &other->runs.items[position];
+    if (strcmp(same_place->subject, subject) == 0) {
         return same_place;
     }
-    if (find_run(other, subject) != NULL) {
-        return find_run(other, subject);
-    }
-    return same_place != NULL && find_run(own, same_place->subject) == NULL ? same_place : NULL;
+    return same_subject == NULL && find_run(own, same_place->subject) == NULL ? same_place : same_subject;
 }
 
 static bool conclude(struct report_comparison *comparison, struct text *out)
@@ -226,7 +227,8 @@ bool compare_reports(const struct stored_report *old, const struct stored_report
                                            .names_subject = old->runs.count > 1 || new->runs.count > 1};
     for (size_t i = 0; i < new->runs.count; i++) {
         comparison.new = &new->runs.items[i];
-        comparison.old = partner_of(new, i, old) != NULL ? partner_of(new, i, old) : &no_run;
+        const struct stored_run *partner = partner_of(new, i, old);
+        comparison.old = partner != NULL ? partner : &no_run;
         if (comparison.new->error != NULL && comparison.old->error == NULL) {
             add_change(&comparison, CHANGE_NOT_RUN, "the new run has no verdict: %s", comparison.new->error);
         }

@@ -159,7 +159,7 @@ void run_machine_check(struct runner *runner, const struct live_check *row, cons
         if (result->clause == row->check.source) {
             result->clause = lack == NULL ? cite_clauses(bench, row->machine) : NULL;
         }
-        if (result->verdict == VERDICT_FAIL && runner->machine_run->doubt != NULL) {
+        if (result->verdict == VERDICT_FAIL && runner->machine_run != NULL && runner->machine_run->doubt != NULL) {
             result->verdict = VERDICT_INCONCLUSIVE;
             result->message = arena_format(&results->arena, "%s; but %s", result->message, runner->machine_run->doubt);
         }

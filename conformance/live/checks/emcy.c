@@ -144,7 +144,7 @@ static bool register_is_clear(struct bench *bench)
 /* Long enough for a node that reports each further heartbeat that it misses. */
 static void check_once(struct bench *bench)
 {
-    struct lasting_error error;
+    struct lasting_error error = {0};
     if (!begin_error(bench, &error)) {
         return;
     }
@@ -159,7 +159,7 @@ static void check_once(struct bench *bench)
 
 static void check_error_reset(struct bench *bench)
 {
-    struct lasting_error error;
+    struct lasting_error error = {0};
     if (!begin_error(bench, &error)) {
         return;
     }
@@ -180,7 +180,7 @@ static void check_inhibit(struct bench *bench)
 {
     const struct place place = place_of_entry(OD_EMCY_INHIBIT, 0);
     const int64_t shortest = period_limits(bench, INHIBIT_TIME).low;
-    struct lasting_error error;
+    struct lasting_error error = {0};
     if (!bench_set(bench, OD_EMCY_INHIBIT, 0, 0)) {
         bench_not_applicable(bench, "the node has no inhibit time for emergencies (1015h)");
         return;

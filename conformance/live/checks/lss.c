@@ -67,7 +67,7 @@ static unsigned select_node(struct bench *bench, struct lss_trial *trial)
 
 static void with_node_selected(struct bench *bench, void (*judge)(struct bench *bench, struct lss_trial *trial))
 {
-    struct lss_trial trial;
+    struct lss_trial trial = {0};
     if (!begin(bench, &trial)) {
         return;
     }
@@ -88,7 +88,7 @@ static bool answers_inquiry(struct lss_trial *trial)
 
 static void check_switch(struct bench *bench)
 {
-    struct lss_trial trial;
+    struct lss_trial trial = {0};
     if (!begin(bench, &trial)) {
         return;
     }
@@ -144,7 +144,7 @@ static void check_inquire(struct bench *bench)
 /* Open stacks that follow a later version leave this service out, so silence is no failure. */
 static void check_identify(struct bench *bench)
 {
-    struct lss_trial trial;
+    struct lss_trial trial = {0};
     if (!begin(bench, &trial)) {
         return;
     }
