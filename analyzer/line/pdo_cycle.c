@@ -52,6 +52,7 @@ static void distrust(struct line_pdo *pdo)
     struct pdo_cycle *cycle = &pdo->cycle;
     if (!cycle->is_configured) {
         cycle->is_trusted = false;
+        cycle->timeout_was_told = false; /* it cannot go on, since the cycle that it counts in is unknown again */
         cycle->departures++;
         cycle->streak = 0;
     }
