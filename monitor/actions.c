@@ -3,8 +3,6 @@
 #include "monitor/dialogs.h"
 #include "monitor/screen/canvas.h"
 
-#include <inttypes.h>
-
 enum {
     FAR = 1 << 20, /* more rows than any list has */
     SIDEWAYS_STEP = 16,
@@ -51,16 +49,10 @@ void act_go_back(struct ui *ui, int which)
 void act_toggle_recording(struct ui *ui, int which)
 {
     (void)which;
-    struct recording *recording = &ui->receiver->recording;
-    struct error error;
-    const bool starting = recording->recorder == NULL;
-    if (!(starting ? recording_start(recording, NULL, &error) : recording_stop(recording, &error))) {
-        receiver_notify(ui->receiver, LEVEL_BAD, "%s", error.message);
-    } else if (starting) {
-        receiver_notify(ui->receiver, LEVEL_PLAIN, "Recording to %s", text_string(&recording->path));
+    if (ui_is_replay(ui)) {
+        receiver_ask(ui->receiver, (struct replay_request){REQUEST_TOGGLE_RECORDING});
     } else {
-        receiver_notify(ui->receiver, LEVEL_PLAIN, "Recorded %" PRIu64 " frame%s to %s", recording->frames,
-                        plural(recording->frames), text_string(&recording->path));
+        receiver_toggle_recording(ui->receiver);
     }
 }
 
@@ -168,12 +160,13 @@ static void open_frames_of_event(struct ui *ui)
     while (after < frames->end && history_row(frames, after)->frame.time <= time) {
         after++;
     }
-    if (ui_is_replay(ui) && (after == history_first(frames) || time > receiver_now(ui->receiver))) {
+    const bool is_kept = after > history_first(frames);
+    if (ui_is_replay(ui) && (!is_kept || time > receiver_now(ui->receiver) || receiver_is_moving(ui->receiver))) {
         open_traffic(ui, label_format("%s", ""));
-        receiver_go_to(ui->receiver, time);
+        receiver_ask(ui->receiver, (struct replay_request){REQUEST_FRAME_TIME, time});
         return;
     }
-    if (after == history_first(frames)) {
+    if (!is_kept) {
         receiver_notify(ui->receiver, LEVEL_WARNING, "Its frames are gone: only the last %d are kept", TRAFFIC_HISTORY);
         return;
     }
@@ -293,37 +286,6 @@ void act_toggle_hold(struct ui *ui, int which)
     } else {
         ui_hold(ui);
     }
-}
-
-static void follow_replay(struct ui *ui)
-{
-    if (ui->receiver->ended) {
-        receiver_notify(ui->receiver, LEVEL_WARNING, "The replay has reached the end of the trace");
-    } else {
-        ui->traffic_pager.browsing = false;
-        ui->events_pager.browsing = false;
-    }
-}
-
-void act_toggle_replay(struct ui *ui, int which)
-{
-    (void)which;
-    follow_replay(ui);
-    replay_toggle_pause(&ui->receiver->replay);
-}
-
-void act_step_replay(struct ui *ui, int which)
-{
-    (void)which;
-    follow_replay(ui);
-    replay_step(&ui->receiver->replay);
-}
-
-void act_seek_event(struct ui *ui, int which)
-{
-    (void)which;
-    follow_replay(ui);
-    ui->receiver->replay.mode = REPLAY_SEEKING;
 }
 
 void act_change_speed(struct ui *ui, int which)

@@ -31,7 +31,4 @@ void act_toggle_variant(struct ui *ui, int which);
 void act_toggle_changes(struct ui *ui, int which);
 void act_toggle_hold(struct ui *ui, int which);
 
-void act_toggle_replay(struct ui *ui, int which);
-void act_step_replay(struct ui *ui, int which);
-void act_seek_event(struct ui *ui, int which);
 void act_change_speed(struct ui *ui, int which);

@@ -2,7 +2,10 @@
 
 #include "monitor/model/replay_index.h"
 #include "monitor/reading.h"
+#include "monitor/steering.h"
 #include "support/clock.h"
+
+#include <stdlib.h>
 
 /* So that the trends are full, and each node has been heard, when the wanted time is reached. */
 #define LEAD_TIME (TREND_LENGTH * TREND_STEP)
@@ -119,6 +122,7 @@ static void begin_again(struct player *player, const struct replay_place *place)
     show_model(player, model_from(player, place), place->frames_before);
     receiver->ended = false;
     player->frame = place->frame;
+    player->last_time = place->frame.time;
     player->has_frame = true;
     if (player->index.lacks_setup && place->setup_count == player->index.setup_count) {
         receiver_notify(receiver, LEVEL_WARNING,
@@ -130,7 +134,7 @@ static void begin_again(struct player *player, const struct replay_place *place)
 static const char *why_not_back(const struct receiver *receiver)
 {
     if (receiver->facts.live) {
-        return "A pipe cannot be read again; save it to a file to go back";
+        return "A pipe cannot be read again. To go back, save it to a file first";
     }
     if (!receiver->whole->line->clock.timed) {
         return "This recording has no timestamps, so it plays forwards only";
@@ -141,25 +145,38 @@ static const char *why_not_back(const struct receiver *receiver)
     return receiver->recording.recorder != NULL ? "Stop the recording (r) before you go back" : NULL;
 }
 
-static void jump(struct player *player, int64_t time)
+static int64_t front_time(const struct player *player)
+{
+    return is_behind(player->receiver) ? player->front.last_time : player->last_time;
+}
+
+/* Whether the model in view began early enough, and reading on from here is the shortest way. */
+static bool is_on_the_way(const struct player *player, const struct replay_place *place, int64_t target)
+{
+    return player->receiver->frames_before <= place->frames_before && place->frame.time <= player->last_time &&
+           player->last_time <= target;
+}
+
+static void jump(struct player *player)
 {
     struct receiver *receiver = player->receiver;
-    const int64_t target = later(time, receiver->first_time);
-    const int64_t front = is_behind(receiver) ? player->front.last_time : player->last_time;
-    const bool is_near = target >= player->last_time && target - player->last_time <= LEAD_TIME;
+    const int64_t target = receiver->replay.target;
     const bool goes_on = receiver->recording.recorder != NULL && target >= player->last_time; /* and skips no frame */
-    if (target >= front && is_behind(receiver) && !goes_on) {
-        rejoin_first_pass(player, false);
-    } else if (target < front && !is_near && !goes_on) {
-        if (why_not_back(receiver) != NULL) {
-            receiver_notify(receiver, LEVEL_WARNING, "%s", why_not_back(receiver));
-            receiver->replay.mode = REPLAY_PAUSED;
-            return;
+    const bool is_back = target < front_time(player) && !goes_on;
+    if (is_back && why_not_back(receiver) != NULL) {
+        receiver_notify(receiver, LEVEL_WARNING, "%s", why_not_back(receiver));
+        receiver->replay.mode = REPLAY_PAUSED;
+        return;
+    }
+    if (is_back) {
+        const struct replay_place *place = replay_index_find(&player->index, target - LEAD_TIME);
+        if (!is_on_the_way(player, place, target)) {
+            begin_again(player, place);
         }
-        begin_again(player, replay_index_find(&player->index, target - LEAD_TIME));
+    } else if (is_behind(receiver) && !goes_on) {
+        rejoin_first_pass(player, false);
     }
     receiver->replay.mode = REPLAY_JUMPING;
-    receiver->replay.target = target;
 }
 
 /* The first pass goes on until it has a fault after `replay.target` that the filter passes. */
@@ -175,13 +192,8 @@ static void look_for_fault(struct player *player)
         return;
     }
     player->known_faults = faults;
-    const struct row *row =
-        line_model_find_fault(receiver->whole, &receiver->fault_filter, receiver->replay.target, true);
-    if (row != NULL) {
-        receiver_name_event(receiver, row);
-        receiver_go_to(receiver, row->frame.time);
-    } else if (receiver->ended) {
-        receiver_notify(receiver, LEVEL_WARNING, "No fault or finding follows; this is the end of the trace");
+    if (!steer_to_fault(receiver, receiver->replay.target, true) && receiver->ended) {
+        receiver_notify(receiver, LEVEL_WARNING, "No fault or finding follows. This is the end of the recording");
         receiver->replay.mode = REPLAY_PAUSED;
     }
 }
@@ -254,6 +266,10 @@ static void follow_requests(struct player *player)
     if (!player->has_frame && !receiver->ended && !receiver->facts.live) {
         return;
     }
+    if (requests_first(&receiver->requests) != NULL) {
+        query_trace(receiver);
+        steer_replay(receiver, front_time(player));
+    }
     if (replay->mode == REPLAY_FINDING && is_behind(receiver) && receiver->recording.recorder == NULL) {
         rejoin_first_pass(player, false);
     }
@@ -263,48 +279,72 @@ static void follow_requests(struct player *player)
         look_for_fault(player);
     }
     if (replay->mode == REPLAY_LEAVING) {
-        jump(player, replay->target);
+        jump(player);
     }
 }
 
-static void wait_for_turn(struct player *player, int64_t wait)
+/* No frame is due. Returns how long the next turn can wait. */
+static int64_t stand_still(struct player *player, int64_t wait)
 {
     struct receiver *receiver = player->receiver;
     struct replay *replay = &receiver->replay;
-    if (replay->mode == REPLAY_JUMPING && (player->has_frame || receiver->ended)) {
+    const bool is_reading = !player->has_frame && !receiver->ended;
+    if (replay->mode == REPLAY_JUMPING && !is_reading) {
         replay->mode = REPLAY_PAUSED;
         replay->position = replay->target;
+    } else if ((replay->mode == REPLAY_STEPPING || replay->mode == REPLAY_SEEKING) && receiver->ended) {
+        replay->mode = REPLAY_PAUSED;
     }
     receiver->silence = receiver->ended ? 0 : later(replay->position - player->last_time, 0);
     query_trace(receiver);
-    if (player->has_frame || receiver->ended) {
-        wait_at_most(receiver, earlier(later(wait, BATCH_PERIOD), READ_TIMEOUT));
+    return is_reading || receiver_is_moving(receiver) ? 0 : earlier(later(wait, BATCH_PERIOD), READ_TIMEOUT);
+}
+
+struct player *player_create(struct receiver *receiver)
+{
+    struct player *player = allocate(1, sizeof *player);
+    player->receiver = receiver;
+    return player;
+}
+
+int64_t player_take_turn(struct player *player)
+{
+    struct receiver *receiver = player->receiver;
+    if (!player->has_frame && !receiver->ended) {
+        read_frame(player);
     }
+    follow_requests(player);
+    if (has_caught_up(player)) {
+        rejoin_first_pass(player, true);
+    }
+    if (receiver->model->traffic->frames.end % FRAMES_PER_QUERY == 0) {
+        query_trace(receiver);
+    }
+    replay_tick(&receiver->replay, clock_read(CLOCK_MONOTONIC));
+    const int64_t wait = player->has_frame ? replay_wait(&receiver->replay, due_time(player)) : NEVER;
+    if (wait > 0) {
+        return stand_still(player, wait);
+    }
+    show_frame(player);
+    return 0;
+}
+
+void player_free(struct player *player)
+{
+    show_model(player, player->receiver->whole, 0);
+    source_mark_free(player->front.mark);
+    replay_index_free(&player->index);
+    free(player);
 }
 
 void play_trace(struct receiver *receiver)
 {
-    struct player player = {receiver};
+    struct player *player = player_create(receiver);
     while (!receiver->stopping) {
-        if (!player.has_frame && !receiver->ended) {
-            read_frame(&player);
-        }
-        follow_requests(&player);
-        if (has_caught_up(&player)) {
-            rejoin_first_pass(&player, true);
-        }
-        if (receiver->model->traffic->frames.end % FRAMES_PER_QUERY == 0) {
-            query_trace(receiver);
-        }
-        replay_tick(&receiver->replay, clock_read(CLOCK_MONOTONIC));
-        const int64_t wait = player.has_frame ? replay_wait(&receiver->replay, due_time(&player)) : NEVER;
-        if (wait == 0) {
-            show_frame(&player);
-        } else {
-            wait_for_turn(&player, wait);
+        const int64_t wait = player_take_turn(player);
+        if (wait > 0) {
+            wait_at_most(receiver, wait);
         }
     }
-    show_model(&player, receiver->whole, 0);
-    source_mark_free(player.front.mark);
-    replay_index_free(&player.index);
+    player_free(player);
 }

@@ -9,5 +9,12 @@
 
 #include "monitor/receiver.h"
 
-/* Returns when the receiver is stopping. */
+struct player;
+
+/* All of these need the receiver's lock. */
+struct player *player_create(struct receiver *receiver);
+/* Reads and shows one frame at most. Returns how long the next turn can wait. */
+int64_t player_take_turn(struct player *player);
+void player_free(struct player *player);
+/* Takes turns until the receiver is stopping. */
 void play_trace(struct receiver *receiver);

@@ -2,6 +2,7 @@
 
 #include "support/clock.h"
 
+#include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -77,10 +78,31 @@ void receiver_name_event(struct receiver *receiver, const struct row *event)
     receiver_notify(receiver, event->level, "%s%s%s", event->who, event->node != 0 ? "  " : "", event->text);
 }
 
-void receiver_go_to(struct receiver *receiver, int64_t time)
+void receiver_ask(struct receiver *receiver, struct replay_request request)
 {
-    receiver->replay.mode = REPLAY_LEAVING;
-    receiver->replay.target = time;
+    if (!requests_add(&receiver->requests, request)) {
+        receiver_notify(receiver, LEVEL_WARNING, "This key was ignored because too many are waiting. Space stops them");
+    }
+}
+
+bool receiver_is_moving(const struct receiver *receiver)
+{
+    return replay_is_moving(&receiver->replay) || requests_first(&receiver->requests) != NULL;
+}
+
+void receiver_toggle_recording(struct receiver *receiver)
+{
+    struct recording *recording = &receiver->recording;
+    struct error error;
+    const bool starting = recording->recorder == NULL;
+    if (!(starting ? recording_start(recording, NULL, &error) : recording_stop(recording, &error))) {
+        receiver_notify(receiver, LEVEL_BAD, "%s", error.message);
+    } else if (starting) {
+        receiver_notify(receiver, LEVEL_PLAIN, "Recording to %s", text_string(&recording->path));
+    } else {
+        receiver_notify(receiver, LEVEL_PLAIN, "Recorded %" PRIu64 " frame%s to %s", recording->frames,
+                        plural(recording->frames), text_string(&recording->path));
+    }
 }
 
 void receiver_dismiss_notice(struct receiver *receiver)

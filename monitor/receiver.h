@@ -4,6 +4,7 @@
 #include "analyzer/trace/source.h"
 #include "monitor/model/line_model.h"
 #include "monitor/model/replay.h"
+#include "monitor/model/requests.h"
 #include "monitor/recording.h"
 
 #include <pthread.h>
@@ -30,7 +31,8 @@ struct receiver {
     uint64_t frames_before;    /* the first one that `model` has had */
     int64_t first_time;        /* of a trace */
     struct query fault_filter; /* for REPLAY_FINDING */
-    struct replay replay;
+    struct replay replay;      /* only the player changes its mode */
+    struct request_queue requests;
     struct recording recording;
     struct link_status link;
     int64_t silence; /* how far the bus or the replay has run past the line's clock */
@@ -52,15 +54,18 @@ void receiver_unlock(struct receiver *receiver);
 
 /* These need the lock. */
 
-/* After a change to `replay`. */
+/* After a key. */
 void receiver_wake(struct receiver *receiver);
 void receiver_accept(struct receiver *receiver, const struct frame *frame);
 /* The present, on the line's clock. */
 int64_t receiver_now(const struct receiver *receiver);
 PRINTF_LIKE(3, 4) void receiver_notify(struct receiver *receiver, enum level level, const char *format, ...);
 void receiver_name_event(struct receiver *receiver, const struct row *event);
-/* Has a replay go to that time and pause there. */
-void receiver_go_to(struct receiver *receiver, int64_t time);
+/* Queues a request to the replay. */
+void receiver_ask(struct receiver *receiver, struct replay_request request);
+/* Whether the replay is moving, or has requests that are not yet done. */
+bool receiver_is_moving(const struct receiver *receiver);
+void receiver_toggle_recording(struct receiver *receiver);
 void receiver_dismiss_notice(struct receiver *receiver);
 /* Dismisses one that has been shown long enough. Over a replay that is not playing, it stays until the next key. */
 void receiver_age_notice(struct receiver *receiver, int64_t host_time);

@@ -1,63 +1,56 @@
 #include "monitor/travel.h"
 
-#include "analyzer/trace/frame_time.h"
+#include "support/clock.h"
 
 #define SKIP_TIME (10 * SECOND)
 
-void travel_to(struct ui *ui, int64_t time)
+/* The lists follow the replay again, unless it has nowhere to go. */
+static void ask(struct ui *ui, struct replay_request request, bool is_forwards)
 {
-    ui->traffic_pager.browsing = ui->events_pager.browsing = false;
-    receiver_go_to(ui->receiver, time);
+    if (!is_forwards || !ui->receiver->ended || receiver_is_moving(ui->receiver)) {
+        ui->traffic_pager.browsing = ui->events_pager.browsing = false;
+    }
+    receiver_ask(ui->receiver, request);
 }
 
-/* Keys that come quickly count from where the last one leads. */
-static int64_t present(const struct ui *ui)
+void act_toggle_replay(struct ui *ui, int which)
 {
-    const struct replay *replay = &ui->receiver->replay;
-    return replay_is_under_way(replay) ? replay->target : receiver_now(ui->receiver);
+    (void)which;
+    const bool stops = replay_has_moved_long(&ui->receiver->replay, clock_read(CLOCK_MONOTONIC));
+    ask(ui, (struct replay_request){stops ? REQUEST_STOP : REQUEST_TOGGLE_PAUSE}, true);
+}
+
+void act_step_replay(struct ui *ui, int which)
+{
+    (void)which;
+    ask(ui, (struct replay_request){REQUEST_STEP}, true);
+}
+
+void act_seek_event(struct ui *ui, int which)
+{
+    (void)which;
+    ask(ui, (struct replay_request){REQUEST_NEXT_EVENT}, true);
 }
 
 void act_skip_time(struct ui *ui, int which)
 {
-    travel_to(ui, present(ui) + (which == 0 ? -SKIP_TIME : SKIP_TIME));
+    ask(ui, (struct replay_request){REQUEST_SKIP, which == 0 ? -SKIP_TIME : SKIP_TIME}, false);
 }
 
 void act_seek_fault(struct ui *ui, int which)
 {
-    struct receiver *receiver = ui->receiver;
-    const bool forwards = which == 1;
-    const bool has_begun = ui->whole->line->load.frames > 0;
-    const int64_t from = has_begun ? present(ui) : -NEVER;
-    const struct query filter = {ui->events_pager.filter.text};
-    const struct row *row = line_model_find_fault(ui->whole, &filter, from, forwards);
-    ui->traffic_pager.browsing = ui->events_pager.browsing = false;
-    if (row != NULL) {
-        receiver_name_event(receiver, row);
-        travel_to(ui, row->frame.time);
-    } else if (forwards) {
-        receiver->fault_filter = filter;
-        receiver->replay.mode = REPLAY_FINDING;
-        receiver->replay.target = from;
-    } else {
-        receiver_notify(receiver, LEVEL_WARNING, "No fault or finding comes before this time");
-    }
+    const enum replay_request_kind kind = which == 0 ? REQUEST_PREVIOUS_FAULT : REQUEST_NEXT_FAULT;
+    ask(ui, (struct replay_request){kind, .filter = {ui->events_pager.filter.text}}, false);
 }
 
 void travel_to_typed(struct ui *ui, const char *typed)
 {
-    struct receiver *receiver = ui->receiver;
-    const int64_t start_time = receiver->facts.start_time;
-    const int64_t first_time = receiver->first_time;
-    struct time_window window = {0};
-    if (!time_bound_parse(typed, &window.from)) {
-        receiver_notify(receiver, LEVEL_WARNING, "'%s' is no time; type 03:12, 03:12:07.5, 2026-03-05 03:12 or seconds",
+    struct replay_request request = {REQUEST_TYPED_TIME};
+    if (!time_bound_parse(typed, &request.typed)) {
+        receiver_notify(ui->receiver, LEVEL_WARNING, "'%s' is not a time. Type 03:12, 2026-03-05 03:12:07.5 or seconds",
                         typed);
         return;
     }
-    if (time_window_needs_date(&window) && frame_unix_time(start_time, first_time) == 0) {
-        receiver_notify(receiver, LEVEL_WARNING, "This recording does not hold the time of day; type seconds");
-        return;
-    }
-    window.from.kind = window.from.kind == BOUND_SECONDS ? BOUND_FROM_START : window.from.kind; /* as they are shown */
-    travel_to(ui, time_window_place(&window, start_time, first_time).first);
+    request.typed.kind = request.typed.kind == BOUND_SECONDS ? BOUND_FROM_START : request.typed.kind; /* as shown */
+    ask(ui, request, false);
 }

@@ -51,7 +51,9 @@ const struct traffic *ui_traffic(const struct ui *ui)
 void ui_hold(struct ui *ui)
 {
     if (ui_is_replay(ui)) {
-        ui->receiver->replay.mode = REPLAY_PAUSED;
+        if (ui->receiver->replay.mode == REPLAY_PLAYING || requests_first(&ui->receiver->requests) != NULL) {
+            receiver_ask(ui->receiver, (struct replay_request){REQUEST_PAUSE});
+        }
     } else if (ui->held == NULL) {
         ui->held = traffic_copy(ui->model->traffic);
     }

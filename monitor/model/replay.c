@@ -6,6 +6,7 @@
 
 /* A replay that could not keep up, or was suspended, goes on from where it is and does not race to catch up. */
 #define GREATEST_LAG SECOND
+#define LONG_MOVE SECOND
 #define LONGEST_WAIT (3600 * SECOND)
 
 static const double speeds[] = {0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 50, 100, 1000, INFINITY};
@@ -49,9 +50,14 @@ void replay_passed(struct replay *replay, int64_t frame_time, bool has_event)
     }
 }
 
-bool replay_is_under_way(const struct replay *replay)
+bool replay_is_moving(const struct replay *replay)
 {
-    return replay->mode == REPLAY_LEAVING || replay->mode == REPLAY_JUMPING;
+    return replay->mode != REPLAY_PLAYING && replay->mode != REPLAY_PAUSED;
+}
+
+bool replay_has_moved_long(const struct replay *replay, int64_t wall)
+{
+    return replay_is_moving(replay) && wall - replay->departure >= LONG_MOVE;
 }
 
 void replay_toggle_pause(struct replay *replay)
@@ -59,9 +65,9 @@ void replay_toggle_pause(struct replay *replay)
     replay->mode = replay->mode == REPLAY_PAUSED ? REPLAY_PLAYING : REPLAY_PAUSED;
 }
 
-void replay_step(struct replay *replay)
+void replay_step(struct replay *replay, uint64_t frames)
 {
-    replay->steps = replay->mode == REPLAY_STEPPING ? replay->steps + 1 : 1;
+    replay->steps = frames;
     replay->mode = REPLAY_STEPPING;
 }
 

@@ -22,6 +22,7 @@ struct replay {
     double speed; /* infinite for as fast as frames can be read */
     uint64_t steps;
     int64_t target;
+    int64_t departure; /* of the last move, on the host's clock */
     bool started;
     int64_t position; /* in the trace's time... */
     int64_t wall;     /* ...at this time of the host */
@@ -34,9 +35,11 @@ int64_t replay_wait(const struct replay *replay, int64_t frame_time);
 /* Says that a frame was shown, and whether an event came with it. */
 void replay_passed(struct replay *replay, int64_t frame_time, bool has_event);
 
-/* Whether it is on its way to `target`. */
-bool replay_is_under_way(const struct replay *replay);
+/* Whether it is on its way to a place where it will pause. */
+bool replay_is_moving(const struct replay *replay);
+/* Whether the user has had time to see that it is moving, and so means to stop it with the pause key. */
+bool replay_has_moved_long(const struct replay *replay, int64_t wall);
 void replay_toggle_pause(struct replay *replay);
-void replay_step(struct replay *replay);
+void replay_step(struct replay *replay, uint64_t frames);
 /* To the next of the usual speeds, up or down. */
 void replay_change_speed(struct replay *replay, bool faster);

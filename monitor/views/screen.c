@@ -25,10 +25,10 @@ static struct label replay_label(const struct receiver *receiver)
 {
     const struct replay *replay = &receiver->replay;
     const struct label speed = isfinite(replay->speed) ? label_format("×%g", replay->speed) : label_format("max");
-    if (receiver->ended && replay->mode != REPLAY_LEAVING) {
+    if (receiver->ended && !receiver_is_moving(receiver)) {
         return label_format(receiver->failed ? " FAILED " : " END ");
     }
-    if (replay->mode == REPLAY_SEEKING || replay->mode == REPLAY_FINDING || replay_is_under_way(replay)) {
+    if (receiver_is_moving(receiver)) {
         return label_format(" SEEKING ");
     }
     return label_format(replay->mode == REPLAY_PAUSED ? " PAUSED %s " : " %s ", speed.text);

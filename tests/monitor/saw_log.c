@@ -64,3 +64,20 @@ void replay_saw_log_to_end(int width, int height)
     replay_saw_log(width, height, "--speed max");
     AWAIT("saw.log .* END");
 }
+
+void write_shift_log(void)
+{
+    struct text log = {0};
+    text_append(&log, "(1700000000.000000) can0 60A#230018019A010040\n(1700000000.000000) can0 58A#6000180100000000\n");
+    for (int tick = 0; tick < 6000; tick++) {
+        const int second = tick / 10;
+        const int bits = second == 100 || second == 500 ? 0x10 : 0x01 | (second == 300 ? 0x20 : 0);
+        const int speed = second < 300 ? 0x10 : 0x20;
+        text_format(&log, "(%d.%d00000) can0 080#\n", 1700000000 + second, tick % 10);
+        text_format(&log, "(%d.%d00000) can0 19A#%02X10%02X%02X0000\n", 1700000000 + second, tick % 10, bits,
+                    tick & 0xFF, tick >> 8);
+        text_format(&log, "(%d.%d00000) can0 28A#0000000000%02X0000\n", 1700000000 + second, tick % 10, speed);
+    }
+    write_file("shift.log", text_string(&log));
+    text_free(&log);
+}

@@ -13,3 +13,9 @@ void write_saw_log(void);
 void replay_saw_log(int width, int height, const char *options);
 /* Replays it at full speed and waits for its end. */
 void replay_saw_log_to_end(int width, int height);
+/*
+ * Writes shift.log: ten minutes from 22:13:20 UTC, in which the saw's counter is the tenths of a second since then. Its
+ * TPDO 1 is first moved to 19Ah. It has a fault from 100 to 101 s and from 500 to 501 s, and an alarm from 300 to 301
+ * s.
+ */
+void write_shift_log(void);

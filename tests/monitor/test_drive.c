@@ -37,7 +37,10 @@ static void a_first_cut_and_the_stop_key(void)
     await_start();
     switch_program_on();
     tmux_press("Down Down Down Enter");
-    EXPECT_SHOWS(AWAIT("cutting[▲▼]"), "^ Space STOP .*q Quit");
+    tmux_press("Tab Tab"); /* the event stays, but the mark on the bit lasts only 3 s */
+    AWAIT("\\+cutting");
+    tmux_press("Tab");
+    EXPECT_SHOWS(AWAIT("Control 000[19]h"), "^ Space STOP .*q Quit");
     tmux_press("End Enter");
     EXPECT_SHOWS(AWAIT("Esc Cancel"), "^ Space STOP ");
     tmux_press("Space");

@@ -30,11 +30,10 @@ static void a_replay_keeps_its_pace_when_time_steps_back(void)
     EXPECT_INT(replay_wait(&replay, 5 * SECOND + 20 * MILLISECOND) / MILLISECOND, 20);
 }
 
-static void steps_add_up_and_speeds_have_ends(void)
+static void steps_are_counted_and_speeds_have_ends(void)
 {
     struct replay replay = {.speed = 3};
-    replay_step(&replay);
-    replay_step(&replay);
+    replay_step(&replay, 2);
     replay_passed(&replay, 0, false);
     EXPECT_INT(replay_wait(&replay, 3600 * SECOND), 0);
     replay_passed(&replay, 3600 * SECOND, false);
@@ -170,7 +169,7 @@ static void a_flood_of_identifiers_is_bounded_and_counted(void)
 const struct test_case test_cases[] = {
     TEST(a_replay_follows_the_clock_at_its_speed),
     TEST(a_replay_keeps_its_pace_when_time_steps_back),
-    TEST(steps_add_up_and_speeds_have_ends),
+    TEST(steps_are_counted_and_speeds_have_ends),
     TEST(a_notice_expires_unless_the_replay_stands_still),
     TEST(queries_combine_words),
     TEST(a_long_text_is_cut_between_characters),

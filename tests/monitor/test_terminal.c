@@ -77,7 +77,8 @@ static void suspends_and_resumes(void)
     tmux_start(80, 24,
                "set -m; before=$(stty -g); cia420 monitor --bus sim:line\n"
                "[[ $(stty -g) == \"$before\" ]] && echo 'modes as before'; read -r; fg");
-    AWAIT("q Quit");
+    AWAIT("coextruder-advanced 4");
+    AWAIT("corrugator 6");
     tmux_press("C-z");
     expect_restored("modes as before");
     tmux_press("Enter");

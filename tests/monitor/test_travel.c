@@ -1,25 +1,4 @@
-#include "tests/harness/tmux.h"
-
-/*
- * Ten minutes from 22:13:20 UTC, in which the saw's counter is the tenths of a second since then. Its TPDO 1 is first
- * moved to 19Ah. It has a fault from 100 to 101 s and from 500 to 501 s, and an alarm from 300 to 301 s.
- */
-static void write_shift_log(void)
-{
-    struct text log = {0};
-    text_append(&log, "(1700000000.000000) can0 60A#230018019A010040\n(1700000000.000000) can0 58A#6000180100000000\n");
-    for (int tick = 0; tick < 6000; tick++) {
-        const int second = tick / 10;
-        const int bits = second == 100 || second == 500 ? 0x10 : 0x01 | (second == 300 ? 0x20 : 0);
-        const int speed = second < 300 ? 0x10 : 0x20;
-        text_format(&log, "(%d.%d00000) can0 080#\n", 1700000000 + second, tick % 10);
-        text_format(&log, "(%d.%d00000) can0 19A#%02X10%02X%02X0000\n", 1700000000 + second, tick % 10, bits,
-                    tick & 0xFF, tick >> 8);
-        text_format(&log, "(%d.%d00000) can0 28A#0000000000%02X0000\n", 1700000000 + second, tick % 10, speed);
-    }
-    write_file("shift.log", text_string(&log));
-    text_free(&log);
-}
+#include "tests/monitor/saw_log.h"
 
 static void replay(const char *arguments)
 {
@@ -107,7 +86,7 @@ static void says_why_it_cannot_go_there(void)
     tmux_press("<");
     AWAIT("A pipe cannot be read again");
     go_to("noon");
-    AWAIT("'noon' is no time");
+    AWAIT("'noon' is not a time");
 }
 
 static void trends_span_the_recording_and_overlay(void)
