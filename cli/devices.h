@@ -1,4 +1,4 @@
-/* The --device option: which node is which machine. */
+/* The options --device and --name: which node is which machine, and what the user calls it. */
 #pragma once
 
 #include "analyzer/decoder/decoder.h"
@@ -6,14 +6,21 @@
 
 struct device_settings {
     struct string_list devices;
+    struct string_list names;
     const char *line_file; /* command_execute() has already turned it into options */
 };
 
 extern const struct option_spec device_options[];
+/* For the same settings, in a command that shows nodes by name. */
+extern const struct option_spec name_options[];
 
 struct devices {
     struct named_device nodes[NODE_ID_MAX + 1]; /* by node-ID; `profile` is NULL for a node that is not named */
+    const char *names[NODE_ID_MAX + 1];         /* from --name, or NULL; they belong to the settings */
 };
+
+/* False, with the cause, if the text cannot be the name of a node. */
+bool devices_check_name(const char *name, struct error *error);
 
 /*
  * Reads each N=P|FILE, and says on standard error which profile it recognised in a description and why.

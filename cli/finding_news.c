@@ -35,10 +35,12 @@ const struct finding *finding_news_next(struct finding_news *news, struct rule_e
 void finding_news_say(struct text *text, const struct finding *finding)
 {
     struct run *run = run_create(RUN_TRAFFIC, "bus");
+    run->node_names[finding->place.node] =
+        decoder_node(finding->context->line->decoder, finding->place.node)->user_name;
     const struct result *result = finding_report(run, finding->check, finding, NULL);
     say_location(text, run, result);
     say(text, "%s: ", result_status(result));
-    say_statement(text, result);
+    say_statement(text, run, result);
     say(text, " [%s]", result->check->id);
     run_free(run);
 }

@@ -1,5 +1,6 @@
 #include "cli/line_file.h"
 
+#include "cli/devices.h"
 #include "profiles/catalog.h"
 #include "support/suggest.h"
 #include "support/text_file.h"
@@ -23,7 +24,7 @@ struct line_reader {
 static bool is_setting(const struct option_spec *spec)
 {
     return spec->kind == OPTION_DURATION || spec->kind == OPTION_INTEGER || strcmp(spec->name, "bus") == 0 ||
-           strcmp(spec->name, "bitrate") == 0 || strcmp(spec->name, "device") == 0;
+           strcmp(spec->name, "bitrate") == 0 || strcmp(spec->name, "device") == 0 || strcmp(spec->name, "name") == 0;
 }
 
 static const struct option_spec *find_setting(const struct option_group *groups, struct suggestion *key)
@@ -58,12 +59,32 @@ static bool is_builtin(const char *name)
     return strpbrk(name, "./") == NULL && catalog_knows(name);
 }
 
+/* False unless the line begins with a node-ID and goes on after it. */
+static bool take_node(struct text_line *line, int64_t *node)
+{
+    return parse_integer(text_line_take_word(line), node) && *node >= 1 && *node <= NODE_ID_MAX &&
+           line->text[0] != '\0';
+}
+
+/* "10 Big saw" as "10=Big saw". */
+static bool read_name(const struct line_reader *reader, struct text_line *line, const char **value, struct error *error)
+{
+    int64_t node = 0;
+    struct error cause;
+    if (!take_node(line, &node)) {
+        return text_line_error(line, error, "'name' takes a node-ID from 1 to %d and a name, as in 'name 10 Big saw'",
+                               NODE_ID_MAX);
+    }
+    *value = arena_format(&reader->given->arena, "%d=%s", (int)node, line->text);
+    return devices_check_name(line->text, &cause) || text_line_error(line, error, "%s", cause.message);
+}
+
 /* "10 saw.eds" as "10=FOLDER/saw.eds". `*value` is NULL for a node that the command line names. */
 static bool read_device(const struct line_reader *reader, struct text_line *line, const char **value,
                         struct error *error)
 {
     int64_t node = 0;
-    if (!parse_integer(text_line_take_word(line), &node) || node < 1 || node > NODE_ID_MAX || line->text[0] == '\0') {
+    if (!take_node(line, &node)) {
         return text_line_error(line, error,
                                "'device' takes a node-ID from 1 to %d and a profile or file, as in "
                                "'device 10 saw'",
@@ -110,13 +131,14 @@ static bool read_setting(void *context, struct text_line *line, struct error *er
     struct suggestion key = {.typed = text_line_take_word(line)};
     const char *value = line->text;
     if (find_setting(reader->use->known, &key) == NULL) {
-        return text_line_error(line, error, "'%s' is not bus, bitrate, device or a tolerance of 'analyze'%s", key.typed,
-                               suggestion_hint(&key).text);
+        return text_line_error(line, error, "'%s' is not bus, bitrate, device, name or a tolerance of 'analyze'%s",
+                               key.typed, suggestion_hint(&key).text);
     }
     if (value[0] == '\0') {
         return text_line_error(line, error, "'%s' needs a value", key.typed);
     }
-    if (strcmp(key.typed, "device") == 0 && !read_device(reader, line, &value, error)) {
+    if ((strcmp(key.typed, "device") == 0 && !read_device(reader, line, &value, error)) ||
+        (strcmp(key.typed, "name") == 0 && !read_name(reader, line, &value, error))) {
         return false;
     }
     char *option = value != NULL ? arena_format(&reader->given->arena, "--%s=%s", key.typed, value) : NULL;
@@ -142,7 +164,7 @@ bool line_file_read(const char *path, const struct line_file_use *use, struct pa
 }
 
 bool line_file_write(const char *path, const char *bus, uint32_t bit_rate, const char *const profiles[NODE_ID_MAX + 1],
-                     struct error *error)
+                     const char *const *names, struct error *error)
 {
     struct text text = {0};
     text_append(&text, "format 1\n");
@@ -155,6 +177,9 @@ bool line_file_write(const char *path, const char *bus, uint32_t bit_rate, const
     for (unsigned node = 1; node <= NODE_ID_MAX; node++) {
         if (profiles[node] != NULL) {
             text_format(&text, "device %u %s\n", node, profiles[node]);
+        }
+        if (names != NULL && names[node] != NULL) {
+            text_format(&text, "name %u %s\n", node, names[node]);
         }
     }
     FILE *stream = fopen(path, "wx");

@@ -1,5 +1,4 @@
-/* A line file: the bus, the devices and the tolerances of one line, in place of their options. See docs/recording.md.
- */
+/* A line file holds the bus, devices, names and tolerances of one line. See docs/recording.md. */
 #pragma once
 
 #include "canopen/frame.h"
@@ -18,6 +17,7 @@ struct line_file_use {
  */
 bool line_file_read(const char *path, const struct line_file_use *use, struct parsed_arguments *given,
                     struct string_list *options, struct error *error);
-/* `bus` and each profile may be NULL, and the rate 0. It replaces no file, since users edit theirs. */
+/* `names` is by node-ID too. It, `bus` and each profile or name may be NULL, and the rate 0. It replaces no file, since
+ * users edit theirs. */
 bool line_file_write(const char *path, const char *bus, uint32_t bit_rate, const char *const profiles[NODE_ID_MAX + 1],
-                     struct error *error);
+                     const char *const *names, struct error *error);

@@ -94,8 +94,8 @@ static void review_word(struct record_triggers *triggers, const struct line_node
         if ((risen >> number & 1) != 0 && bit->name != NULL &&
             ((triggers->on_fault && bit->kind == BIT_FAULT) || is_named(triggers, node->id, bit->name))) {
             triggers->fire(triggers->context, bit->name,
-                           label_format("node %u: the %s bit %s rose%s", node->id, word_kind_name(kind), bit->name,
-                                        bit->inferred ? " (its position is inferred)" : "")
+                           label_format("%s: the %s bit %s rose%s", node_label(node->facts).text, word_kind_name(kind),
+                                        bit->name, bit->inferred ? " (its position is inferred)" : "")
                                .text);
         }
     }
@@ -112,9 +112,11 @@ void record_triggers_review(struct record_triggers *triggers, struct rule_engine
         stops->total != triggers->stop_count && stops->count > 0 ? stops->items[stops->count - 1] : NULL;
     triggers->stop_count = stops->total;
     if (triggers->on_stop && stop != NULL && !stop->was_there_first) {
-        triggers->fire(
-            triggers->context, "stop",
-            label_format("node %u: production stopped: %s", stop->node, hindrance_words(stop->reason)->event).text);
+        triggers->fire(triggers->context, "stop",
+                       label_format("%s: production stopped: %s",
+                                    node_label(stops->line->nodes[stop->node]->facts).text,
+                                    hindrance_words(stop->reason)->event)
+                           .text);
     }
     for (const struct finding *finding; (finding = finding_news_next(&triggers->news, engine)) != NULL;) {
         const bool fails = finding_verdict(finding) == VERDICT_FAIL;

@@ -159,6 +159,12 @@ struct series *run_add_series(struct run *run, enum series_kind kind, const char
     return series;
 }
 
+struct label run_node_label(const struct run *run, uint8_t node)
+{
+    const char *name = node <= NODE_ID_MAX ? run->node_names[node] : NULL;
+    return name != NULL ? label_format("%s (node %u)", name, node) : label_format("node %u", node);
+}
+
 struct label run_date_label(const struct run *run, int64_t time)
 {
     return run->date_origin != 0 ? frame_date_text(run->date_origin, time, 3) : (struct label){""};

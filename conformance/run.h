@@ -152,8 +152,9 @@ struct run {
     const char *profile_reason; /* why that one, or NULL */
     const char *command;        /* repeats the run; "--only ID" may be appended */
     int64_t duration;
-    int64_t time_origin; /* evidence frames are shown relative to this */
-    int64_t date_origin; /* its Unix time; 0 if the frames have no date */
+    int64_t time_origin;                     /* evidence frames are shown relative to this */
+    int64_t date_origin;                     /* its Unix time; 0 if the frames have no date */
+    const char *node_names[NODE_ID_MAX + 1]; /* the user's, or NULL */
     struct selection selection;
     RUN_LIST(struct result *) results;
     RUN_LIST(struct property) properties;
@@ -204,6 +205,9 @@ void run_name_product(struct run *run, const char *name, size_t size);
 void run_list_clauses(struct run *run, const struct profile *profile);
 /* The run owns the series. */
 struct series *run_add_series(struct run *run, enum series_kind kind, const char *name, const char *unit);
+
+/* "node 10", or with the user's name "Big saw (node 10)". */
+struct label run_node_label(const struct run *run, uint8_t node);
 
 /* These take a time from the start. "7927.001 s (03:12:07.001)", or only the seconds where there is no date. */
 struct label run_time_label(const struct run *run, int64_t time);

@@ -142,7 +142,7 @@ static void print_result(const struct console *console, const struct run *run, c
     say_location(console->out, run, result);
     set_colour(console, PLAIN);
     paint(console, result->waiver != NULL ? CYAN : verdict_colours[result->verdict], "%s: ", result_status(result));
-    say_statement(console->out, result);
+    say_statement(console->out, run, result);
     paint(console, FAINT, " [%s]", result->check->id);
     end_line(console);
     if (result_is_finding(result)) {
@@ -206,7 +206,7 @@ static void print_timing(const struct console *console, const struct run *run)
     for (size_t i = 0; i < run->series.count; i++) {
         if (series_has_statistics(run->series.items[i])) {
             width = (int)later(later(width, LEAST_NAME_WIDTH),
-                               (int64_t)strlen(series_label(run, run->series.items[i]).text));
+                               (int64_t)utf8_count(series_label(run, run->series.items[i]).text));
         }
     }
     if (width == 0) {
@@ -219,9 +219,10 @@ static void print_timing(const struct console *console, const struct run *run)
         const struct series *series = run->series.items[i];
         const struct summary *summary = &series->summary;
         if (series_has_statistics(series)) {
+            const struct label name = series_label(run, series);
             const struct label limits = series_limits_label(series);
-            say(console->out, "  %-*s %8" PRIu64 " %9.3f %9.3f %9.3f %9.3f  %s", width, series_label(run, series).text,
-                summary->count, to_milliseconds(summary->minimum), to_milliseconds(summary->median),
+            say(console->out, "  %-*s %8" PRIu64 " %9.3f %9.3f %9.3f %9.3f  %s", padded_width(name.text, width),
+                name.text, summary->count, to_milliseconds(summary->minimum), to_milliseconds(summary->median),
                 to_milliseconds(summary->percentile99), to_milliseconds(summary->maximum),
                 limits.text[0] != '\0' ? limits.text : "-");
             end_line(console);
@@ -254,7 +255,7 @@ static void print_event(const struct console *console, const struct run *run, co
 {
     say(console->out, "%s%s", run->date_origin != 0 ? "  " : "", run_clock_label(run, event->time).text);
     say(console->out, "  %10.3f s  %-8s  ", to_seconds(event->time),
-        event->node != 0 ? label_format("node %u", event->node).text : "");
+        event->node != 0 ? run_node_label(run, event->node).text : "");
     paint(console, event->tone == VERDICT_PASS ? PLAIN : verdict_colours[event->tone], "%s", event->text);
     end_line(console);
 }

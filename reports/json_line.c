@@ -79,8 +79,23 @@ static void put_production(struct json_writer *writer, const struct run *run)
     json_end(writer, "]");
 }
 
+static void put_node_names(struct json_writer *writer, const struct run *run)
+{
+    json_begin(writer, "node_names", "[");
+    for (unsigned node = 1; node <= NODE_ID_MAX; node++) {
+        if (run->node_names[node] != NULL) {
+            json_begin(writer, NULL, "{");
+            json_put_integer(writer, "node", node);
+            json_put_string(writer, "name", run->node_names[node]);
+            json_end(writer, "}");
+        }
+    }
+    json_end(writer, "]");
+}
+
 void json_put_line(struct json_writer *writer, const struct run *run)
 {
+    put_node_names(writer, run);
     put_stops(writer, run);
     put_production(writer, run);
     put_cuts(writer, run);

@@ -90,7 +90,7 @@ static void put_details(struct junit *junit, const struct result *result)
     struct text details = {0};
     say_location(&details, junit->run, result);
     say(&details, "%s: ", result_status(result));
-    say_statement(&details, result);
+    say_statement(&details, junit->run, result);
     text_append(&details, "\n");
     if (result_is_finding(result)) {
         say(&details, "rule:     %s", result->check->title);

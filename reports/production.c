@@ -30,16 +30,16 @@ struct label length_label(double millimetres)
     return isnan(millimetres) ? label_format("-") : label_format("%.1f", millimetres);
 }
 
-static struct label name_of(const struct figure *figure)
+static struct label name_of(const struct run *run, const struct figure *figure)
 {
-    return label_format("node %u %s", figure->node, figure->name);
+    return label_format("%s %s", run_node_label(run, figure->node).text, figure->name);
 }
 
 static int name_width(const struct run *run)
 {
     int64_t width = (int64_t)strlen(PRODUCTION_TITLE);
     for (size_t i = 0; i < run->production.count; i++) {
-        width = later(width, (int64_t)strlen(name_of(&run->production.items[i]).text));
+        width = later(width, (int64_t)utf8_count(name_of(run, &run->production.items[i]).text));
     }
     return (int)width;
 }
@@ -55,8 +55,9 @@ void say_production(struct text *text, const struct run *run)
     for (size_t i = 0; i < run->production.count; i++) {
         const struct figure *figure = &run->production.items[i];
         const struct figure_cells cells = figure_cells(figure);
-        say(text, "  " FIGURE_ROW "%s%s", width, name_of(figure).text, cells.low.text, cells.mean.text, cells.high.text,
-            figure->unit[0] != '\0' ? "  " : "", figure->unit);
+        const struct label name = name_of(run, figure);
+        say(text, "  " FIGURE_ROW "%s%s", padded_width(name.text, width), name.text, cells.low.text, cells.mean.text,
+            cells.high.text, figure->unit[0] != '\0' ? "  " : "", figure->unit);
         text_append(text, "\n");
     }
 }

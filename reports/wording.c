@@ -25,6 +25,11 @@ void say(struct text *text, const char *format, ...)
     va_end(arguments);
 }
 
+int padded_width(const char *string, int columns)
+{
+    return columns + (int)(strlen(string) - utf8_count(string));
+}
+
 const char *party_prefix(const struct result *result)
 {
     static const char *const prefixes[PARTY_COUNT] = {"", "master: ", "bus: "};
@@ -38,7 +43,7 @@ void say_location(struct text *text, const struct run *run, const struct result 
     } else if (party_prefix(result)[0] != '\0') {
         say(text, "%s", party_prefix(result));
     } else if (run->kind != RUN_FILE && result->place.node != 0) {
-        say(text, "node %u: ", result->place.node);
+        say(text, "%s: ", run_node_label(run, result->place.node).text);
     } else {
         say(text, "%s: ", run->subject);
     }
@@ -68,10 +73,10 @@ static void say_basis(struct text *text, const struct result *result)
     }
 }
 
-void say_statement(struct text *text, const struct result *result)
+void say_statement(struct text *text, const struct run *run, const struct result *result)
 {
     if (party_prefix(result)[0] != '\0' && result->place.node != 0) {
-        say(text, "node %u: ", result->place.node);
+        say(text, "%s: ", run_node_label(run, result->place.node).text);
     }
     if (result->place.index != 0) {
         say(text, "%s ", place_label(result->place).text);
@@ -187,7 +192,7 @@ bool say_parties(struct text *text, const struct run *run)
     }
     for (size_t i = 0; i < count; i++) {
         say(text, "%s%s (%s)", i == 0 ? "By party: " : "; ",
-            parties[i].node != 0 ? label_format("node %u", parties[i].node).text : party_name(parties[i].party),
+            parties[i].node != 0 ? run_node_label(run, parties[i].node).text : party_name(parties[i].party),
             findings_label(parties[i].verdicts).text);
     }
     return true;
@@ -211,10 +216,19 @@ struct label evidence_time_label(const struct run *run, const struct frame *fram
     return label_format("%.6f", to_seconds(frame->time - run->time_origin));
 }
 
+struct label node_cell_label(const struct run *run, uint8_t node)
+{
+    if (node == 0) {
+        return (struct label){""};
+    }
+    return run->node_names[node] != NULL ? label_format("%u %s", node, run->node_names[node])
+                                         : label_format("%u", node);
+}
+
 struct label series_label(const struct run *run, const struct series *series)
 {
     if (run->kind == RUN_TRAFFIC && series->node != 0) {
-        return label_format("node %u %s", series->node, series->name);
+        return label_format("%s %s", run_node_label(run, series->node).text, series->name);
     }
     /* A name may be worded for the middle of a sentence. */
     const size_t article = strncasecmp(series->name, "the ", strlen("the ")) == 0 ? strlen("the ") : 0;

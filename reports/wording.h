@@ -7,12 +7,15 @@
 PRINTF_LIKE(2, 3) void say(struct text *text, const char *format, ...);
 PRINTF_LIKE(2, 0) void say_list(struct text *text, const char *format, va_list arguments);
 
+/* The width that makes "%-*s" fill that many columns, although it counts bytes. */
+int padded_width(const char *string, int columns);
+
 /* "master: " or "bus: " for a finding that is not the device's, else "". */
 const char *party_prefix(const struct result *result);
 /* "saw.eds:212: ", "node 10: ", "master: ", or the subject and a colon. */
 void say_location(struct text *text, const struct run *run, const struct result *result);
 /* "6005:00 the message (and 2 more like it) (CiA 420-4, 6.6)". */
-void say_statement(struct text *text, const struct result *result);
+void say_statement(struct text *text, const struct run *run, const struct result *result);
 /* The command that runs this result's check again, or nothing if the run has no command. */
 void say_repeat_command(struct text *text, const struct run *run, const struct result *result);
 /* "6006:00, 6007:00": the other objects that the result stands for, or nothing. */
@@ -35,6 +38,8 @@ struct label tally_label(struct tally tally);
 struct label conclusions_label(const struct report *report);
 /* Seconds from the run's origin, or "-" for a frame without a time. */
 struct label evidence_time_label(const struct run *run, const struct frame *frame);
+/* For a column of nodes: "10", "10 Big saw", or "" for 0. */
+struct label node_cell_label(const struct run *run, uint8_t node);
 /* Its name, after the node where a run covers several. */
 struct label series_label(const struct run *run, const struct series *series);
 bool series_has_statistics(const struct series *series);

@@ -81,6 +81,12 @@ void decoder_name_node(struct decoder *decoder, uint8_t id, const struct named_d
     routes_follow_node(&decoder->routes, node);
 }
 
+void decoder_set_user_name(struct decoder *decoder, uint8_t id, const char *name)
+{
+    decoder->nodes[id].facts.user_name = name;
+    node_refresh_name(&decoder->nodes[id].facts);
+}
+
 void decoder_guess_profiles(struct decoder *decoder)
 {
     if (decoder->guesser == NULL) {
@@ -105,6 +111,7 @@ void decoder_take_profiles(struct decoder *decoder, const struct decoder *other)
     for (unsigned id = 1; id <= NODE_ID_MAX; id++) {
         const struct node *known = &other->nodes[id];
         struct node *node = &decoder->nodes[id];
+        decoder_set_user_name(decoder, (uint8_t)id, known->facts.user_name);
         if (known->facts.profile != NULL) {
             routes_forget_node(&decoder->routes, (uint8_t)id);
             node->facts.dictionary = known->facts.dictionary;

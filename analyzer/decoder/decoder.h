@@ -18,6 +18,8 @@ void decoder_free(struct decoder *decoder);
  * `device`. Its profile and dictionary must outlive the decoder.
  */
 void decoder_name_node(struct decoder *decoder, uint8_t id, const struct named_device *device);
+/* The name that a user has given to the node: printable, of at most LONGEST_USER_NAME bytes. It is not copied. */
+void decoder_set_user_name(struct decoder *decoder, uint8_t id, const char *name);
 
 /* From now on, a node of which nothing is known may get a profile from its PDOs. */
 void decoder_guess_profiles(struct decoder *decoder);

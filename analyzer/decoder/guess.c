@@ -90,8 +90,7 @@ void guess_name_master(struct node nodes[NODE_ID_MAX + 1], uint8_t master)
         struct node_facts *facts = &nodes[id].facts;
         if (facts->profile == NULL && facts->is_master != (id == master)) {
             facts->is_master = id == master;
-            snprintf(facts->name, sizeof facts->name, "%s %u", facts->is_master ? "master" : "node", id);
-            facts->name_length = (uint8_t)strlen(facts->name);
+            node_refresh_name(facts);
         }
     }
 }

@@ -163,6 +163,10 @@ enum profile_origin {
     ORIGIN_GUESSED,    /* from the lengths and values of its PDOs, which is less sure still */
 };
 
+enum {
+    LONGEST_USER_NAME = 32, /* in bytes */
+};
+
 /* What is known of a node. */
 struct node_facts {
     uint8_t id;
@@ -175,7 +179,8 @@ struct node_facts {
     bool has_control;
     uint32_t control; /* the control word last sent to it */
     uint8_t name_length;
-    char name[48]; /* "saw 10", or "node 10" */
+    char name[48];         /* "saw 10", "node 10", or with the user's name "Big saw (node 10)" */
+    const char *user_name; /* "Big saw", or NULL */
 };
 
 struct message {

@@ -56,16 +56,26 @@ static void add_stated_pdos(struct node *node)
     }
 }
 
+void node_refresh_name(struct node_facts *facts)
+{
+    if (facts->user_name != NULL) {
+        snprintf(facts->name, sizeof facts->name, "%.*s (node %u)", LONGEST_USER_NAME, facts->user_name, facts->id);
+    } else if (facts->profile != NULL && facts->profile->words[WORD_STATUS].index != 0) {
+        snprintf(facts->name, sizeof facts->name, "%.40s %u", facts->profile->name, facts->id);
+    } else {
+        snprintf(facts->name, sizeof facts->name, "%s %u", facts->is_master ? "master" : "node", facts->id);
+    }
+    facts->name_length = (uint8_t)strlen(facts->name);
+}
+
 void node_set_profile(struct node *node, const struct profile *profile, enum profile_origin origin)
 {
     struct node_facts *facts = &node->facts;
-    const bool names_a_machine = profile != NULL && profile->words[WORD_STATUS].index != 0;
     facts->profile = profile;
     facts->origin = profile != NULL ? origin : ORIGIN_NONE;
     facts->is_master = false;
     facts->has_control = false;
-    snprintf(facts->name, sizeof facts->name, "%.40s %u", names_a_machine ? profile->name : "node", facts->id);
-    facts->name_length = (uint8_t)strlen(facts->name);
+    node_refresh_name(facts);
     node_refresh_pdos(node);
     add_stated_pdos(node);
 }
@@ -79,6 +89,7 @@ void node_clear(struct node *node, uint8_t id)
     free(node->pdos);
     free(node->observations.items);
     free(node->sdo);
-    *node = (struct node){.facts = {.id = id, .state = NMT_STATE_UNKNOWN, .reason = node->reason}};
+    *node = (struct node){
+        .facts = {.id = id, .state = NMT_STATE_UNKNOWN, .reason = node->reason, .user_name = node->facts.user_name}};
     node_set_profile(node, NULL, ORIGIN_NONE);
 }

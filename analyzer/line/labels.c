@@ -21,6 +21,11 @@ struct label bit_label(const struct profile_word *word, unsigned bit)
     return label_of_text(&text);
 }
 
+struct label node_label(const struct node_facts *facts)
+{
+    return facts->user_name != NULL ? label_format("%s", facts->name) : label_format("node %u", facts->id);
+}
+
 struct label variable_label(const struct variable *variable)
 {
     return label_format("%s%s", variable->name, variable->inferred ? "?" : "");

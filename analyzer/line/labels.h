@@ -7,6 +7,8 @@
 struct label span_label(int64_t duration);
 /* "ready", or "reserved14"; without the mark of inference. */
 struct label bit_label(const struct profile_word *word, unsigned bit);
+/* "node 10", or with the user's name "Big saw (node 10)". */
+struct label node_label(const struct node_facts *facts);
 /* Its name, with a "?" if it is inferred. */
 struct label variable_label(const struct variable *variable);
 

@@ -38,6 +38,7 @@ static const struct option_spec options[] = {
 
 static const struct option_group groups[] = {
     {device_options, offsetof(struct analyze_settings, devices)},
+    {name_options, offsetof(struct analyze_settings, devices)},
     {options, 0},
     {source_options, offsetof(struct analyze_settings, source)},
     {bus_options, offsetof(struct analyze_settings, source.bus)},
@@ -191,7 +192,8 @@ static void judge(struct analyze_job *job)
 }
 
 /* Only built-in profiles are written, since the path of a table is not known here. */
-static bool write_line_file(const struct analyze_job *job, const struct analyze_settings *settings, struct error *error)
+static bool write_line_file(const struct analyze_job *job, const struct analyze_settings *settings,
+                            const struct devices *devices, struct error *error)
 {
     const char *machines[NODE_ID_MAX + 1] = {NULL};
     for (size_t i = 0; i < job->line->node_count; i++) {
@@ -199,7 +201,7 @@ static bool write_line_file(const struct analyze_job *job, const struct analyze_
         machines[node->id] = node_is_machine(node) && catalog_knows(node->profile->name) ? node->profile->name : NULL;
     }
     return line_file_write(settings->line_file, settings->source.bus.name, source_facts(job->source).bit_rate, machines,
-                           error);
+                           devices->names, error);
 }
 
 static void analyze(struct reporting *reporting, const struct analyze_settings *settings,
@@ -226,7 +228,7 @@ static void analyze(struct reporting *reporting, const struct analyze_settings *
     job.stops = stops_create(job.line);
     job.production = production_create(job.stops);
     judge(&job);
-    if (settings->line_file != NULL && !write_line_file(&job, settings, &error)) {
+    if (settings->line_file != NULL && !write_line_file(&job, settings, devices, &error)) {
         reporting_no_verdict(reporting, job.run->subject, error.message);
     }
     source_close(job.source);

@@ -23,7 +23,11 @@ static const struct option_spec options[] = {
 };
 
 static const struct option_group groups[] = {
-    {options, 0}, {device_options, offsetof(struct compare_settings, recordings.devices)}, {0}};
+    {options, 0},
+    {device_options, offsetof(struct compare_settings, recordings.devices)},
+    {name_options, offsetof(struct compare_settings, recordings.devices)},
+    {0},
+};
 
 static int run_compare(const void *data, const struct invocation *invocation)
 {

@@ -47,6 +47,7 @@ static const struct option_spec options[] = {
 
 static const struct option_group groups[] = {
     {device_options, offsetof(struct decode_settings, devices)},
+    {name_options, offsetof(struct decode_settings, devices)},
     {options, 0},
     {filter_options, offsetof(struct decode_settings, filter)},
     {source_options, offsetof(struct decode_settings, source)},

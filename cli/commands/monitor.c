@@ -32,6 +32,7 @@ static const struct option_group groups[] = {
     {bus_options, offsetof(struct monitor_settings, source.bus)},
     {source_options, offsetof(struct monitor_settings, source)},
     {device_options, offsetof(struct monitor_settings, devices)},
+    {name_options, offsetof(struct monitor_settings, devices)},
     {options, 0},
     {0},
 };

@@ -49,6 +49,7 @@ static const struct option_spec options[] = {
 static const struct option_group groups[] = {
     {options, 0},
     {device_options, offsetof(struct record_settings, devices)},
+    {name_options, offsetof(struct record_settings, devices)},
     {listening_options, offsetof(struct record_settings, source)},
     {bus_options, offsetof(struct record_settings, source.bus)},
     {limit_options, offsetof(struct record_settings, limits)},

@@ -114,7 +114,7 @@ static int scan(struct node_reader *reader, const struct scan_settings *settings
     text_free(&remarks);
     mention_unconfigured(reader, &node_scan);
     if (settings->line_file != NULL && !line_file_write(settings->line_file, settings->reader.bus.name,
-                                                        bus_status(reader->bus).bit_rate, machines, &error)) {
+                                                        bus_status(reader->bus).bit_rate, machines, NULL, &error)) {
         return complain("%s", error.message);
     }
     return EXIT_PASSED;

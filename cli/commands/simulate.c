@@ -79,7 +79,7 @@ static void play_scenarios(struct simulate_job *job, const struct network *netwo
         const struct result *result = run->results.items[i];
         say_location(&text, run, result);
         say(&text, "%s: ", verdict_name(result->verdict));
-        say_statement(&text, result);
+        say_statement(&text, run, result);
         text_append(&text, "\n");
     }
     fputs(text_string(&text), stdout);

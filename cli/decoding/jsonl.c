@@ -226,6 +226,7 @@ static void print_object(struct printer *printer, const struct printed *printed)
     put_string(out, "kind", message_kind_name(message->kind));
     if (message->facts != NULL) {
         put_number(out, "node", message->node);
+        put_string(out, "node_name", message->facts->user_name);
         put_string(out, "profile", message->facts->profile != NULL ? message->facts->profile->name : NULL);
         put_flag(out, "learned", message->facts->origin == ORIGIN_LEARNED);
         put_flag(out, "guessed", message->facts->origin == ORIGIN_GUESSED);

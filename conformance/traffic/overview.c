@@ -57,7 +57,8 @@ static void add_node(struct run *run, const struct line_node *node, bool is_mast
     } else if (node->state != NMT_STATE_UNKNOWN) {
         label_append(&text, ", %s at the end", nmt_state_name(node->state));
     }
-    run_add_property(run, label_format("Node %u", facts->id).text, "%s", text.text);
+    run_add_property(run, label_format("Node %u", facts->id).text, "%s%s%s",
+                     facts->user_name != NULL ? facts->user_name : "", facts->user_name != NULL ? ": " : "", text.text);
     if (facts->origin == ORIGIN_GUESSED) {
         run_add_property(run, "  recognised", "%s", facts->reason);
     }
@@ -153,7 +154,10 @@ static bool is_guessed(const struct line *line, uint8_t id)
 static bool is_named_but_silent(const struct line *line, uint8_t id)
 {
     const struct node_facts *facts = decoder_node(line->decoder, id);
-    return facts->profile != NULL && facts->origin != ORIGIN_GUESSED && heard_node(line, id) == NULL;
+    if (facts->profile != NULL && facts->origin != ORIGIN_GUESSED) {
+        return heard_node(line, id) == NULL;
+    }
+    return facts->user_name != NULL && (line->nodes[id] == NULL || !line->nodes[id]->heard);
 }
 
 static bool lacks_heartbeat(const struct line *line, uint8_t id)
@@ -194,10 +198,10 @@ static void note_unjudged_pdos(struct run *run, const struct line *line, const s
             continue;
         }
         if (pdo != NULL) {
-            run_add_note(run, "the timing of %s of node %u: it was not seen to keep step with SYNC",
-                         pdo_name(layout->index).text, node->facts->id);
+            run_add_note(run, "the timing of %s of %s: it was not seen to keep step with SYNC",
+                         pdo_name(layout->index).text, node_label(node->facts).text);
         } else if ((layout->cob_id & COB_ID_INVALID) == 0 && layout->has_mapping && !node->has_unfollowed_pdos) {
-            run_add_note(run, "%s of node %u: it never came", pdo_name(layout->index).text, node->facts->id);
+            run_add_note(run, "%s of %s: it never came", pdo_name(layout->index).text, node_label(node->facts).text);
         }
     }
 }

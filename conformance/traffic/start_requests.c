@@ -31,9 +31,8 @@ void start_requests_add(struct run *run, const struct rule_engine *engine)
     for (size_t i = 0; i < line->timeline.count && count < MOST_REQUESTS; i++) {
         const struct timeline_entry *entry = &line->timeline.entries[i];
         if (rises(line, entry, WORD_STATUS, ROLE_START_PROGRAM)) {
-            run_add_property(run, label_format("Start request %zu", ++count).text,
-                             "node %u set start_program at %.3f s; %s", entry->node,
-                             to_seconds(entry->time - line->clock.start),
+            run_add_property(run, label_format("Start request %zu", ++count).text, "%s set start_program at %.3f s; %s",
+                             run_node_label(run, entry->node).text, to_seconds(entry->time - line->clock.start),
                              answer_to(line, entry, rule_engine_limits(engine)->line.reaction_limit).text);
         }
     }

@@ -36,7 +36,8 @@ static void add_causes(struct run *run, struct run_stop *told, const struct stop
         causes[i] = (struct run_stop_cause){
             cause->time - run->time_origin, cause->node,
             arena_string(&run->arena, lead_label(stop->time - cause->time).text),
-            arena_format(&run->arena, "%s%s", cause->node != 0 ? label_format("node %u: ", cause->node).text : "",
+            arena_format(&run->arena, "%s%s",
+                         cause->node != 0 ? label_format("%s: ", run_node_label(run, cause->node).text).text : "",
                          cause->text)};
     }
     told->causes = causes;

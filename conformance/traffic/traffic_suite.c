@@ -74,6 +74,9 @@ void traffic_suite_add_results(struct run *run, const struct rule_engine *engine
     const struct line *line = rule_engine_line(engine);
     run->time_origin = line->clock.start;
     run->duration = line->clock.timed ? line->clock.now - line->clock.start : 0;
+    for (unsigned id = 1; id <= NODE_ID_MAX; id++) {
+        run->node_names[id] = arena_string(&run->arena, decoder_node(line->decoder, (uint8_t)id)->user_name);
+    }
     plots_add_series(plots, run);
     report_results(run, engine, plots);
 }

@@ -58,7 +58,8 @@ static size_t count_with(const struct run *run, const struct status *status)
 static struct label where_label(const struct run *run, struct place place)
 {
     if (run->kind == RUN_TRAFFIC && place.node != 0) {
-        return label_format("node %u%s%s", place.node, place.index != 0 ? " " : "", place_label(place).text);
+        return label_format("%s%s%s", run_node_label(run, place.node).text, place.index != 0 ? " " : "",
+                            place_label(place).text);
     }
     return place_label(place);
 }

@@ -62,7 +62,7 @@ static void draw_node(const struct chart *chart, const struct run *run, unsigned
 
 static void put_events(struct markup *markup, const struct run *run)
 {
-    static const char *const columns[] = {"Time of day", ">Time in s", ">Node", "Kind", "Event", NULL};
+    static const char *const columns[] = {"Time of day", ">Time in s", "Node", "Kind", "Event", NULL};
     html_begin_table(markup, "table.events", run->date_origin != 0 ? columns : columns + 1);
     for (size_t i = 0; i < run->timeline.count; i++) {
         const struct timeline_event *event = &run->timeline.items[i];
@@ -72,7 +72,7 @@ static void put_events(struct markup *markup, const struct run *run)
             markup_element(markup, "td.number", "%s", run_clock_label(run, event->time).text);
         }
         markup_element(markup, "td.number", "%.3f", to_seconds(event->time));
-        markup_element(markup, "td.number", "%s", event->node != 0 ? label_format("%u", event->node).text : "");
+        markup_element(markup, "td.whole", "%s", node_cell_label(run, event->node).text);
         markup_element(markup, "td", "%s", is_marked ? event_severity(event) : "");
         markup_element(markup, "td", "%s", event->text);
         markup_end(markup);
