@@ -14,7 +14,7 @@
 const struct option_spec bus_options[] = {
     {"bus", "BUS", "a SocketCAN interface (can0), sim:PROFILE or sim:line", OPTION_STRING,
      offsetof(struct bus_settings, name)},
-    {"bitrate", "BIT/S", "set the interface up at this bit rate; auto listens for it", OPTION_INTEGER_OR_AUTO,
+    {"bitrate", "BIT/S", "set the interface up at this bit rate; auto detects it", OPTION_INTEGER_OR_AUTO,
      offsetof(struct bus_settings, bit_rate), 10000, 1000000},
     {"record", "FILE", "record every frame: .log, .asc, .blf, .trc, .pcapng, .gz", OPTION_OUTPUT,
      offsetof(struct bus_settings, record)},
@@ -45,7 +45,7 @@ static struct bus *open_interface(const struct bus_settings *settings, struct er
     if (bus != NULL && request.finds_bit_rate && bus->is_virtual_link) {
         complain("%s is virtual and has no bit rate", bus->name);
     } else if (bus != NULL && request.finds_bit_rate) {
-        complain("%s hears the bus at %u bit/s", bus->name, bus_status(bus).bit_rate);
+        complain("%s detected the bit rate %u bit/s", bus->name, bus_status(bus).bit_rate);
     }
     return bus;
 }
@@ -60,11 +60,11 @@ static struct bus *open_bus(const struct bus_settings *settings, struct catalog 
         return bus != NULL && pace == PACE_REAL ? paced_bus_open(bus) : bus;
     }
     if (settings->name == NULL || settings->name[0] == '\0') {
-        error_set(error, "name a bus: --bus can0, or --bus sim:saw to do without hardware");
+        error_set(error, "name a bus, such as --bus can0; --bus sim:saw works without hardware");
         return NULL;
     }
     if (request.fault_count > 0) {
-        error_set(error, "--fault goes with a simulated bus such as sim:saw, not with %s", settings->name);
+        error_set(error, "--fault needs a simulated bus such as sim:saw, not %s", settings->name);
         return NULL;
     }
     return open_interface(settings, error);

@@ -51,17 +51,17 @@ static bool is_whole(const struct eds_file *file, const struct text *content, st
     const char *path = eds_facts(file)->name;
     if (eds_dictionary(file)->info.node == 0) {
         return error_set(error,
-                         "%s has no NodeID in [DeviceComissioning], so it is cut off or is no DCF; 'cia420 backup' "
-                         "writes one",
+                         "%s has no NodeID in [DeviceComissioning], so it is incomplete or is not a DCF; 'cia420 "
+                         "backup' writes a DCF",
                          path);
     }
     if (ends_in_number(file, content)) {
-        return error_set(error, "%s ends within a line, so it may be cut off; use a whole copy", path);
+        return error_set(error, "%s ends in the middle of a line, so it may be incomplete; use a complete copy", path);
     }
     for (size_t i = 0; eds_finding_at(file, i) != NULL; i++) {
         const struct eds_finding *finding = eds_finding_at(file, i);
         if (may_hide_values(finding)) {
-            return error_set(error, "%s:%u: %s; the file is cut off or damaged, and 'cia420 check' lists its faults",
+            return error_set(error, "%s:%u: %s; the file is incomplete or damaged, and 'cia420 check' lists its errors",
                              path, finding->place.line, finding->message);
         }
     }
@@ -125,6 +125,8 @@ bool dcf_describes_node(const struct eds_file *file, struct node_reader *reader,
         is_compared |= is_stated;
     }
     return is_compared ? is_same_machine(file, reader, error)
-                       : error_set(error, "%s does not say which device it is for: 1000h and 1018h have no values",
+                       : error_set(error,
+                                   "%s does not say which device it is for, because 1000h and 1018h have no values; "
+                                   "use a file from 'cia420 backup'",
                                    eds_facts(file)->name);
 }

@@ -14,7 +14,7 @@ void remark_on_reading(const struct eds_file *file)
         faults += eds_finding_at(file, i)->is_mandatory ? 1 + eds_finding_at(file, i)->folded_count : 0;
     }
     if (faults > 0) {
-        complain("%s has %ju fault%s of format and was read as far as it could be; 'cia420 check' lists them",
+        complain("%s has %ju format error%s and was read as far as possible; 'cia420 check' lists the errors",
                  facts->name, (uintmax_t)faults, plural(faults));
     }
 }

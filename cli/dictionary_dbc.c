@@ -174,7 +174,7 @@ static void add_message(struct dbc *dbc, const struct pdo *pdo)
     const bool sends = index_is_tpdo(pdo->index);
     const char *obstacle = pdo_bits(pdo) > PDO_MAX_BITS ? "it maps more than 64 bits" : NULL;
     for (size_t i = 0; i < dbc->message_count; i++) {
-        obstacle = dbc->ids[i] == id ? "another PDO has its CAN-ID" : obstacle;
+        obstacle = dbc->ids[i] == id ? "another PDO has the same CAN-ID" : obstacle;
     }
     if (obstacle != NULL) {
         complain("%s is left out, because %s", pdo_name(pdo->index).text, obstacle);

@@ -33,11 +33,12 @@ void leave_settings_file(const struct dictionary *as_found)
     struct text path = {0};
     if (write_new_file(as_found, ".", &path) ||
         write_new_file(as_found, temporary != NULL ? temporary : "/tmp", &path)) {
-        complain("node %u has settings that are not as found; %s has each as a ParameterValue, to put them back "
-                 "with 'cia420 restore'",
+        complain("some settings of node %u differ from before the test; %s contains the earlier values, and 'cia420 "
+                 "restore' writes them to the node",
                  as_found->info.node, text_string(&path));
     } else {
-        complain("cannot write %s: %s; note the values that node.restored names", text_string(&path), strerror(errno));
+        complain("cannot write %s: %s; write down the values that the check node.restored lists", text_string(&path),
+                 strerror(errno));
     }
     text_free(&path);
 }

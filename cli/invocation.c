@@ -43,12 +43,12 @@ static bool spares_other_files(const struct invocation *invocation, const struct
         is_input = is_input || destination_replaces(path, invocation->operands->items[i]);
     }
     if (is_input) {
-        return error_set(error, "--%s %s would overwrite an input file", output->spec->name, path);
+        return error_set(error, "--%s %s would overwrite an input file; choose another name", output->spec->name, path);
     }
     for (size_t i = 0; i < invocation->given_count; i++) {
         if (replaces_file_of(output, &invocation->given[i])) {
-            return error_set(error, "--%s %s would overwrite the file of --%s", output->spec->name, path,
-                             invocation->given[i].spec->name);
+            return error_set(error, "--%s %s would overwrite the file of --%s; choose another name", output->spec->name,
+                             path, invocation->given[i].spec->name);
         }
     }
     return true;
@@ -60,7 +60,8 @@ static bool is_no_output(const char *input, struct error *error)
         const struct given_option *given = &guarded->given[i];
         if (given->spec->kind == OPTION_OUTPUT && exists(input) && destination_replaces(given->value, input)) {
             has_refused_input = true;
-            return error_set(error, "--%s %s would overwrite an input file", given->spec->name, given->value);
+            return error_set(error, "--%s %s would overwrite an input file; choose another name", given->spec->name,
+                             given->value);
         }
     }
     return true;

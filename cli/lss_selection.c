@@ -15,9 +15,9 @@ bool lss_has_one_reply(struct lss_session *session, unsigned count, const char *
     if (session->lss.has_failed) {
         reader_complain(&session->reader);
     } else if (count == 0) {
-        complain(
-            "the node does not answer the LSS service '%s'; it may not have it, or may need a longer --lss-timeout",
-            service);
+        complain("the node does not answer the LSS service '%s'; it may not support the service, or it may need a "
+                 "longer --lss-timeout",
+                 service);
     } else if (count > 1) {
         complain("%u nodes answer the LSS service '%s'; connect one at a time", count, service);
     }
@@ -35,8 +35,8 @@ static bool select_only_node(struct lss_session *session, unsigned unconfigured)
 {
     struct lss_address address;
     if (unconfigured > 1 || node_scan_nodes_label(&session->heard).text[0] != '\0') {
-        complain("a node without a node-ID is on %s, but it has no fast scan; connect it alone, or name it with "
-                 "--address",
+        complain("a node without a node-ID is on %s, but it does not support the fast scan; connect it alone, or name "
+                 "it with --address",
                  session->reader.bus->name);
         return false;
     }
@@ -62,15 +62,15 @@ bool lss_select_unconfigured(struct lss_session *session)
     }
     if (result == LSS_SCAN_LOST) {
         complain(interrupt_requested() ? "the search was interrupted"
-                                       : "the answers to the fast scan do not fit together; raise --lss-timeout");
+                                       : "the answers to the fast scan contradict each other; raise --lss-timeout");
         return false;
     }
     if (result == LSS_SCAN_SHARED) {
         return refuse_shared_address(&found.items[found.count - 1]);
     }
     if (waiting.by_identify > found.count) {
-        complain("%u nodes have no node-ID, but the fast scan tells only %zu of them apart; connect one at a time, or "
-                 "name one with --address",
+        complain("%u nodes have no node-ID, but the fast scan can distinguish only %zu of them; connect one at a time, "
+                 "or name one with --address",
                  waiting.by_identify, found.count);
         return false;
     }

@@ -21,8 +21,8 @@ static void handle_exhaustion(void)
                             action.sa_handler != SIG_IGN;
     fprintf(stderr, "cia420: out of memory; %s\n",
             ran_out_of_memory
-                ? "the run could not be ended in order. If it commanded a machine, check that it has stopped"
-                : "the command ends early. Free some memory or raise the limit, and run it again");
+                ? "the run could not be ended properly. If it commanded a machine, check that the machine has stopped"
+                : "the command ends early. Free some memory or raise the memory limit, and run the command again");
     ran_out_of_memory = true;
     if (!can_finish) {
         exit(EXIT_NO_VERDICT);
@@ -51,8 +51,11 @@ static void print_overview(FILE *stream)
             }
         }
     }
-    fputs("\nTry it without hardware:\n  cia420 test --bus sim:saw\n\n"
-          "'cia420 COMMAND --help' lists a command's options; 'cia420 --version' prints the version.\n"
+    fputs("\n"
+          "Try it without hardware:\n"
+          "  cia420 test --bus sim:saw\n\n"
+          "'cia420 COMMAND --help' lists the options of a command.\n"
+          "'cia420 --version' prints the version.\n"
           "Exit status: 0 nothing failed, 1 something failed, 2 no verdict.\n",
           stream);
 }
@@ -67,7 +70,8 @@ static const struct command *find_command(const char *name)
         suggestion_offer(&suggestion, command_at(i)->name);
     }
     if (name[0] == '-') {
-        complain("'%s' comes before the command, but options follow it (see 'cia420 --help')", name);
+        complain("'%s' comes before the command; write the command first, then its options (see 'cia420 --help')",
+                 name);
         return NULL;
     }
     complain("unknown command '%s'%s (see 'cia420 --help')", name, suggestion_hint(&suggestion).text);

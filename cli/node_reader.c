@@ -75,7 +75,7 @@ int reader_complain(const struct node_reader *reader)
     if (reader->bus->error.message[0] != '\0') {
         return complain("%s", reader->bus->error.message);
     }
-    return complain("node %u does not answer on %s; it may be off, Stopped or at another bit rate; "
-                    "'cia420 scan --bus %s' lists the nodes, and 'cia420 lss find' those without a node-ID",
+    return complain("node %u does not answer on %s; it may be off, Stopped or at another bit rate. 'cia420 scan --bus "
+                    "%s' lists the nodes, and 'cia420 lss find' lists those without a node-ID",
                     reader->node, reader->bus->name, reader->bus->name);
 }

@@ -24,8 +24,9 @@ const struct option_spec permission_options[] = {
     {"allow-reverse", NULL, "with --allow-run: also run a drive backwards", OPTION_FLAG, SETTING(reverse)},
     {"run-speed", "PERCENT", "the highest speed of a drive (default 10%)", OPTION_STRING, SETTING(run_speed)},
     {"yes", NULL, "do not ask before the machine is run", OPTION_FLAG, SETTING(yes)},
-    {"allow-object", "INDEX", "also write this object freely, or 2100-21FF", OPTION_LIST, SETTING(objects)},
-    {"force", NULL, "go on although another master is active", OPTION_FLAG, SETTING(force)},
+    {"allow-object", "INDEX", "allow any write to this object, or to a range (2100-21FF)", OPTION_LIST,
+     SETTING(objects)},
+    {"force", NULL, "continue although another master is active", OPTION_FLAG, SETTING(force)},
     {0},
 };
 
@@ -60,13 +61,13 @@ bool permissions_read(const struct permission_settings *settings, struct permiss
     for (size_t i = 0; i < settings->objects.count; i++) {
         if (!parse_objects(settings->objects.items[i], &intervals[i])) {
             return error_set(error,
-                             "--allow-object takes an index or a range within 2000-5FFF or 6000-9FFF, but never the "
-                             "control word; '%s' is none of these",
+                             "--allow-object takes an index or a range within 2000-5FFF or 6000-9FFF, except the "
+                             "control word; '%s' is not allowed",
                              settings->objects.items[i]);
         }
     }
     if (!settings->run && (settings->reverse || settings->run_speed != NULL)) {
-        return error_set(error, "--allow-reverse and --run-speed go with --allow-run");
+        return error_set(error, "--allow-reverse and --run-speed need --allow-run");
     }
     if (settings->run_speed != NULL && !parse_speed(settings->run_speed, &allow->run_speed)) {
         return error_set(error, "--run-speed takes 0.01%% to 100%%, not '%s'", settings->run_speed);
@@ -87,7 +88,7 @@ static void say_what_moves(struct text *text, const struct permissions *allow, c
     const bool is_drive = profile_entry_by_role(profile, ROLE_SET_SPEED) != NULL;
     text_format(text, "--allow-run will move the machine (%s).\n", subject);
     if (is_saw || !is_drive) {
-        text_append(text, "  A saw has its program switched on. It can cut at any moment.\n");
+        text_append(text, "  The program of a saw is switched on. The saw can cut at any moment.\n");
     }
     if (is_drive || !is_saw) {
         text_format(text, "  A drive is started, and runs at up to %g %% of its speed, %s.\n",
@@ -95,10 +96,12 @@ static void say_what_moves(struct text *text, const struct permissions *allow, c
                     allow->reverse ? "forwards and backwards" : "forwards only");
     }
     if (allow->sender == SENDER_USER) {
-        text_append(text, "  Your own commands can also move it in and out, tip, and start its auxiliary functions.\n");
+        text_append(
+            text,
+            "  Your own commands can also move the machine in and out, tip, and start its auxiliary functions.\n");
     }
-    text_append(text, "Keep everyone clear of it, and keep an emergency stop within reach. No standard says that a\n"
-                      "machine stops when it loses its master.\n");
+    text_append(text, "Keep everyone away from the machine, and keep an emergency stop within reach.\n"
+                      "No standard says that a machine stops when it loses its master.\n");
 }
 
 bool ask_for_consent(const char *warning, struct error *error)
@@ -107,7 +110,7 @@ bool ask_for_consent(const char *warning, struct error *error)
         return true;
     }
     FILE *own_terminal = isatty(STDERR_FILENO) ? NULL : fopen("/dev/tty", "w");
-    fprintf(own_terminal != NULL ? own_terminal : stderr, "%sType yes to go on: ", warning);
+    fprintf(own_terminal != NULL ? own_terminal : stderr, "%sType yes to continue: ", warning);
     if (own_terminal != NULL) {
         fclose(own_terminal);
     }

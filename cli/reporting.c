@@ -26,10 +26,10 @@ const struct option_spec report_options[] = {
     {"skip", "GLOB", "leave out the checks that match", OPTION_COMMA_LIST, SETTING(choice.skip)},
     {"require", "GLOB", "fail the checks that match if they do not run", OPTION_COMMA_LIST, SETTING(choice.require)},
     {"rerun", "FILE", "run only the checks that failed in this JSON report", OPTION_STRING, SETTING(choice.rerun)},
-    {"property", "NAME=VALUE", "add a line to the head of every report; may be repeated", OPTION_LIST,
+    {"property", "NAME=VALUE", "add a line to the header of every report; may be repeated", OPTION_LIST,
      SETTING(properties)},
     {"waive", "FILE", "accept the deviations that FILE lists; may be repeated", OPTION_LIST, SETTING(waive)},
-    {"strict", NULL, "let warnings fail", OPTION_FLAG, SETTING(strict)},
+    {"strict", NULL, "treat warnings as failures", OPTION_FLAG, SETTING(strict)},
     {"verbose", NULL, "show every result, not only the findings", OPTION_FLAG, SETTING(verbose)},
     {0},
 };
@@ -87,7 +87,7 @@ static bool prepare_outputs(struct reporting *reporting, struct error *error)
         }
         if (output->destination.stream == stdout) {
             if (reporting->console != stdout) {
-                return error_set(error, "only one report can go to standard output");
+                return error_set(error, "only one report can go to standard output; name a file for the others");
             }
             reporting->console = stderr;
         }

@@ -61,7 +61,8 @@ static bool add_entry(struct restore_plan *plan, const struct entry *entry, stru
     const struct value value = value_for_node(plan, entry);
     uint8_t bytes[READING_MAX_SIZE];
     if (!value_is_known(&value) || datatype_of(entry->type)->class == CLASS_UNKNOWN) {
-        return refuse(plan, entry, error, label_format("has a value that is no %s", datatype_label(entry->type).text));
+        return refuse(plan, entry, error,
+                      label_format("has a value that is not a valid %s", datatype_label(entry->type).text));
     }
     const size_t size = value_encode(&value, entry->type, settings->node, bytes, sizeof bytes);
     const struct reading *found = dictionary_scan_read(settings->scan, entry->index, entry->sub);
@@ -129,8 +130,10 @@ bool restore_plan_fill(struct restore_plan *plan, struct error *error)
             return false;
         }
     }
-    return settings->count > 0 ||
-           error_set(error, "%s has no ParameterValue for an entry that can be written", eds_facts(plan->file)->name);
+    return settings->count > 0 || error_set(error,
+                                            "%s has no ParameterValue for any writable entry, so there is nothing to "
+                                            "restore; 'cia420 backup' writes a file with values",
+                                            eds_facts(plan->file)->name);
 }
 
 struct entry_target restore_plan_target(const struct restore_plan *plan, const struct setting *setting)

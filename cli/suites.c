@@ -9,7 +9,7 @@ const struct suite suites[] = {
     {"Device descriptions: check, and test with --eds", file_check_at},
     {"Live nodes: test", live_check_at, true},
     {"Traffic: analyze", traffic_check_at},
-    {"Waivers: any of the three with --waive", waiver_check_at},
+    {"Waivers: every command that takes --waive", waiver_check_at},
     {0},
 };
 

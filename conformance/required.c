@@ -48,7 +48,7 @@ static void require_check(struct run *run, const struct check *check, bool witho
     if (!has_result && (is_selected || without_exception)) {
         run->selection = (struct selection){0};
         fail(run, run_report(run, check, VERDICT_SKIP, (struct place){0}, "%s",
-                             is_selected ? "this run had nothing for it to judge; see \"Not checked\""
+                             is_selected ? "this run had nothing that it could check; see \"Not checked\""
                                          : "--only, --skip or --rerun leaves it out"));
         run->selection = selection;
     }

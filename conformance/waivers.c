@@ -80,7 +80,7 @@ static bool parse_line(void *context, struct text_line *line, struct error *erro
     waiver.object = text_line_take_word(line);
     if (!parse_object(&waiver)) {
         return text_line_error(line, error,
-                               "a waiver is CHECK OBJECT REASON, and OBJECT is like 6005:00 or 6005, - for none or * "
+                               "write a waiver as CHECK OBJECT REASON; OBJECT is like 6005:00 or 6005, - for none or * "
                                "for any, not '%.40s'",
                                waiver.object);
     }
@@ -170,18 +170,17 @@ static void report_unused(const struct waiver *waiver, check_lister *const *suit
 {
     const struct place nowhere = {0};
     if (waiver->refused != NULL) {
-        run_breach(
-            run, &unused_check, BASIS_ADVICE, nowhere,
-            "the waiver at %s:%u has no effect: a failure of %s leaves other checks undone, and cannot be waived",
-            waiver->path, waiver->line, waiver->refused->id);
+        run_breach(run, &unused_check, BASIS_ADVICE, nowhere,
+                   "the waiver at %s:%u has no effect: a failure of %s prevents other checks, so it cannot be waived",
+                   waiver->path, waiver->line, waiver->refused->id);
     } else if (!pattern_matches_a_check(waiver->check, suites, NULL)) {
         run_breach(run, &unused_check, BASIS_ADVICE, nowhere,
                    "the waiver at %s:%u matches nothing: this command has no check '%s'%s", waiver->path, waiver->line,
                    waiver->check, pattern_hint(waiver->check, suites).text);
     } else if (pattern_matches_a_check(waiver->check, suites, selection)) {
         run_breach(run, &unused_check, BASIS_ADVICE, nowhere,
-                   "the waiver at %s:%u (%s %s) matches nothing; remove it if the deviation is mended", waiver->path,
-                   waiver->line, waiver->check, waiver->object);
+                   "the waiver at %s:%u (%s %s) matches nothing; remove it if the deviation has been corrected",
+                   waiver->path, waiver->line, waiver->check, waiver->object);
     }
 }
 

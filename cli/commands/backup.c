@@ -18,7 +18,7 @@ struct backup_settings {
 
 static const struct option_spec options[] = {
     {"node", "N", "the node-ID", OPTION_INTEGER, SETTING(node), 1, NODE_ID_MAX},
-    {"eds", "FILE", "the node's description, which says what can be written", OPTION_STRING, SETTING(eds)},
+    {"eds", "FILE", "the device description (EDS), which says what is writable", OPTION_STRING, SETTING(eds)},
     {"probe-all", NULL, "without --eds: read every index, not only the likely ones", OPTION_FLAG, SETTING(probe_all)},
     {0},
 };
@@ -56,9 +56,10 @@ static void save_entry(struct backup *backup, struct entry *entry)
             value_decode(entry->type, arena_copy(&backup->dictionary->arena, reading->bytes, size), size);
         backup->saved += is_setting;
     } else if (is_setting && reading != NULL && !backup->reader->scan.ended) {
-        const struct label why = reading->outcome.status != SDO_DONE
-                                     ? label_format("the read was %s", sdo_outcome_label(&reading->outcome).text)
-                                     : label_format("it is longer than %d bytes, or not of its type", READING_MAX_SIZE);
+        const struct label why =
+            reading->outcome.status != SDO_DONE
+                ? label_format("the read was %s", sdo_outcome_label(&reading->outcome).text)
+                : label_format("it is longer than %d bytes, or its size does not match its type", READING_MAX_SIZE);
         complain("%04X:%02X is not in the backup: %s", entry->index, entry->sub, why.text);
         backup->missed++;
     }
@@ -103,12 +104,11 @@ static int save(struct backup *backup, const char *path, bool is_described)
     if (!dcf_write_new(backup->dictionary, path)) {
         return complain("cannot write %s: %s", path, strerror(errno));
     }
-    printf("%s holds %zu setting%s of node %u\n", path, backup->saved, plural(backup->saved), backup->reader->node);
+    printf("%s contains %zu setting%s of node %u\n", path, backup->saved, plural(backup->saved), backup->reader->node);
     if (backup->unknown > 0) {
-        complain(
-            "values outside the profile %s (%zu) went into the file as read-only, so 'restore' will not write them; "
-            "give --eds, or set AccessType=rw for those that are settings",
-            backup->profile->name, backup->unknown);
+        complain("values outside the profile %s (%zu) were saved as read-only, so 'restore' will not write them; give "
+                 "--eds, or set AccessType=rw for those that are settings",
+                 backup->profile->name, backup->unknown);
     }
     return backup->missed > 0 ? EXIT_FAILED : EXIT_PASSED;
 }
@@ -121,7 +121,7 @@ static int run_backup(const void *data, const struct invocation *invocation)
     }
     const char *path = invocation->operands->items[0];
     if (access(path, F_OK) == 0) {
-        return complain("%s exists already, and may be the only record of a device; choose another name", path);
+        return complain("%s already exists, and it may be the only backup of a device; choose another name", path);
     }
     struct error error;
     struct eds_file *eds = settings->eds != NULL ? eds_read(settings->eds, &error) : NULL;
@@ -145,9 +145,10 @@ const struct command backup_command = {
     .job = JOB_SET_UP,
     .summary = "write the settings of a node to a DCF",
     .usage = "FILE --bus BUS --node N [--eds FILE] [OPTION]...",
-    .description = "Reads every value of a node, and writes a new DCF that 'restore' can put into\n"
-                   "this device or another of its kind. It sends SDO reads and nothing else. Give\n"
-                   "--eds so that the manufacturer's own settings are known as settings.\n"
+    .description = "Reads every value of a node and writes a new DCF. 'restore' can write that file\n"
+                   "to this device, or to another device of the same kind. 'backup' sends only SDO\n"
+                   "reads. Give --eds, so that the manufacturer's own settings are saved as\n"
+                   "settings.\n"
                    "Exit status: 0 done, 1 a setting could not be read, 2 no file was written.",
     .example = "cia420 backup saw.dcf --bus sim:saw --node 10",
     .groups = groups,

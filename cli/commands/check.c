@@ -9,7 +9,7 @@ struct check_settings {
 };
 
 static const struct option_spec options[] = {
-    {"profile", "P", "a profile name or table file; else it is recognised", OPTION_STRING,
+    {"profile", "P", "a profile name or table file (default: recognise it)", OPTION_STRING,
      offsetof(struct check_settings, profile)},
     {"node", "N", "the node-ID that $NODEID stands for", OPTION_INTEGER, offsetof(struct check_settings, node), 1,
      NODE_ID_MAX},
@@ -46,10 +46,10 @@ static struct recognition choose_profile(const struct check_job *job, const stru
     if (job->profile == NULL) {
         return found;
     }
-    struct recognition asked = {job->profile, "as asked"};
+    struct recognition asked = {job->profile, "as requested"};
     const bool rivals = job->profile->recognisable && found.profile != NULL && found.profile->recognisable;
     if (rivals && found.profile != job->profile && is_builtin(job)) {
-        snprintf(asked.reason, sizeof asked.reason, "as asked, though it has the shape of %s", found.profile->name);
+        snprintf(asked.reason, sizeof asked.reason, "as requested, although its objects fit %s", found.profile->name);
     }
     return asked;
 }
@@ -105,11 +105,12 @@ static int run_check(const void *data, const struct invocation *invocation)
 const struct command check_command = {
     .name = "check",
     .job = JOB_TEST,
-    .summary = "judge EDS, DCF, XDD or XDC files",
+    .summary = "check EDS, DCF, XDD or XDC files",
     .usage = "FILE... [OPTION]...",
-    .description = "Reads each file as far as it can be understood and judges its format (CiA 306,\n"
-                   "CiA 311), its dictionary (CiA 301) and its fit to a CiA 420 profile. A file of\n"
-                   "another device profile is judged as cia301. Findings name the file and line.\n"
+    .description = "Checks the format of each file (CiA 306, CiA 311), its object dictionary\n"
+                   "(CiA 301), and whether it follows a CiA 420 profile. A damaged file is read as\n"
+                   "far as possible. A file of another device profile is checked against CiA 301\n"
+                   "only (profile cia301). Each finding names the file and the line.\n"
                    "Exit status: 0 nothing failed, 1 something failed, 2 a file got no verdict.",
     .example = "cia420 check saw.eds --junit report.xml",
     .groups = groups,

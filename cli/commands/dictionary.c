@@ -22,7 +22,7 @@ struct dictionary_settings {
 static const struct option_spec options[] = {
     {"profile", "P", "show a conforming device of this profile", OPTION_STRING,
      offsetof(struct dictionary_settings, profile)},
-    {"node", "N", "the node to read, or what $NODEID stands for", OPTION_INTEGER,
+    {"node", "N", "the node to read, or the value of $NODEID", OPTION_INTEGER,
      offsetof(struct dictionary_settings, node), 1, NODE_ID_MAX},
     {"format", "F", "table (the default), csv, eds or dbc", OPTION_STRING,
      offsetof(struct dictionary_settings, format)},
@@ -48,7 +48,7 @@ static int show_dbc(const struct dictionary_settings *settings, const struct dic
 {
     const uint8_t node = settings->node != 0 ? (uint8_t)settings->node : dictionary->info.node;
     if (node == 0) {
-        return complain("a DBC file holds fixed CAN-IDs; name the node-ID with --node");
+        return complain("a DBC file needs fixed CAN-IDs; name the node-ID with --node");
     }
     struct error error;
     struct catalog *catalog = catalog_create();
@@ -129,8 +129,8 @@ static int show_draft(const struct dictionary_settings *settings, struct node_re
     struct dictionary *dictionary = dictionary_from_scan(&reader->scan);
     profile_complete_draft(profile, dictionary, reader->node, strcmp(settings->format, "eds") == 0);
     const int status = show(settings, dictionary, label_format("node%u.eds", reader->node).text);
-    complain("read %zu objects%s. Names, signs and access come from the profile %s, and are guesses for other entries; "
-             "the defaults are the present values",
+    complain("read %zu objects%s. Names, signs and access types come from the profile %s; for other entries they are "
+             "guesses. The default values are the node's current values",
              dictionary->object_count,
              settings->probe_all ? "" : " in the likely ranges (--probe-all reads every index)", profile->name);
     dictionary_free(dictionary);
@@ -169,7 +169,7 @@ static int run_dictionary(const void *data, const struct invocation *invocation)
                                  suggestion_hint(&suggestion).text);
     }
     if (settings->probe_all && settings->reader.bus.name == NULL) {
-        return complain_of_usage(invocation, "--probe-all goes with --bus");
+        return complain_of_usage(invocation, "--probe-all needs --bus");
     }
     if (settings->reader.bus.name != NULL && paths->count == 0) {
         return show_node(settings, invocation);
@@ -187,9 +187,10 @@ const struct command dictionary_command = {
     .summary = "list an object dictionary, or write it as an EDS",
     .usage = "FILE | --profile P | --bus BUS --node N [--format table|csv|eds|dbc]",
     .description = "Lists every entry of an EDS, DCF, XDD or XDC file, of a conforming device of a\n"
-                   "profile, or of a live node. With --format eds it writes an EDS: a start for a\n"
-                   "new device, a tidy copy of a file, or a draft for a device that came without.\n"
-                   "With --format dbc it writes the PDOs of one node for other CAN tools.",
+                   "profile, or of a live node. With --format eds it writes an EDS. Use this as a\n"
+                   "template for a new device, as a tidy copy of a file, or as a draft for a device\n"
+                   "that has no EDS. With --format dbc it writes the PDOs of one node for other CAN\n"
+                   "tools.",
     .example = "cia420 dictionary --profile saw --format eds > my-saw.eds",
     .groups = groups,
     .settings_size = sizeof(struct dictionary_settings),

@@ -37,13 +37,13 @@ static void explain(const struct suite *suite, const struct check *check)
     printf("%s\n", check->id);
     print_field("Rule", arena_format(&arena, "%s.", check->title));
     print_field("Source", check->source);
-    print_field("A breach", fails ? "It fails where a standard states the rule, and warns elsewhere."
-                                  : arena_format(&arena, "It warns. %s", basis_sentence(check->basis)));
+    print_field("Violation", fails ? "This is a failure where a standard states the rule, and a warning elsewhere."
+                                   : arena_format(&arena, "This is a warning. %s", basis_sentence(check->basis)));
     print_field("Party", party_name(check->party));
-    print_field("Least mode", suite->is_live ? check_mode(check) : NULL);
-    print_field("We send", explanation.stimulus);
-    print_field("It passes",
-                explanation.passes != NULL ? explanation.passes : "The rule was put to the test, and held.");
+    print_field("Minimum mode", suite->is_live ? check_mode(check) : NULL);
+    print_field("Test sends", explanation.stimulus);
+    print_field("Passes if",
+                explanation.passes != NULL ? explanation.passes : "The case occurred, and the rule was followed.");
     print_field("Usual cause", explanation.cause);
     arena_free(&arena);
 }
@@ -76,11 +76,11 @@ static int run_explain(const void *settings, const struct invocation *invocation
 const struct command explain_command = {
     .name = "explain",
     .job = JOB_LOOK_UP,
-    .summary = "say what a check does, and what usually makes it fail",
+    .summary = "explain what a check does, and what usually makes it fail",
     .usage = "CHECK",
-    .description = "Prints the rule of a check, its clause, what we send, what passes, and the\n"
-                   "usual cause of a breach. CHECK is the id in brackets behind a finding, or a\n"
-                   "pattern such as 'sdo.*'.",
+    .description = "Prints the rule of a check, its clause, what the test sends, when the check\n"
+                   "passes, and the usual cause of a violation. CHECK is the id in brackets after a\n"
+                   "finding, or a pattern such as 'sdo.*'.",
     .example = "cia420 explain sdo.toggle",
     .groups = groups,
     .run = run_explain,

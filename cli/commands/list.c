@@ -20,8 +20,8 @@ static const struct option_group groups[] = {{options, 0}, {0}};
 
 static void print_suite_as_markdown(const struct suite *suite)
 {
-    printf("\n## %s\n\n| Check | What holds | Source |%s\n|---|---|---|%s\n", suite->title,
-           suite->is_live ? " Least mode |" : "", suite->is_live ? "---|" : "");
+    printf("\n## %s\n\n| Check | Rule | Source |%s\n|---|---|---|%s\n", suite->title,
+           suite->is_live ? " Minimum mode |" : "", suite->is_live ? "---|" : "");
     for (size_t i = 0; suite->check_at(i) != NULL; i++) {
         const struct check *check = suite->check_at(i);
         printf("| `%s` | %s | %s |%s\n", check->id, check->title, check->source,
@@ -67,10 +67,10 @@ static void list_profiles(const struct list_settings *settings)
 static void list_faults(const struct list_settings *settings)
 {
     static const char *const headings[] = {
-        [FAULT_OF_DEVICE] = "Faults of a device, with the check of 'test' that each trips",
-        [FAULT_OF_LINE] = "Faults of a line, with the check of 'analyze' that each trips",
+        [FAULT_OF_DEVICE] = "Faults of a device, each with the check of 'test' that finds it",
+        [FAULT_OF_LINE] = "Faults of a line, each with the check of 'analyze' that finds it",
         [FAULT_VARIANT] = "Legal variants, which fail no check",
-        [FAULT_OF_BUS] = "Faults of the bus, which cut a test short",
+        [FAULT_OF_BUS] = "Faults of the bus, which end a test early",
         [FAULT_OF_MACHINE] = "Faults of a machine",
         [FAULT_OF_MASTER] = "Faults of the master-extruder",
         [FAULT_LEGAL_BEHAVIOUR] = "Legal behaviour of a machine or the master-extruder",
@@ -98,7 +98,7 @@ static int run_list(const void *data, const struct invocation *invocation)
     const struct list_settings *settings = data;
     struct suggestion suggestion = {.typed = invocation->operands->count == 1 ? invocation->operands->items[0] : ""};
     if (settings->markdown && strcmp(suggestion.typed, "checks") != 0) {
-        return complain_of_usage(invocation, "--markdown goes with 'checks'");
+        return complain_of_usage(invocation, "--markdown works only with 'list checks'");
     }
     for (size_t i = 0; i < COUNT_OF(lists); i++) {
         if (strcmp(lists[i].name, suggestion.typed) == 0) {
@@ -107,7 +107,7 @@ static int run_list(const void *data, const struct invocation *invocation)
         }
         suggestion_offer(&suggestion, lists[i].name);
     }
-    return complain_of_usage(invocation, "say which list: profiles, checks or faults%s",
+    return complain_of_usage(invocation, "name a list: profiles, checks or faults%s",
                              suggestion_hint(&suggestion).text);
 }
 

@@ -28,12 +28,13 @@ struct lss_settings {
 static const struct option_spec options[] = {
     {"node", "N", "the node that has this node-ID now", OPTION_INTEGER, SETTING(node), 1, NODE_ID_MAX},
     {"address", "V:P:R:S", "the node with this identity, as 'find' prints it", OPTION_STRING, SETTING(address)},
-    {"new-node", "N", "the node-ID to set; 255 takes it away", OPTION_INTEGER, SETTING(new_node), 1, LSS_NO_NODE_ID},
+    {"new-node", "N", "the node-ID to set; 255 removes the node-ID", OPTION_INTEGER, SETTING(new_node), 1,
+     LSS_NO_NODE_ID},
     {"new-bitrate", "BIT/S", "the bit rate to set", OPTION_INTEGER, SETTING(new_bit_rate), 10000, 1000000},
     {"activate", NULL, "change the bit rate at once, on a bus with one node", OPTION_FLAG, SETTING(activate)},
     {"allow-store", NULL, "also store the node-ID and the bit rate", OPTION_FLAG, SETTING(allow_store)},
-    {"force", NULL, "go on although another master is active", OPTION_FLAG, SETTING(force)},
-    {"lss-timeout", "TIME", "how long a silence means 'no' (default 100ms)", OPTION_DURATION, SETTING(window),
+    {"force", NULL, "continue although another master is active", OPTION_FLAG, SETTING(force)},
+    {"lss-timeout", "TIME", "how long to wait for an LSS reply (default 100ms)", OPTION_DURATION, SETTING(window),
      MILLISECOND, 10 * SECOND},
     {"boot-timeout", "TIME", "how long to wait for a boot-up (default 5s)", OPTION_DURATION, SETTING(boot_timeout),
      MILLISECOND, 600 * SECOND},
@@ -79,7 +80,7 @@ static bool select_nodes(struct lss_job *job)
     }
     const struct label others = node_scan_nodes_label(&session->heard);
     if (session->count == 0 && others.text[0] != '\0') {
-        complain("no node on %s waits for a node-ID; name one of those that have one (%s) with --node",
+        complain("no node on %s waits for a node-ID; use --node to name a node that has one (%s)",
                  session->reader.bus->name, others.text);
     } else if (session->count == 0) {
         complain("no node answers on %s; %s", session->reader.bus->name, node_scan_silence_hint(&session->heard));
@@ -142,7 +143,7 @@ static int configure(struct lss_job *job)
     }
     if (status != EXIT_PASSED && settings->new_node != 0) {
         lss_request(&session->lss, LSS_CONFIGURE_NODE_ID, session->found->node);
-        complain("the new node-ID was taken back");
+        complain("the new node-ID was withdrawn");
     }
     if (status == EXIT_PASSED && settings->activate) {
         lss_send(&session->lss, LSS_ACTIVATE_BIT_TIMING, SWITCH_DELAY_MS);
@@ -183,7 +184,8 @@ static int confirm_node_id(struct lss_job *job)
     }
     printf("%s is now node %u\n", lss_address_label(&found->address).text, node);
     if (memcmp(&address, &found->address, sizeof address) != 0) {
-        complain("its 1018h is %s, though CiA 305 has the two equal; so name it with --address, not with --node",
+        complain("the node's identity in 1018h is %s, but CiA 305 requires it to equal the LSS address; name the node "
+                 "with --address, not with --node",
                  lss_address_label(&address).text);
     }
     return EXIT_PASSED;
@@ -199,7 +201,7 @@ static void print_outcome(const struct lss_job *job)
         printf("the node will use %d bit/s after it is switched off and on\n", (int)settings->new_bit_rate);
     }
     puts(settings->allow_store ? "the node has stored its node-ID and bit rate"
-                               : "nothing is stored yet; 'cia420 lss store --node N --allow-store' does that");
+                               : "nothing is stored yet; to store it, run 'cia420 lss store --node N --allow-store'");
 }
 
 static int run_job(struct lss_job *job)
@@ -243,7 +245,7 @@ static const char *find_misuse(struct lss_job *job, const char *action)
         bool holds;
         const char *message;
     } misuses[] = {
-        {!sets && !stores && !job->only_finds, "say 'find', 'set' or 'store'"},
+        {!sets && !stores && !job->only_finds, "name an action: 'find', 'set' or 'store'"},
         {settings->reader.bus.name == NULL, "name the bus with --bus"},
         {settings->node != 0 && settings->address != NULL, "name the node with --node or with --address, not both"},
         {settings->address != NULL && !lss_address_parse(settings->address, &job->address),
@@ -254,9 +256,10 @@ static const char *find_misuse(struct lss_job *job, const char *action)
         {settings->new_bit_rate != 0 && !lss_bit_timing_index((uint32_t)settings->new_bit_rate, &job->bit_timing),
          "--new-bitrate takes 10000, 20000, 50000, 125000, 250000, 500000, 800000 or 1000000"},
         {settings->activate && (settings->new_bit_rate == 0 || settings->new_node != 0),
-         "--activate goes with --new-bitrate alone; set the node-ID first"},
+         "--activate needs --new-bitrate and cannot be combined with --new-node; set the node-ID first"},
         {settings->new_bit_rate != 0 && !settings->activate && !settings->allow_store,
-         "a new bit rate needs --allow-store to hold from the next power-on, or --activate to hold at once"},
+         "a new bit rate needs --allow-store to take effect at the next power-on, or --activate to take effect at "
+         "once"},
         {stores && !settings->allow_store, "'store' changes what the node has stored; give --allow-store"},
         {job->only_finds && settings->allow_store, "'find' stores nothing; leave out --allow-store"},
     };
@@ -289,10 +292,11 @@ const struct command lss_command = {
     .job = JOB_SET_UP,
     .summary = "find a new node, and set its node-ID and bit rate",
     .usage = "find|set|store --bus BUS [--node N | --address V:P:R:S] [OPTION]...",
-    .description = "Uses the layer setting services of CiA 305. 'find' lists the nodes that have no\n"
-                   "node-ID, each with its identity. 'set' gives a node a node-ID, which resets it,\n"
-                   "or a bit rate. 'store' makes both outlast a power-off. Without --node and\n"
-                   "--address, the only node that has no node-ID is meant.\n"
+    .description = "Uses the layer setting services (LSS) of CiA 305. 'find' lists the nodes that\n"
+                   "have no node-ID, each with its identity. 'set' gives a node a node-ID or a bit\n"
+                   "rate. A new node-ID resets the node. 'store' makes the node keep both after a\n"
+                   "power-off. Without --node and --address, the command addresses the only node\n"
+                   "that has no node-ID.\n"
                    "Exit status: 0 done, 1 the node refused, 2 no answer or not allowed.",
     .example = "cia420 lss set --bus sim:saw --fault unconfigured --new-node 12",
     .groups = groups,

@@ -17,8 +17,8 @@ struct nmt_settings {
 
 static const struct option_spec options[] = {
     {"node", "N", "the node-ID", OPTION_INTEGER, SETTING(node), 1, NODE_ID_MAX},
-    {"all", NULL, "address all nodes; only on a bus with one node at most", OPTION_FLAG, SETTING(all)},
-    {"force", NULL, "go on although another master is active", OPTION_FLAG, SETTING(force)},
+    {"all", NULL, "address all nodes; only on a bus with at most one node", OPTION_FLAG, SETTING(all)},
+    {"force", NULL, "continue although another master is active", OPTION_FLAG, SETTING(force)},
     {"boot-timeout", "TIME", "how long to wait for a boot-up (default 5s)", OPTION_DURATION, SETTING(boot_timeout),
      MILLISECOND, 600 * SECOND},
     {0},
@@ -80,7 +80,7 @@ static int report_state(struct node_reader *reader, const struct nmt_settings *s
     } else if (state != NMT_STATE_UNKNOWN) {
         complain("node %u is %s, not %s", node, nmt_state_name(state), nmt_state_name(action->state));
     } else {
-        printf("node %u was sent '%s', but has no heartbeat that shows its state\n", node, action->word);
+        printf("node %u was sent '%s', but it has no heartbeat, so its state is not confirmed\n", node, action->word);
         return EXIT_PASSED;
     }
     return EXIT_FAILED;
@@ -103,15 +103,15 @@ static int command_node(struct node_reader *reader, const struct nmt_settings *s
         dictionary_scan_read(&reader->scan, OD_HEARTBEAT_PRODUCER, 0);
         guard_read_state(reader->guard, node, &reader->client);
     } else if (action->command == NMT_START) {
-        return complain("a node is started only after its control word was read, and no reply came; if the node is "
-                        "Stopped, send 'preop' first");
+        return complain("the node was not started, because it did not answer the read of its control word; if the node "
+                        "is Stopped, send 'preop' first");
     }
     const struct frame frame = nmt_frame(action->command, settings->all ? NMT_ALL_NODES : node);
     if (bus_send(reader->bus, &frame) != BUS_OK) {
         return reader_complain(reader);
     }
     if (node == 0) {
-        printf("'%s' was sent to all nodes, though none answered before\n", action->word);
+        printf("'%s' was sent to all nodes, although no node had answered\n", action->word);
         return EXIT_PASSED;
     }
     return report_state(reader, settings, action, answered);
@@ -125,7 +125,8 @@ static int run_nmt(const void *data, const struct invocation *invocation)
         action = strcmp(invocation->operands->items[0], actions[i].word) == 0 ? &actions[i] : action;
     }
     if (action == NULL) {
-        return complain_of_usage(invocation, "say 'start', 'stop', 'preop', 'reset' or 'reset-communication'");
+        return complain_of_usage(invocation,
+                                 "name a command: 'start', 'stop', 'preop', 'reset' or 'reset-communication'");
     }
     if (settings->reader.bus.name == NULL || (settings->node != 0) == settings->all) {
         return complain_of_usage(invocation, "name the bus with --bus, and give either --node or --all");

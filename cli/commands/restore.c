@@ -23,12 +23,13 @@ struct restore_settings {
 };
 
 static const struct option_spec options[] = {
-    {"node", "N", "the node-ID; else the one in the file", OPTION_INTEGER, SETTING(node), 1, NODE_ID_MAX},
+    {"node", "N", "the node-ID (default: the one in the file)", OPTION_INTEGER, SETTING(node), 1, NODE_ID_MAX},
     {"dry-run", NULL, "show what would change, and send only SDO reads", OPTION_FLAG, SETTING(dry_run)},
     {"allow-motion", NULL, "also change set values and parameters", OPTION_FLAG, SETTING(permissions.motion)},
-    {"allow-object", "INDEX", "also write this object freely, or 2100-21FF", OPTION_LIST, SETTING(permissions.objects)},
+    {"allow-object", "INDEX", "allow any write to this object, or to a range (2100-21FF)", OPTION_LIST,
+     SETTING(permissions.objects)},
     {"allow-store", NULL, "then make the node store its parameters (1010h)", OPTION_FLAG, SETTING(allow_store)},
-    {"force", NULL, "go on although another master is active", OPTION_FLAG, SETTING(permissions.force)},
+    {"force", NULL, "continue although another master is active", OPTION_FLAG, SETTING(permissions.force)},
     {0},
 };
 
@@ -82,7 +83,8 @@ static void mention_revision(struct restore_job *job)
     int64_t saved = 0;
     if (dictionary_integer(eds_dictionary(job->plan.file), OD_IDENTITY, IDENTITY_REVISION, 0, &saved) &&
         (uint64_t)saved >> MAJOR_REVISION_SHIFT != revision >> MAJOR_REVISION_SHIFT) {
-        complain("the file is of revision 0x%08X, but node %u has 0x%08X; a setting may have another meaning there",
+        complain("the file is for revision 0x%08X, but node %u has 0x%08X; a setting may have another meaning in that "
+                 "revision",
                  (uint32_t)saved, job->reader.node, (uint32_t)revision);
     }
 }
@@ -107,7 +109,8 @@ static int prepare(struct restore_job *job, uint8_t node)
         return complain("%s; nothing was written", error.message);
     }
     if (job->settings->allow_store && !reading_has_value(dictionary_scan_read(&reader->scan, OD_STORE, STORE_ALL))) {
-        return complain("node %u cannot be told to store, as it has no 1010:01; leave out --allow-store", node);
+        return complain("node %u cannot store its parameters, because it has no entry 1010:01; leave out --allow-store",
+                        node);
     }
     mention_revision(job);
     return EXIT_PASSED;
@@ -119,7 +122,7 @@ static void report_failure(struct restore_job *job, struct settings_failure fail
     struct text line = {0};
     describe_change(job, failure.setting, &line);
     if (failure.outcome.status == SDO_DONE) {
-        complain("%s was confirmed, but the node does not hold it", text_string(&line));
+        complain("%s was confirmed, but the node does not return that value", text_string(&line));
     } else {
         complain("%s was %s%s", text_string(&line), refusal.reason != NULL ? "not sent: " : "",
                  refusal.reason != NULL ? refusal.reason : sdo_outcome_label(&failure.outcome).text);
@@ -139,7 +142,7 @@ static int undo(struct restore_job *job)
         struct text line = {0};
         if (setting_differs(setting)) {
             describe_change(job, setting, &line);
-            complain("not put back: %s", text_string(&line));
+            complain("not restored: %s", text_string(&line));
         }
         text_free(&line);
     }
@@ -168,7 +171,8 @@ static int write_changes(struct restore_job *job)
     const struct frame pause = nmt_frame(NMT_ENTER_PRE_OPERATIONAL, reader->node);
     guard_read_state(reader->guard, reader->node, &reader->client);
     if (known_shows_motion(guard_node(reader->guard, reader->node))) {
-        return complain("the machine of node %u is not standing still; nothing was written", reader->node);
+        return complain("the machine of node %u is not at a standstill, so nothing was written; stop the machine first",
+                        reader->node);
     }
     if (bus_send(reader->bus, &pause) != BUS_OK) {
         return reader_complain(reader);
@@ -181,7 +185,7 @@ static int write_changes(struct restore_job *job)
     printf("%zu setting%s written and read back; node %u is Pre-operational\n", job->changes, plural(job->changes),
            reader->node);
     if (!job->settings->allow_store) {
-        puts("nothing is stored yet; repeat the command with --allow-store for that");
+        puts("nothing is stored yet; to store the settings, repeat the command with --allow-store");
     }
     return EXIT_PASSED;
 }
@@ -190,7 +194,7 @@ static int restore(struct restore_job *job)
 {
     show_changes(job);
     if (job->changes == 0) {
-        printf("node %u has all these settings already\n", job->reader.node);
+        printf("node %u already has all these settings\n", job->reader.node);
     } else if (job->settings->dry_run) {
         printf("%zu setting%s would change\n", job->changes, plural(job->changes));
     } else if (job->refusals > 0) {
@@ -242,9 +246,10 @@ const struct command restore_command = {
     .job = JOB_SET_UP,
     .summary = "write the settings of a DCF to a node",
     .usage = "FILE --bus BUS [--node N] [--dry-run] [OPTION]...",
-    .description = "Shows each setting that differs, writes them in a valid order, and reads them\n"
-                   "back. It writes nothing unless the file is whole, is for this kind of device,\n"
-                   "and every change is allowed. If a write fails, the earlier values are put back.\n"
+    .description = "Shows each setting that differs, writes the settings in a valid order, and reads\n"
+                   "them back. It writes only if the file is complete, the file is for this kind of\n"
+                   "device, and every change is allowed. If a write fails, it restores the earlier\n"
+                   "values.\n"
                    "Exit status: 0 done, 1 the node refused, 2 bad file, no answer or not allowed.",
     .example = "cia420 restore saw.dcf --bus sim:saw --allow-motion --allow-store",
     .groups = groups,

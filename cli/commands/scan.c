@@ -62,7 +62,8 @@ static bool print_node(struct node_reader *reader, const struct scanned_node *no
            identity_cell(scan, IDENTITY_VENDOR).text, identity_cell(scan, IDENTITY_PRODUCT).text,
            identity_cell(scan, IDENTITY_REVISION).text, identity_cell(scan, IDENTITY_SERIAL).text,
            printable.length > 0 ? text_string(&printable) : "-");
-    text_format(remarks, "node %u: %s\n", reader->node, was_read ? recognition.reason : "it answers no SDO request");
+    text_format(remarks, "node %u: %s\n", reader->node,
+                was_read ? recognition.reason : "it does not answer SDO requests");
     if (node->has_answered_twice) {
         struct arena arena = {0};
         text_format(remarks, "node %u: %s; connect one device at a time\n", reader->node,
@@ -124,7 +125,7 @@ static int run_scan(const void *data, const struct invocation *invocation)
 {
     const struct scan_settings *settings = data;
     if (settings->reader.bus.name == NULL || invocation->operands->count > 0) {
-        return complain_of_usage(invocation, "name the bus with --bus, and nothing else");
+        return complain_of_usage(invocation, "name the bus with --bus; 'scan' takes no other arguments");
     }
     warn_of_bare_numbers(invocation);
     struct node_reader reader;
@@ -139,9 +140,9 @@ const struct command scan_command = {
     .summary = "list the nodes on a bus",
     .usage = "--bus BUS [OPTION]...",
     .description = "Asks every node-ID for its device type, and lists each node with its state,\n"
-                   "identity and profile. It changes nothing: it sends SDO reads and, on a bus\n"
-                   "without a master, two LSS questions for nodes that have no node-ID yet.\n"
-                   "Exit status: 0 a node was found, 2 none was.",
+                   "identity and profile. It changes nothing, and sends SDO reads. On a bus without\n"
+                   "a master, it also sends two LSS requests to find nodes without a node-ID.\n"
+                   "Exit status: 0 a node was found, 2 no node was found.",
     .example = "cia420 scan --bus sim:line",
     .groups = groups,
     .settings_size = sizeof(struct scan_settings),

@@ -26,8 +26,8 @@ struct sdo_settings {
 
 static const struct option_spec options[] = {
     {"node", "N", "the node-ID", OPTION_INTEGER, SETTING(node), 1, NODE_ID_MAX},
-    {"profile", "P", "a profile name or table file; else it is recognised", OPTION_STRING, SETTING(profile)},
-    {"eds", "FILE", "the node's description, for its own names and types", OPTION_STRING, SETTING(eds)},
+    {"profile", "P", "a profile name or table file (default: recognise it)", OPTION_STRING, SETTING(profile)},
+    {"eds", "FILE", "the device description (EDS), for its names and types", OPTION_STRING, SETTING(eds)},
     {"type", "TYPE", "the data type, such as INTEGER16 or VISIBLE_STRING", OPTION_STRING, SETTING(type)},
     {"bare", NULL, "print the value alone, for scripts", OPTION_FLAG, SETTING(bare)},
     {"allow-motion", NULL, "allow a write that can cause motion", OPTION_FLAG, SETTING(allow_motion)},
@@ -82,7 +82,7 @@ static int read_entry(struct sdo_job *job)
     } else {
         const size_t size = datatype_size(target->type);
         if (size > 0 && size != outcome.size && !outcome.size_unknown) {
-            complain("the node gave %zu byte%s, but %s has %zu", outcome.size, plural(outcome.size),
+            complain("the node returned %zu byte%s, but %s has %zu", outcome.size, plural(outcome.size),
                      datatype_label(target->type).text, size);
         }
         target->type = target->type != TYPE_UNKNOWN ? target->type
@@ -134,7 +134,7 @@ static int send_value(struct sdo_job *job, const struct text *bytes)
         sdo_download(&job->reader.client, job->target.index, job->target.sub, data, bytes->length);
     const struct refusal refusal = guard_last_refusal(job->reader.guard);
     if (outcome.status == SDO_SILENT) {
-        return complain("node %u did not confirm the write of %s, which may or may not have taken effect; read the "
+        return complain("node %u did not confirm the write of %s, so it may or may not have taken effect; read the "
                         "entry when the node answers again",
                         job->reader.node, target_label(&job->target).text);
     }
@@ -202,7 +202,7 @@ static int run_sdo(const void *data, const struct invocation *invocation)
     const struct string_list *words = invocation->operands;
     const bool reads = words->count == 2 && strcmp(words->items[0], "read") == 0;
     if (!reads && !(words->count == 3 && strcmp(words->items[0], "write") == 0)) {
-        return complain_of_usage(invocation, "say 'read OBJECT' or 'write OBJECT VALUE'");
+        return complain_of_usage(invocation, "name an action: 'read OBJECT' or 'write OBJECT VALUE'");
     }
     if (settings->reader.bus.name == NULL || settings->node == 0) {
         return complain_of_usage(invocation, "name the bus with --bus and the node with --node");
@@ -235,8 +235,8 @@ const struct command sdo_command = {
     .summary = "read or write one entry of a node",
     .usage = "read|write --bus BUS --node N OBJECT [VALUE] [OPTION]...",
     .description = "OBJECT is an index (6030), an index and sub-index (1018:01), or a name from the\n"
-                   "profile or the EDS (status, 'Saw cut depth'). VALUE is a count (1250, 0x4E2),\n"
-                   "a number with the entry's unit (12.5%), the names of the bits to set\n"
+                   "profile or the EDS (status, 'Saw cut depth'). VALUE is a raw number (1250,\n"
+                   "0x4E2), a number with the entry's unit (12.5%), the names of the bits to set\n"
                    "(program_on,tip; all others are cleared), a string, or bytes in hexadecimal.\n"
                    "A write that can cause motion needs --allow-motion.\n"
                    "Exit status: 0 done, 1 the node refused, 2 no answer or not allowed.",

@@ -21,9 +21,9 @@ struct simulate_settings {
 static const struct option_spec options[] = {
     {"master", NULL, "add a master-extruder; without --device, also the standard line", OPTION_FLAG,
      offsetof(struct simulate_settings, master)},
-    {"duration", "SECONDS", "stop after this long (30, 500ms, 2min); else on a signal", OPTION_SECONDS,
+    {"duration", "SECONDS", "stop after this time (30, 500ms, 2min); default: on a signal", OPTION_SECONDS,
      offsetof(struct simulate_settings, duration), MILLISECOND, HOUR * 24 * 365},
-    {"scenario", "FILE", "make the devices fault, reboot or press keys, by a Lua script", OPTION_LIST,
+    {"scenario", "FILE", "run a Lua script that causes faults, reboots or key presses", OPTION_LIST,
      offsetof(struct simulate_settings, scenarios)},
     {0},
 };
@@ -162,7 +162,7 @@ static const char *misuse(const struct simulate_settings *settings)
         return names_devices || settings->master ? NULL : "name a device, such as --device 10=saw, or give --master";
     }
     if (names_devices || (settings->master && strcmp(simulation, SIMULATED_LINE) != 0)) {
-        return "a sim: bus brings its own nodes; --device and --master go with an interface such as vcan0";
+        return "a sim: bus has its own nodes; --device and --master need an interface such as vcan0";
     }
     return NULL;
 }
@@ -171,7 +171,7 @@ static int run_simulate(const void *data, const struct invocation *invocation)
 {
     const struct simulate_settings *settings = data;
     if (invocation->operands->count > 0) {
-        return complain_of_usage(invocation, "'%s' is no option; name a device with --device 10=saw",
+        return complain_of_usage(invocation, "'%s' is not an option; name a device with --device 10=saw",
                                  invocation->operands->items[0]);
     }
     if (misuse(settings) != NULL) {
@@ -192,14 +192,14 @@ static int run_simulate(const void *data, const struct invocation *invocation)
 const struct command simulate_command = {
     .name = "simulate",
     .job = JOB_SET_UP,
-    .summary = "play devices, or a whole line, on a bus",
+    .summary = "simulate devices, or a whole line, on a bus",
     .usage = "--bus BUS --device N=P|FILE... [--master] [OPTION]...",
-    .description = "Plays each device from its profile or its description, prints a line that begins\n"
-                   "with 'ready', and runs until a signal or --duration. It refuses a node-ID that\n"
-                   "is in use. The master commands only the devices that are simulated with it, and\n"
-                   "refuses a bus that has a master. On a sim: bus, --duration passes at once: with\n"
-                   "--record that makes a recording. The exit status is 1 if a test of a --scenario\n"
-                   "fails.",
+    .description = "Simulates each device from its profile or its device description. It prints a\n"
+                   "line that begins with 'ready', and runs until a signal or the end of --duration.\n"
+                   "It refuses a node-ID that is in use. The simulated master commands only the\n"
+                   "devices that are simulated with it, and refuses a bus that has a master.\n"
+                   "On a sim: bus the time of --duration passes at once, so --record quickly makes\n"
+                   "a recording. The exit status is 1 if a test of a --scenario fails.",
     .example = "cia420 simulate --bus vcan0 --device 10=saw",
     .groups = groups,
     .settings_size = sizeof(struct simulate_settings),

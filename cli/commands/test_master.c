@@ -23,15 +23,16 @@ struct test_master_settings {
 };
 
 static const struct option_spec options[] = {
-    {"yes", NULL, "do not ask before the master is provoked", OPTION_FLAG, offsetof(struct test_master_settings, yes)},
-    {"scenario", "FILE", "first play the devices' side by a Lua script", OPTION_LIST,
+    {"yes", NULL, "do not ask before the test starts", OPTION_FLAG, offsetof(struct test_master_settings, yes)},
+    {"scenario", "FILE", "first run a Lua script that controls the simulated devices", OPTION_LIST,
      offsetof(struct test_master_settings, scenarios)},
-    {"master-node", "N", "the master's own node-ID, if it is taken for a device", OPTION_INTEGER,
+    {"master-node", "N", "the master's own node-ID, if it is mistaken for a device", OPTION_INTEGER,
      offsetof(struct test_master_settings, master_node), 1, NODE_ID_MAX},
-    {"reaction-time", "MS", "a master's reaction after this time is late (1000)", OPTION_DURATION,
+    {"reaction-time", "MS", "warn if the master reacts later than this (default 1000)", OPTION_DURATION,
      offsetof(struct test_master_settings, limits.reaction_time), MILLISECOND, 60 * SECOND},
-    {"reaction-limit", "MS", "no reaction within this time is a finding (5000); more makes the test longer",
-     OPTION_DURATION, offsetof(struct test_master_settings, limits.line.reaction_limit), MILLISECOND, 60 * SECOND},
+    {"reaction-limit", "MS",
+     "the master must react within this time (default 5000); a longer time makes the test longer", OPTION_DURATION,
+     offsetof(struct test_master_settings, limits.line.reaction_limit), MILLISECOND, 60 * SECOND},
     {0},
 };
 
@@ -54,9 +55,10 @@ static bool confirm(const struct test_master_settings *settings, struct error *e
     struct text warning = {0};
     text_format(&warning,
                 "test-master can make the extruder on %s move.\n"
-                "  The master may start its screw, stop it and change its speed in answer to the devices that\n"
-                "  are played here: they withdraw and give back their enable, press keys, fail and reboot.\n"
-                "Keep everyone clear of it, and keep an emergency stop within reach.\n",
+                "  The master may start or stop its screw, or change its speed, in answer to the\n"
+                "  simulated devices. They withdraw and restore their enable signal, press keys,\n"
+                "  report faults and reboot.\n"
+                "Keep everyone away from the extruder, and keep an emergency stop within reach.\n",
                 settings->bus.name);
     const bool agrees = settings->yes || ask_for_consent(text_string(&warning), error);
     text_free(&warning);
@@ -127,15 +129,15 @@ static const char *misuse(const struct test_master_settings *settings, const str
     const char *simulation = bus_simulation_name(&settings->bus);
     const bool names_devices = settings->devices.devices.count > 0;
     if (settings->bus.name == NULL || invocation->operands->count > 0) {
-        return "name a bus and the devices to play, such as --bus can0 --device 10=saw, or try --bus sim:line";
+        return "name a bus and the devices to simulate, such as --bus can0 --device 10=saw, or try --bus sim:line";
     }
     if (simulation == NULL) {
         return names_devices ? NULL : "name the devices that the master expects, such as --device 10=saw";
     }
     if (strcmp(simulation, SIMULATED_LINE) != 0) {
-        return "of the simulated buses only sim:line has a master";
+        return "this simulated bus has no master; use --bus sim:line";
     }
-    return names_devices ? "sim:line brings its own devices; --device goes with an interface such as can0" : NULL;
+    return names_devices ? "sim:line has its own devices; --device needs an interface such as can0" : NULL;
 }
 
 static int run_test_master(const void *data, const struct invocation *invocation)
@@ -173,13 +175,13 @@ static const struct test_master_settings defaults = {.limits = RULE_DEFAULT_LIMI
 const struct command test_master_command = {
     .name = "test-master",
     .job = JOB_TEST,
-    .summary = "play the devices for a master-extruder, and judge it",
+    .summary = "test a master-extruder with simulated devices",
     .usage = "--bus BUS --device N=P|FILE... [--scenario FILE]... [OPTION]...",
-    .description = "Waits up to 30 s for the master to start the devices. They then press their keys,\n"
-                   "withdraw the enable, raise an alarm and a fault, fall silent and reboot. The\n"
-                   "test ends within 90 s. A real master may turn its screw, so on a terminal it\n"
-                   "asks first, and it refuses a bus that has a real downstream device.\n"
-                   "--bus sim:line tries it on the simulated master.\n"
+    .description = "Simulates the devices, and waits up to 30 s for the master to start them. They\n"
+                   "then press their keys, withdraw the enable signal, report an alarm and a fault,\n"
+                   "stop sending, and reboot. The test ends within 90 s. A real master may turn its\n"
+                   "screw, so on a terminal the test asks first. It refuses a bus that has a real\n"
+                   "downstream device. Use --bus sim:line to try it on the simulated master.\n"
                    "Exit status: 0 nothing failed, 1 something failed, 2 no verdict.",
     .example = "cia420 test-master --bus can0 --device 6=corrugator --device 10=saw",
     .groups = groups,

@@ -94,12 +94,12 @@ static int run_word(const void *data, const struct invocation *invocation)
         suggestion_offer(&suggestion, word_kind_name(kind));
     }
     if (kind == WORD_KIND_COUNT) {
-        return complain_of_usage(invocation, "the word is status, control or configuration, not '%s'%s", operands[1],
-                                 suggestion_hint(&suggestion).text);
+        return complain_of_usage(invocation, "the kind of word must be status, control or configuration, not '%s'%s",
+                                 operands[1], suggestion_hint(&suggestion).text);
     }
     uint64_t value = 0;
     if (!parse_word(operands[2], &value)) {
-        return complain_of_usage(invocation, "the value is a number such as 19, 0x13, 13h or 0b10011, not '%s'",
+        return complain_of_usage(invocation, "the value must be a number such as 19, 0x13, 13h or 0b10011, not '%s'",
                                  operands[2]);
     }
     struct error error;
@@ -122,9 +122,10 @@ const struct command word_command = {
     .job = JOB_LOOK_UP,
     .summary = "name the bits of a status, control or configuration word",
     .usage = "P status|control|configuration VALUE [--all]",
-    .description = "Lists the bits that are set in VALUE as profile P names them. VALUE is decimal,\n"
-                   "hexadecimal (0x13 or 13h) or binary (0b10011). A bit that has no function is\n"
-                   "shown as reserved, and one whose place no profile text states as inferred.",
+    .description = "Lists the bits that are set in VALUE, with their names in profile P. VALUE is\n"
+                   "decimal, hexadecimal (0x13 or 13h) or binary (0b10011). A bit that has no\n"
+                   "function is shown as reserved. A bit whose position no standard states is shown\n"
+                   "as inferred.",
     .example = "cia420 word saw status 0x1013",
     .groups = groups,
     .settings_size = sizeof(struct word_settings),

@@ -100,8 +100,8 @@ static bool await_status(struct stand *stand, int64_t deadline)
         if (bus_now(stand->settings.bus) >= deadline + SETTLING_TIME) {
             stand->has_failed = true;
             return error_set(&stand->error,
-                             "%s: the master started the devices but sends no SYNC, so they cannot show it their "
-                             "status; switch its SYNC on",
+                             "%s: the master started the devices but sends no SYNC, so they cannot send their status; "
+                             "switch the master's SYNC on",
                              stand->settings.bus->name);
         }
     }
@@ -138,7 +138,7 @@ static bool advance(void *stand, int64_t until)
 static void play_scenarios(struct stand *stand, const struct scenarios *scenarios)
 {
     const struct stand_settings *settings = &stand->settings;
-    show(stand, 0, 0, "playing the scenarios");
+    show(stand, 0, 0, "running the scenarios");
     scenarios_play_devices(scenarios, &(struct simulated_line){settings->network, settings->bus, advance, stand},
                            stand->run);
     stand_withdraw(stand);
@@ -168,7 +168,7 @@ static void play(struct master_test *test, const struct provocation *provocation
     provocation->play(stand);
     stand_withdraw(stand);
     if (!stand_run_for(stand, PAUSE)) {
-        run_add_note(stand->run, "%s: it was cut short", provocation->name);
+        run_add_note(stand->run, "%s: this step was interrupted", provocation->name);
     }
     *RUN_APPEND(test->played) = (struct played_provocation){provocation->name, from, stand->line->clock.now};
 }
@@ -188,7 +188,7 @@ static void run_provocations(struct master_test *test)
             show(stand, test->played.count, total, provocation->name);
             play(test, provocation);
         } else {
-            run_add_note(stand->run, "%s: the test ended before it", provocation->name);
+            run_add_note(stand->run, "%s: the test ended before this step", provocation->name);
         }
     }
 }
@@ -248,8 +248,9 @@ static void skip_unproven(struct run *run)
         }
         if (!has_result) {
             run_report(run, check, VERDICT_SKIP, (struct place){0}, "%s",
-                       shared->proof == PROOF_RPDO ? "the master sent no RPDO"
-                                                   : "the master sent no button's bit; press one during the test")
+                       shared->proof == PROOF_RPDO
+                           ? "the master sent no RPDO"
+                           : "the master set no bit of a button; press a button at the master during the test")
                 ->party = PARTY_MASTER;
         }
     }
@@ -302,8 +303,9 @@ bool master_suite_run(const struct stand_settings *settings, const struct scenar
     }
     *error = stand->error;
     const bool is_whole =
-        !stand->has_failed && (!settings->is_interrupted() ||
-                               error_set(error, "the test was interrupted, and every provocation has been withdrawn"));
+        !stand->has_failed &&
+        (!settings->is_interrupted() ||
+         error_set(error, "the test was interrupted, and every simulated fault and key press has been withdrawn"));
     free(test.played.items);
     stand_free(stand);
     return is_whole;

@@ -164,7 +164,7 @@ static void reboot_with_poor_sdo(struct stand *stand)
         aborts |= node->aborted_index != 0;
     }
     if (!aborts) {
-        run_add_note(stand->run, "an aborted optional object: the master reads none");
+        run_add_note(stand->run, "an SDO abort for an optional object: the master reads no optional object");
     }
     reboot(stand);
 }
@@ -191,7 +191,7 @@ const struct provocation provocations[] = {
     {"a press of start_program", CHECKS(RPDO_CHECKS), request_start, ROLE_START_PROGRAM},
     {"a silence", CHECKS("master.lost-heartbeat", SYNC_CHECKS), fall_silent},
     {"a reboot", CHECKS("master.restart", SYNC_CHECKS), reboot},
-    {"a reboot with slow SDO replies and an aborted optional object", CHECKS("master.restart", SYNC_CHECKS),
+    {"a reboot with slow SDO replies and an SDO abort for an optional object", CHECKS("master.restart", SYNC_CHECKS),
      reboot_with_poor_sdo},
     {0},
 };

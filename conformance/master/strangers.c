@@ -52,8 +52,8 @@ void strangers_hear(struct strangers *strangers, const struct frame *frame)
     if (strangers->network->stations[node] != NULL) {
         strangers->is_refused = true;
         error_set(&strangers->refusal,
-                  "%s: node %u is alive already (it sent %s). This test plays the devices itself, so disconnect every "
-                  "real downstream device",
+                  "%s: node %u is already on the bus (it sent %s). This test simulates the devices itself, so "
+                  "disconnect every real downstream device",
                   strangers->bus->name, node, frame_text(frame).text);
         return;
     }
@@ -88,11 +88,11 @@ bool strangers_review(struct strangers *strangers)
             continue;
         }
         if (stranger->sends_tpdos) {
-            refuse(strangers, node, "sends TPDOs and does not say what device it is");
+            refuse(strangers, node, "sends TPDOs and does not report its device type");
         } else if (stranger->is_stopped) {
-            refuse(strangers, node, "is Stopped and cannot say what device it is");
+            refuse(strangers, node, "is Stopped and cannot report its device type");
         } else if (has_master) {
-            refuse(strangers, node, "is a second node that does not say what device it is");
+            refuse(strangers, node, "is a second node that does not report its device type");
         }
         has_master = true;
     }
@@ -120,8 +120,8 @@ static bool await_acknowledge(struct strangers *strangers, int64_t deadline, boo
     while (bus_transmit_status(bus).unconfirmed > 0 && !is_interrupted()) {
         if (bus_now(bus) >= deadline) {
             return error_set(&strangers->refusal,
-                             "%s: nobody acknowledged our frame; check that the master is on, the wiring, the "
-                             "termination and the bit rate",
+                             "%s: no node acknowledged the test's frame; check that the master is on, and check the "
+                             "wiring, the termination and the bit rate",
                              bus->name);
         }
         if (node_scan_listen(&scan, bus, STEP) == BUS_FAILED) {

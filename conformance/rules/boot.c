@@ -14,7 +14,7 @@ static void judge_reboot(struct rule_context *context, const struct line_event *
                                                                 has_state ? nmt_state_name(node->state) : "")
                                                        .text,
                                        .frames = {&node->heartbeat.last, &context->line->frame}},
-                    "reboot without a reset command");
+                    "the node rebooted without a reset command");
     }
 }
 
@@ -50,8 +50,8 @@ static void report_wait(struct rule_context *context, enum boot_outcome outcome)
             .is_update = wait->was_reported,
             .is_refuted = outcome == BOOT_EXCUSED,
             .frames = {&wait->command, heartbeat->time > wait->command.time ? heartbeat : NULL}},
-        "no boot-up after NMT %s: the node %s", nmt_command_name(command),
-        outcome == BOOT_RUNS_ON ? "ran on" : "stayed silent");
+        "no boot-up came after NMT %s: the node %s", nmt_command_name(command),
+        outcome == BOOT_RUNS_ON ? "kept running" : "stayed silent");
     wait->was_reported = true;
 }
 
@@ -117,13 +117,13 @@ static void end_wait(struct rule_context *context, const struct line_event *even
 
 const struct rule boot_rules[] = {
     {{"traffic.reboot", "A node boots only when it is reset", "CiA 301, 7.3.2.1", .basis = BASIS_ADVICE},
-     "it did not reboot by itself",
+     "the node did not reboot by itself",
      "no node was heard",
      RULE_ALWAYS_EXERCISED,
      .on = {[LINE_BOOT_UP] = judge_reboot}},
     {{"traffic.boot-up", "A node that is reset sends its boot-up", "CiA 301, 7.2.8.3.3"},
-     "it booted when it was reset",
-     "no reset command was seen through to its end",
+     "the node booted when it was reset",
+     "no reset command was seen together with its result",
      RULE_NEEDS_TIME,
      sizeof(struct boot_wait),
      .on = {[LINE_NMT_COMMAND] = take_command,

@@ -36,10 +36,10 @@ static void judge_load(struct rule_context *context, const struct line_event *ev
     if (is_overloaded && !*was_overloaded) {
         rule_report(
             context,
-            &(struct incident){.expected = label_format("at most %" PRId64 " %%", limit).text,
-                               .observed =
-                                   label_format("%" PRId64 " %% over a second, with worst-case stuffing", percent).text,
-                               .time = &load->window_start},
+            &(struct incident){
+                .expected = label_format("at most %" PRId64 " %%", limit).text,
+                .observed = label_format("%" PRId64 " %% over one second, with worst-case bit stuffing", percent).text,
+                .time = &load->window_start},
             "the bus load reached %" PRId64 " %%", percent);
     }
     *was_overloaded = is_overloaded;

@@ -117,7 +117,7 @@ const struct rule command_bit_rules[] = {
     /* The standards do not say which bits are buttons. */
     {{"traffic.button-pulse", "A button's bit stays set for at least 100 ms", WORDS, .basis = BASIS_INFERRED},
      "every button's bit stayed set long enough",
-     "no button was seen pressed and released",
+     "no button was seen to be pressed and released",
      RULE_NEEDS_TIME | RULE_NEEDS_FINE_TIME,
      sizeof(struct button_presses),
      .on = {[LINE_WORD] = follow_buttons},

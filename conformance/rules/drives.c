@@ -63,7 +63,7 @@ static void report_lost_echo(struct rule_context *context, const struct line_val
                 &(struct incident){place_of_entry(row->index, row->sub), .basis = basis_for_value(context, echo, basis),
                                    .clause = row->clause, .expected = expected.text, .observed = observed.text,
                                    .time = &recovery->emcy.time, .frames = {&recovery->emcy, echo->frame}},
-                "after a recovery from bus-off, %s is %s, which is not the set value from before or after it",
+                "after a recovery from bus-off, %s is %s, which is neither the old nor the new set value",
                 echo->variable.name, observed.text);
 }
 
@@ -126,7 +126,7 @@ static void judge_rise(struct rule_context *context, const struct line_value *sp
                                        .basis = basis_for_value(context, speed, BASIS_ADVICE),
                                        .expected = expected.text, .observed = observed.text, .time = &start->time,
                                        .frames = {&start->frame, frame}},
-                    "%s rose by %s in %s, but %s asks for %s", speed->variable.name,
+                    "%s rose by %s in %s, but %s requires %s", speed->variable.name,
                     profile_quantity_label(speed->variable.entry, rise).text, span_label(duration).text,
                     ramp->variable.name, expected.text);
     } else if ((double)rise > tolerance && allowed < FULL_SPEED) {
@@ -180,7 +180,7 @@ static void report_lasting_fault(struct rule_context *context, bool is_refuted)
                 &(struct incident){place_of_entry(word->index, 0),
                                    .basis = basis_for_condition(context, &fault, BASIS_ADVICE), .clause = word->clause,
                                    .time = &record->first.time, .is_refuted = is_refuted, .frames = {&record->first}},
-                "%s the whole time, so little of the machine's behaviour could be judged",
+                "%s the whole time, so little of the machine's behaviour could be checked",
                 condition_label(context, &fault).text);
 }
 
@@ -210,9 +210,8 @@ static void judge_lasting_fault(struct rule_context *context, const struct line_
 }
 
 const struct rule drive_rules[] = {
-    {{"drive.bus-off", "After a recovery from bus-off, 6004h gives the set value from before or after it",
-      "CiA 420-3, 6.5"},
-     "the set value came back after each recovery from bus-off",
+    {{"drive.bus-off", "After a recovery from bus-off, 6004h shows the old or the new set value", "CiA 420-3, 6.5"},
+     "the set value was confirmed after each recovery from bus-off",
      "no drive reported a recovery from bus-off (EMCY 8140h)",
      RULE_NEEDS_TIME,
      sizeof(struct recovery),
@@ -224,12 +223,12 @@ const struct rule drive_rules[] = {
     {{"coextruder.ramp", "The speed rises no faster than the ramp value allows", "CiA 420-5, 6.8",
       .basis = BASIS_ADVICE},
      "the speed rose no faster than its ramp",
-     "no co-extruder's speed rose under a ramp value that was seen in 6007h",
+     "no co-extruder increased its speed while its ramp value (6007h) was known",
      RULE_NEEDS_TIME,
      sizeof(struct ramp_start),
      .on = {[LINE_MACHINE_SAMPLE] = follow_ramp, [LINE_MACHINE_LOST] = rule_forget},
      .applies = has_ramp},
-    {{"machine.fault", "The machine is free of its fault at some time", "CiA 420-3 to -5, 6030h",
+    {{"machine.fault", "The fault bit of the machine is not set the whole time", "CiA 420-3 to -5, 6030h",
       .basis = BASIS_ADVICE},
      "the fault bit was not set the whole time",
      "no machine sent its status word while it was Operational",

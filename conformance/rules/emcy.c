@@ -29,13 +29,13 @@ static void report_layout(struct rule_context *context, const struct line_event 
 
 const struct rule emcy_rules[] = {
     {{"traffic.emcy", "No node reports an emergency", "CiA 301, 7.2.7.1", .basis = BASIS_ADVICE},
-     "it reported no emergency",
+     "the node reported no emergency",
      "no node was heard",
      RULE_ALWAYS_EXERCISED,
      .on = {[LINE_EMCY] = report_emergency},
      .stands = stands_on_canopen_bus},
     {{"traffic.emcy-frame", "An EMCY frame has eight bytes", "CiA 301, 7.2.7.3.1"},
-     "every EMCY frame had its length",
+     "every EMCY frame had the correct length",
      "there was no EMCY frame",
      .on = {[LINE_EMCY] = rule_exercise, [LINE_MALFORMED] = report_layout}},
     {{0}},

@@ -28,7 +28,7 @@ static void judge_beginning(struct rule_context *context, const struct behaviour
     struct incident incident = incident_of_row(context, row);
     incident.frames[0] = &state->frame;
     incident.frames[1] = &context->line->frame;
-    rule_report(context, &incident, "%s anew although %s, and has been for %s",
+    rule_report(context, &incident, "%s again although %s, and has been for %s",
                 condition_label(context, &row->conditions[CONDITION_BEGINS]).text,
                 condition_label(context, premise).text, span_label(now - state->premise.since).text);
 }

@@ -46,15 +46,16 @@ static void report(struct rule_context *context, const struct behaviour *row, co
     const struct line_value *other = operand_value(context, row, OPERAND_EQUALS);
     const struct label observed = quantity_label(value->variable.entry, now->actual);
     const struct label expected =
-        now->is_scaled ? quantity_label(value->variable.entry, now->expected) : label_format("the other sign");
+        now->is_scaled ? quantity_label(value->variable.entry, now->expected) : label_format("the opposite sign");
     struct incident incident = incident_of_row(context, row);
     incident.expected = expected.text;
     incident.observed = observed.text;
     incident.time = &state->since;
     incident.frames[0] = other->frame;
     incident.frames[1] = other->pdo != value->pdo ? value->frame : NULL;
-    rule_report(context, &incident, "%s stays at %s, but %s is %s, which means %s", value->variable.name, observed.text,
-                other->variable.name, quantity_label(other->variable.entry, value_quantity(other)).text, expected.text);
+    rule_report(context, &incident, "%s stays at %s, but %s is %s, which corresponds to %s", value->variable.name,
+                observed.text, other->variable.name, quantity_label(other->variable.entry, value_quantity(other)).text,
+                expected.text);
 }
 
 /* However slow a ramp is, it does not stand still at the wrong sign. */

@@ -78,7 +78,7 @@ static void report(struct rule_context *context, const struct behaviour *row, co
     incident.frames[0] = &state->frame;
     incident.frames[1] = value->frame;
     incident.frames[2] = other->pdo != value->pdo ? other->frame : NULL;
-    rule_report(context, &incident, "for %s, %s changed at a rate that means %s, but %s is %s",
+    rule_report(context, &incident, "for %s, %s changed at a rate that corresponds to %s, but %s is %s",
                 span_label(state->end.time - state->start).text, value->variable.name, observed.text,
                 other->variable.name, expected.text);
 }

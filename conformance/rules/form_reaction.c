@@ -104,7 +104,7 @@ static void take_reaction(struct rule_context *context, const struct behaviour *
 static void lapse(struct rule_context *context, const struct behaviour *row, struct reaction_state *state)
 {
     if (state->is_open && is_late(context, row, state)) {
-        report(context, row, state, BASIS_ADVICE, "had not come when the command lapsed, after");
+        report(context, row, state, BASIS_ADVICE, "had not come when the command ended, after");
     }
     state->is_open = false;
 }

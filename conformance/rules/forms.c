@@ -80,7 +80,8 @@ struct incident incident_of_row(const struct rule_context *context, const struct
         incident.basis = basis_for_condition(context, condition, incident.basis);
         if (use != CONDITION_TRIED_BY && (condition->mask[WORD_CONTROL] & profile->words[WORD_CONTROL].inferred) != 0 &&
             context->machines->drive_order[context->node->id] == DRIVE_ORDER_UNPROVEN) {
-            incident.hint = "the place of the command's bit is only inferred, so state it in a table of your own";
+            incident.hint =
+                "the position of the command's bit is only inferred, so define it in your own profile table";
         }
     }
     for (enum operand_use use = 0; use < OPERAND_USE_COUNT; use++) {

@@ -148,7 +148,7 @@ const struct rule guarding_rules[] = {
      RULE_OF_OPTIONAL_SERVICE,
      sizeof(struct toggle),
      .on = {[LINE_STATE] = judge_toggle, [LINE_BOOT_UP] = expect_first_reply, [LINE_HOLE] = rule_forget}},
-    {{"traffic.guarding-requests", "A master that guards a node keeps asking within its life time",
+    {{"traffic.guarding-requests", "A master that guards a node sends each request within the node's life time",
       "CiA 301, 7.2.8.3.2.1", .basis = BASIS_ADVICE, .party = PARTY_MASTER},
      "the guarding requests kept coming",
      "no node was guarded",

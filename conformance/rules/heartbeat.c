@@ -43,12 +43,13 @@ static void report_unanswered_guarding(struct rule_context *context, const struc
 {
     rule_report(
         context,
-        &(struct incident){.detail = true,
-                           .basis = BASIS_ADVICE,
-                           .clause = "CiA 301, 7.2.8.3.2.1",
-                           .expected = "a reply to each request",
-                           .observed = label_format("none to %" PRId64 " in a row", event->deviation->observed).text,
-                           .deviation = event->deviation},
+        &(struct incident){
+            .detail = true,
+            .basis = BASIS_ADVICE,
+            .clause = "CiA 301, 7.2.8.3.2.1",
+            .expected = "a reply to each request",
+            .observed = label_format("no reply to %" PRId64 " requests in a row", event->deviation->observed).text,
+            .deviation = event->deviation},
         "the node stopped answering guarding requests");
 }
 
@@ -94,7 +95,7 @@ static void note_guarding(struct rule_context *context, const struct line_event 
 const struct rule heartbeat_rules[] = {
     {{"traffic.heartbeat", "Heartbeats and guarding replies keep coming", "CiA 301, 7.2.8.3.2.2"},
      "the heartbeat was never lost",
-     "no node sent enough heartbeats to show its period",
+     "no node sent enough heartbeats to measure its period",
      RULE_NEEDS_TIME | RULE_RESTS_ON_TIME,
      sizeof(enum party),
      .on = {[LINE_STATE] = count_heartbeat,
@@ -102,7 +103,7 @@ const struct rule heartbeat_rules[] = {
             [LINE_GUARDING_LOSS] = report_unanswered_guarding}},
     {{"traffic.heartbeat-frame", "A heartbeat, guarding reply or boot-up is one byte with a valid state",
       "CiA 301, 7.2.8.3.2.2"},
-     "every heartbeat, guarding reply and boot-up had its layout",
+     "every heartbeat, guarding reply and boot-up had the correct format",
      "no node sent a heartbeat, a guarding reply or a boot-up",
      .state_size = sizeof(bool),
      .on = {[LINE_MALFORMED] = report_layout,

@@ -58,7 +58,7 @@ static void judge_start(struct rule_context *context, const struct line_event *e
                     &(struct incident){
                         place_of_control_word(node),
                         .basis = basis_for_value(context, event->value, is_inferred ? BASIS_INFERRED : BASIS_SHALL),
-                        .expected = "no start without extruder_enabled", .observed = "extruder_running rose",
+                        .expected = "no start without extruder_enabled", .observed = "extruder_running became set",
                         .frames = {&withdrawal->status, &context->line->frame}},
                     "the extruder started although extruder_enabled had been clear for %s",
                     span_label(context->line->frame.time - withdrawal->status.time).text);
@@ -133,12 +133,13 @@ static void report_key(struct rule_context *context, enum key_breach breach, con
     const bool is_up = request->direction > 0;
     const struct label expected =
         label_format("%s than %s", is_up ? "more" : "less", profile_quantity_label(row, request->speed_before).text);
-    rule_report(context,
-                &(struct incident){place_of_entry(row->index, row->sub), .detail = 2 * (uint32_t)breach + is_up,
-                                   .expected = expected.text, .observed = profile_quantity_label(row, speed->raw).text,
-                                   .hint = breach == KEY_IGNORED ? "the master may be at a limit of its own" : NULL,
-                                   .time = &request->press.time, .frames = {&request->press, &request->change}},
-                "after %s, the set speed %s", is_up ? "increase" : "decrease", what);
+    rule_report(
+        context,
+        &(struct incident){place_of_entry(row->index, row->sub), .detail = 2 * (uint32_t)breach + is_up,
+                           .expected = expected.text, .observed = profile_quantity_label(row, speed->raw).text,
+                           .hint = breach == KEY_IGNORED ? "the master may have reached one of its own limits" : NULL,
+                           .time = &request->press.time, .frames = {&request->press, &request->change}},
+        "after %s, the set speed %s", is_up ? "increase" : "decrease", what);
 }
 
 static void review_request(struct rule_context *context, const struct line_event *event)
@@ -220,15 +221,16 @@ static void take_speed(struct rule_context *context, const struct line_event *ev
     request->was_followed = true;
     rule_exercise(context, event);
     if (!request->is_held && delay > context->limits->reaction_time + clock_uncertainty(&context->line->clock)) {
-        report_key(context, KEY_LATE, label_format("changed only %s after the release", span_label(delay).text).text);
+        report_key(context, KEY_LATE,
+                   label_format("changed only %s after the key was released", span_label(delay).text).text);
     }
 }
 
 const struct rule master_reaction_rules[] = {
     {{"master.start-disabled", "The extruder does not start without extruder_enabled", STATUS_WORD,
       .party = PARTY_MASTER},
-     "extruder_running did not rise while extruder_enabled was clear",
-     "the extruder never stood still while a corrugator had withdrawn extruder_enabled",
+     "extruder_running did not become set while extruder_enabled was clear",
+     "the extruder was never at a standstill while a corrugator had withdrawn extruder_enabled",
      RULE_NEEDS_TIME,
      sizeof(struct withdrawal),
      .on = {[LINE_WORD] = judge_start, [LINE_TICK] = judge_start, [LINE_HALT] = rule_forget},
@@ -236,7 +238,7 @@ const struct rule master_reaction_rules[] = {
     {{"master.stop-disabled", "The extruder stops when extruder_enabled is withdrawn", STATUS_WORD,
       .basis = BASIS_ADVICE, .party = PARTY_MASTER},
      "extruder_running cleared when extruder_enabled was withdrawn",
-     "extruder_enabled was never withdrawn from a running extruder; the screw must turn for this",
+     "extruder_enabled was never withdrawn from a running extruder; to test this, let the screw turn",
      RULE_NEEDS_TIME,
      sizeof(struct withdrawal),
      .on = {[LINE_WORD] = judge_stop, [LINE_TICK] = judge_stop, [LINE_HALT] = rule_forget},
@@ -244,7 +246,7 @@ const struct rule master_reaction_rules[] = {
     {{"master.speed-keys", "A machine's increase key raises its set speed, and decrease lowers it", STATUS_WORD,
       .basis = BASIS_ADVICE, .party = PARTY_MASTER},
      "the set speed followed the keys",
-     "no key was pressed on a running line whose set speed had room to change",
+     "no key was pressed on a running line whose set speed could still change",
      RULE_NEEDS_TIME,
      sizeof(struct speed_request),
      .on =

@@ -90,12 +90,12 @@ static void judge_new_start(struct rule_context *context)
     const struct kept_frame *rpdo = last_rpdo(context->node);
     if (restart->setting.kind != MESSAGE_UNKNOWN && !restart->was_stored && !restart->attempt.is_set_up) {
         report_restart(context, RESTART_WITHOUT_SETUP, &restart->setting,
-                       label_format("ran without being set up again; before it, the master had written %s",
+                       label_format("ran without being configured again; before the reboot, the master had written %s",
                                     entry_of(&restart->setting).text)
                            .text);
     }
     if (rpdo->time < restart->attempt.start.time) {
-        report_restart(context, RESTART_WITHOUT_RPDO, rpdo, "was started, but got no RPDO any more");
+        report_restart(context, RESTART_WITHOUT_RPDO, rpdo, "was started, but received no more RPDOs");
     }
 }
 
@@ -266,10 +266,10 @@ static void review_silence(struct rule_context *context, const struct line_event
         rule_report(context,
                     &(struct incident){.expected = "an emergency, a stop, the end of its RPDOs, or a request to it",
                                        .observed = label_format("none in %s", span_label(limit).text).text,
-                                       .hint = "a message on the master's screen cannot be seen from here",
+                                       .hint = "a message on the master's screen is not visible on the bus",
                                        .time = &silence->last_heartbeat.time,
                                        .frames = {&silence->last_heartbeat, last_rpdo(context->node)}},
-                    "the node's heartbeat was lost, and the master went on as before");
+                    "the node's heartbeat was lost, but the master did not react");
     }
 }
 
@@ -294,9 +294,9 @@ static void take_attention(struct rule_context *context, const struct line_event
 }
 
 const struct rule master_supervision_rules[] = {
-    {{"master.restart", "A machine that reboots is set up and started again", OVERVIEW, .basis = BASIS_ADVICE,
-      .party = PARTY_MASTER},
-     "it was set up and started again after its reboot",
+    {{"master.restart", "The master configures and starts a machine again after its reboot", OVERVIEW,
+      .basis = BASIS_ADVICE, .party = PARTY_MASTER},
+     "the node was configured and started again after its reboot",
      "no machine rebooted while the master was running it",
      RULE_NEEDS_TIME,
      sizeof(struct restart),
@@ -310,8 +310,8 @@ const struct rule master_supervision_rules[] = {
      .applies = is_machine},
     {{"master.lost-heartbeat", "The master notices that a machine's heartbeat is lost", OVERVIEW, .basis = BASIS_ADVICE,
       .party = PARTY_MASTER},
-     "the master reacted to the loss of its heartbeat",
-     "no running machine lost its heartbeat for long enough; its 1017h must be on for this",
+     "the master reacted to the loss of the node's heartbeat",
+     "no running machine lost its heartbeat for long enough; this needs a heartbeat time in its 1017h",
      RULE_NEEDS_TIME,
      sizeof(struct silence),
      .on = {[LINE_HEARTBEAT_LOSS] = take_loss,

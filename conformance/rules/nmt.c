@@ -100,7 +100,7 @@ static void judge_state(struct rule_context *context, const struct line_event *e
                                .basis = may_have_left || may_be_master ? BASIS_ADVICE : BASIS_SHALL,
                                .expected = nmt_state_name(target),
                                .observed = nmt_state_name(state),
-                               .hint = may_have_left ? "it has reported an error, which may be the reason" : NULL,
+                               .hint = may_have_left ? "the node has reported an error, which may be the reason" : NULL,
                                .time = &command->time,
                                .frames = {command, &line->frame}},
             "the node stays %s after NMT %s", nmt_state_name(state), nmt_command_name(open->command));
@@ -109,15 +109,15 @@ static void judge_state(struct rule_context *context, const struct line_event *e
 }
 
 const struct rule nmt_rules[] = {
-    {{"traffic.nmt-frame", "An NMT command is two bytes: a known command and a node-ID", "CiA 301, 7.2.8.3.1",
+    {{"traffic.nmt-frame", "An NMT command has two bytes: a known command and a node-ID", "CiA 301, 7.2.8.3.1",
       .party = PARTY_MASTER},
-     "every NMT command had its layout",
+     "every NMT command had the correct format",
      "there was no NMT command",
      RULE_OF_BUS,
      .on = {[LINE_NMT_COMMAND] = rule_exercise, [LINE_MALFORMED] = report_layout},
      .stands = stands_on_canopen_bus},
     {{"traffic.nmt-command", "A node obeys start, stop and enter Pre-operational", "CiA 301, 7.2.8.2.1"},
-     "it obeyed every NMT command",
+     "the node obeyed every NMT command",
      "no heartbeat showed the effect of an NMT command",
      RULE_NEEDS_TIME,
      sizeof(struct open_commands),

@@ -56,7 +56,7 @@ static void report(struct rule_context *context, const struct kept_frame *confir
     const char *name = period->first.kind == MESSAGE_EMCY ? "an EMCY" : "an SDO reply";
     period->unconfirmed = 0;
     rule_report(context, &incident, "the node sent %s %s %s", is_pdo ? pdo_name(period->first_index).text : name,
-                period->is_reported || confirmation != NULL ? "while it was" : "after it was told to be",
+                period->is_reported || confirmation != NULL ? "while it was" : "after it was commanded to be",
                 nmt_state_name(period->state));
 }
 
@@ -171,19 +171,19 @@ static void take_report_for_emcy(struct rule_context *context, const struct line
 
 const struct rule nmt_state_rules[] = {
     {{"traffic.pdo-state", "A node sends TPDOs only while it is Operational", STATES},
-     "it sent no TPDO outside Operational",
+     "the node sent no TPDO outside Operational",
      "no SYNC came while a node with TPDOs was Pre-operational or Stopped",
      .state_size = sizeof(struct halt_period),
      .on = {START_ANEW, [LINE_STATE] = follow_state_for_pdos, [LINE_NMT_COMMAND] = follow_state_for_pdos,
             [LINE_END] = follow_state_for_pdos, [LINE_PDO] = take_pdo}},
     {{"traffic.stopped-sdo", "A node that is Stopped answers no SDO request", STATES},
-     "it answered no SDO request while it was Stopped",
+     "the node answered no SDO request while it was Stopped",
      "no SDO request went to a node that was Stopped",
      .state_size = sizeof(struct halt_period),
      .on = {START_ANEW, [LINE_STATE] = take_report, [LINE_NMT_COMMAND] = take_command, [LINE_SDO] = take_sdo,
             [LINE_END] = end_stop}},
     {{"traffic.stopped-emcy", "A node that is Stopped sends no EMCY", STATES},
-     "it sent its EMCY only after it had left Stopped",
+     "the node sent its EMCY only after it had left Stopped",
      "no node sent an EMCY after it had been Stopped",
      .state_size = sizeof(struct halt_period),
      .on = {START_ANEW, [LINE_STATE] = take_report_for_emcy, [LINE_NMT_COMMAND] = take_command, [LINE_EMCY] = take_emcy,

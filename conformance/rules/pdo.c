@@ -4,7 +4,7 @@
 
 #include <inttypes.h>
 
-#define NO_CYCLE "no TPDO kept step with SYNC"
+#define NO_CYCLE "no TPDO was seen to follow the SYNC"
 #define WINDOW_CLAUSE "CiA 301, 7.5.2.7"
 
 static struct incident incident_of(const struct line_event *event)
@@ -38,7 +38,7 @@ static void report_missing(struct rule_context *context, const struct line_event
     if (has_sync_window(context->node)) {
         incident.basis = basis_weaker(incident.basis, BASIS_ADVICE);
         incident.clause = WINDOW_CLAUSE;
-        incident.hint = "the node may drop a TPDO that misses its window, 1007h";
+        incident.hint = "the node may drop a TPDO that misses its synchronous window (1007h)";
     }
     if (missing->is_ongoing) {
         rule_report(context, &incident, "%s stopped coming", name.text);
@@ -57,7 +57,7 @@ static void report_doubled(struct rule_context *context, const struct line_event
     struct incident incident = incident_of(event);
     incident.expected = expected.text;
     incident.observed = observed.text;
-    rule_report(context, &incident, "%s came %s where it was due once", pdo_name(event->pdo->index).text,
+    rule_report(context, &incident, "%s came %s where one frame was expected", pdo_name(event->pdo->index).text,
                 count == 2 ? "twice" : label_format("%" PRId64 " times", count).text);
 }
 
@@ -116,7 +116,7 @@ static void report_length(struct rule_context *context, const struct line_event 
     const struct profile_object *mapping = profile_object(context->node->profile, pdo_mapping_index(pdo->index));
     const struct label expected =
         label_format("%" PRId64 " byte%s, %s", length->expected, plural((uint64_t)length->expected),
-                     is_by_mapping ? "by its mapping" : "as before");
+                     is_by_mapping ? "according to its mapping" : "as before");
     const struct label observed =
         label_format("%" PRId64 " byte%s", length->observed, plural((uint64_t)length->observed));
     incident.clause = is_by_mapping && mapping != NULL ? mapping->clause : NULL;
@@ -165,11 +165,11 @@ static void judge_identifier(struct rule_context *context, const struct line_eve
 }
 
 const struct rule pdo_rules[] = {
-    {{"traffic.pdo-missing", "A synchronous TPDO answers each SYNC that is its turn", "CiA 301, 7.2.2.2"},
+    {{"traffic.pdo-missing", "A synchronous TPDO comes after each SYNC for which it is due", "CiA 301, 7.2.2.2"},
      "no synchronous TPDO was missing",
      NO_CYCLE,
      .on = {[LINE_PDO_COUNTED] = rule_exercise, [LINE_PDO_MISSING] = report_missing}},
-    {{"traffic.pdo-doubled", "A synchronous TPDO comes only once in its turn", "CiA 301, 7.2.2.2"},
+    {{"traffic.pdo-doubled", "A synchronous TPDO comes only once when it is due", "CiA 301, 7.2.2.2"},
      "no synchronous TPDO came twice",
      NO_CYCLE,
      .on = {[LINE_PDO_COUNTED] = rule_exercise, [LINE_PDO_DOUBLED] = report_doubled}},
@@ -179,15 +179,15 @@ const struct rule pdo_rules[] = {
      RULE_NEEDS_TIME | RULE_NEEDS_FINE_TIME,
      .on = {[LINE_PDO_COUNTED] = count_latency, [LINE_PDO_LATE] = report_late}},
     {{"traffic.pdo-length", "A PDO has the length of its mapping", "CiA 301, 7.2.2.5.1"},
-     "every PDO had its length",
+     "every PDO had the correct length",
      "there was no PDO whose length is known",
      .on = {[LINE_PDO] = count_length, [LINE_PDO_LENGTH] = report_length}},
     {{"traffic.pdo-identifier", "No PDO uses a restricted identifier", "CiA 301, 7.3.5"},
      "no PDO used a restricted identifier",
      "there was no PDO",
      .on = {[LINE_PDO] = judge_identifier}},
-    {{"traffic.rpdo-pause", "An RPDO that comes in each cycle keeps coming while its node is Operational",
-      "CiA 420-4, 6.6", .basis = BASIS_ADVICE, .party = PARTY_MASTER},
+    {{"traffic.rpdo-pause", "A cyclic RPDO keeps coming while its node is Operational", "CiA 420-4, 6.6",
+      .basis = BASIS_ADVICE, .party = PARTY_MASTER},
      "no cyclic RPDO paused",
      "no RPDO came in each cycle",
      .on = {[LINE_RPDO_PAUSE] = report_pause, [LINE_HALT] = count_rpdos, [LINE_END] = count_rpdos}},

@@ -6,7 +6,7 @@
 
 /* No standard says when a saw resets its counter, so a cut is overdue only after this many lengths. */
 #define LENGTHS_UNTIL_OVERDUE 1.5
-#define UNKNOWN_LENGTH "no takeover of the length was seen, so the saw may have an older one in force"
+#define UNKNOWN_LENGTH "the saw was not seen to take over the length, so it may still use an older one"
 
 static const char *source_name(const struct rule_context *context, const struct travel *travel)
 {
@@ -83,7 +83,7 @@ static void report_overdue(struct rule_context *context, const struct travel *tr
     rule_report(context, &incident,
                 "the saw is producing but has not cut for %.1f mm (by %s), with a length of %.1f mm%s",
                 travel->millimetres, source_name(context, travel), length,
-                uncut->had_alarm ? "; an alarm prevents no cut" : "");
+                uncut->had_alarm ? "; an alarm is not a reason to stop cutting" : "");
 }
 
 static void judge_due_cut(struct rule_context *context, const struct line_event *event)
@@ -181,9 +181,9 @@ struct takeovers {
 static void judge_takeover(struct rule_context *context, const struct line_event *event)
 {
     static const char *const reasons[] = {
-        [PIECE_OF_FORMER_LENGTH] = ": the saw has kept its former length after an edge of new_length",
-        [PIECE_OF_NEXT_LENGTH] = ": the saw has used the new length before the next cut",
-        [PIECE_OF_TYPED_LENGTH] = ": the saw has taken over the set length without an edge of new_length"};
+        [PIECE_OF_FORMER_LENGTH] = ": the saw kept its old length after an edge of new_length",
+        [PIECE_OF_NEXT_LENGTH] = ": the saw used the new length before the next cut",
+        [PIECE_OF_TYPED_LENGTH] = ": the saw took over the set length without an edge of new_length"};
     struct takeovers *takeovers = context->state;
     const struct saw_cuts *saw = saw_of(context);
     const struct set_lengths *lengths = &saw->ended.lengths;
@@ -214,21 +214,23 @@ static void judge_takeover(struct rule_context *context, const struct line_event
 }
 
 const struct rule saw_length_rules[] = {
-    {{"saw.cut-due", "A producing saw cuts within 1.5 lengths of travel", "CiA 420-4, 6.2 and 6.3"},
+    {{"saw.cut-due", "A producing saw cuts before the product has moved 1.5 times the length",
+      "CiA 420-4, 6.2 and 6.3"},
      "each cut came in time",
-     "no saw produced a whole piece from one cut to the next; it needs its program on and a moving product",
+     "no saw produced a whole piece from one cut to the next; switch its program on and move the product",
      RULE_NEEDS_TIME,
      sizeof(struct uncut),
      .on =
          {[LINE_MACHINE] = follow_production, [LINE_MACHINE_SAMPLE] = judge_due_cut, [LINE_MACHINE_LOST] = rule_forget},
      .applies = profile_is_saw},
-    {{"saw.piece-length", "The pieces have the length in force", "CiA 420-4, 6.3", .basis = BASIS_ADVICE},
-     "each piece had its length",
-     "no undisturbed piece was measured; that needs two cuts by length, and 6007h or the SDO value of 6003h",
+    {{"saw.piece-length", "The pieces have the length that the saw has taken over", "CiA 420-4, 6.3",
+      .basis = BASIS_ADVICE},
+     "each piece had the correct length",
+     "no undisturbed piece was measured; this needs two cuts by length, and 6007h or an SDO read of 6003h",
      RULE_NEEDS_TIME,
      .on = {[LINE_CUT] = judge_piece},
      .applies = profile_is_saw},
-    {{"saw.new-length", "Each edge of new_length takes over the set length, which holds after the next cut",
+    {{"saw.new-length", "Each edge of new_length takes over the set length, which applies after the next cut",
       "CiA 420-4, 6.15"},
      "each new length was taken over",
      "no undisturbed piece followed an edge of new_length with another length",

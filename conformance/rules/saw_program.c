@@ -147,10 +147,10 @@ static void report_standstill(struct rule_context *context, const struct line_va
     const struct label observed = quantity_label(value->variable.entry, value_quantity(value));
     struct incident incident = saw_incident(context, value->variable.entry->role, basis);
     still->was_reported = true;
-    incident.expected = "a value that counts";
+    incident.expected = "a value that changes";
     incident.observed = observed.text;
     incident.frames[0] = value->frame;
-    rule_report(context, &incident, "%s has stayed at %s for %s of production with a moving product",
+    rule_report(context, &incident, "%s stayed at %s for %s while the saw was producing and the product was moving",
                 value->variable.name, observed.text, span_label(still->duration).text);
 }
 
@@ -240,7 +240,7 @@ static void judge_groove_counter(struct rule_context *context, const struct line
     /* As with a length, a new number may hold only after the next cut. */
     if (set != NULL && set->raw > 0 && (double)grooves->raw > GROOVES_UNTIL_OVERDUE * (double)set->min_max.high) {
         struct incident incident = saw_incident(context, ROLE_SET_GROOVES, BASIS_ADVICE);
-        rule_report(context, &incident, "the saw has counted %.0f grooves without a cut, with %s at %.0f",
+        rule_report(context, &incident, "the saw counted %.0f grooves without a cut, although %s is %.0f",
                     value_quantity(grooves), set->variable.name, value_quantity(set));
     }
 }
@@ -257,10 +257,10 @@ static void judge_groove_counter(struct rule_context *context, const struct line
 const struct rule saw_program_rules[] = {
     {{"saw.program-off", "No cut begins by length while the saw's program is off", "CiA 420-4, 6.15"},
      "no cut began by length while the program was off",
-     "no whole length of product passed a saw whose program was off",
+     "the product never moved a whole length while a saw's program was off",
      BAN(ban_without_program)},
-    {{"saw.fault", "No cut begins under a fault", "CiA 420-4, 6.16"},
-     "no cut began under a fault",
+    {{"saw.fault", "No cut begins while the saw has a fault", "CiA 420-4, 6.16"},
+     "no cut began during a fault",
      "no cut became due while a saw had a fault",
      BAN(ban_under_fault)},
     {{"saw.disabled", "No cut begins by length while the saw's program is not enabled", "CiA 420-4, 6.16"},

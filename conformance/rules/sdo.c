@@ -55,7 +55,7 @@ static void judge_abort(struct rule_context *context, const struct line_event *e
         by_client ? PARTY_MASTER : PARTY_DEVICE, message->code,
         .frames = {request->is_waiting && message->transfer != NULL ? &request->frame : NULL, &line->frame}};
     if (!rule_count_repeat(context, &incident)) {
-        rule_report(context, &incident, "SDO abort by the %s: %s", by_client ? "client" : "node",
+        rule_report(context, &incident, "the %s aborted an SDO transfer: %s", by_client ? "client" : "node",
                     sdo_abort_label(message->code).text);
     }
 }
@@ -88,8 +88,8 @@ static void report_unanswered(struct rule_context *context)
     struct incident incident = wait->reported;
     incident.expected = is_stopped ? "no request to a Stopped node" : "a reply or an abort";
     incident.observed = observed.text;
-    rule_report(context, &incident, "an SDO %s went unanswered%s", wait->is_write ? "write" : "read",
-                is_stopped ? ": the node is Stopped, where it serves no SDO" : reason);
+    rule_report(context, &incident, "an SDO %s was not answered%s", wait->is_write ? "write" : "read",
+                is_stopped ? ": the node is Stopped, and a stopped node does not answer SDO requests" : reason);
 }
 
 static bool is_waiting(const struct rule_context *context)

@@ -74,16 +74,17 @@ static void judge_fields(struct rule_context *context, const struct line_event *
     rule_exercise(context, event);
     if (message->step == STEP_ABORT && !sdo_abort_is_defined(message->code)) {
         incident.clause = "CiA 301, 7.2.4.3.17";
-        rule_report(context, &incident, "the node aborts with %08" PRIX32 "h, which is not in Table 22", message->code);
+        rule_report(context, &incident, "the node aborts with %08" PRIX32 "h, which is not an abort code of Table 22",
+                    message->code);
     } else if (set != 0 && !rule_count_repeat(context, &incident)) {
         rule_report(context, &incident, "an SDO reply has unused bits set in byte %d", __builtin_ctzll(set) / 8);
     }
 }
 
 const struct rule sdo_field_rules[] = {
-    {{"traffic.sdo-fields", "Unused fields of SDO replies are 0, and abort codes are the standard's",
+    {{"traffic.sdo-fields", "Unused fields of SDO replies are 0, and abort codes are those of the standard",
       "CiA 301, 7.2.4.3"},
-     "every SDO reply had its unused fields at 0",
+     "the unused fields of every SDO reply were 0",
      "there was no SDO transfer",
      .state_size = sizeof(bool),
      .on = {[LINE_SDO] = judge_fields}},

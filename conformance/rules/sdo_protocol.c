@@ -97,12 +97,12 @@ static void report_remark(struct rule_context *context, enum remark remark)
         rule_report(context, &incident, "the node echoes a %s of the client",
                     transfer->mode == TRANSFER_BLOCK ? "block segment" : "frame");
     } else if (remark == REMARK_STRAY) {
-        rule_report(context, &incident, "%s sent an SDO frame that fits no %s", side,
+        rule_report(context, &incident, "%s sent an SDO frame that does not belong to any %s", side,
                     transfer != NULL ? "step of the open transfer" : "open transfer");
     } else {
         struct text text = {0};
         describe_remark(&text, message, remark);
-        rule_report(context, &incident, "%s breaks the SDO protocol: %s", side, text_string(&text));
+        rule_report(context, &incident, "%s violates the SDO protocol: %s", side, text_string(&text));
         text_free(&text);
     }
 }

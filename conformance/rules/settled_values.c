@@ -282,9 +282,9 @@ static void forget_control_word(struct rule_context *context, const struct line_
 }
 
 const struct rule settled_value_rules[] = {
-    {{"traffic.confirmation", "The speed set value comes back in 6004h", "CiA 420-5, 6.5"},
+    {{"traffic.confirmation", "6004h confirms the speed set value", "CiA 420-5, 6.5"},
      "every set value was confirmed",
-     "no node that confirms its set value was sent one",
+     "no set value was sent to a node that confirms set values",
      RULE_RESTS_ON_TIME,
      sizeof(struct echoes),
      .on = {[LINE_PROFILE] = list_echoes,
@@ -292,9 +292,9 @@ const struct rule settled_value_rules[] = {
             [LINE_VALUE] = follow_echoes,
             [LINE_TICK] = review_echoes},
      .applies = has_echo},
-    {{"traffic.zero-while-off", "A value is 0 while the bit that switches it on is clear", "CiA 420-4, 6.15"},
-     "every value was 0 while it was switched off",
-     "no value was sent while its bit was clear",
+    {{"traffic.zero-while-off", "A value is 0 while the bit that enables it is clear", "CiA 420-4, 6.15"},
+     "every value was 0 while its enable bit was clear",
+     "no value was sent while its enable bit was clear",
      RULE_RESTS_ON_TIME,
      sizeof(struct clear_bits),
      .on = {[LINE_WORD] = take_word,

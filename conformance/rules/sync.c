@@ -47,7 +47,7 @@ static void judge_period(struct rule_context *context, const struct line_event *
 static const char *lacks_period(const struct line *line)
 {
     return line->sync.expected_period == 0 && line->sync.count > 1
-               ? "no node's profile names a SYNC period; give --device or --sync-period"
+               ? "no node's profile defines a SYNC period; give --device or --sync-period"
                : NULL;
 }
 
@@ -65,7 +65,7 @@ static void report_gap(struct rule_context *context, const struct line_event *ev
     const struct label expected = label_format("a SYNC every %s", span_label(gap->expected).text);
     const struct label observed =
         label_format("none for %s%s", length.text,
-                     gap->bus_was_silent ? "; the whole bus was silent, or the recorder missed it" : "");
+                     gap->bus_was_silent ? "; the whole bus was silent, or the recorder lost frames" : "");
     const struct incident incident = {.expected = expected.text,
                                       .observed = observed.text,
                                       .timing = &context->line->sync.interval,
@@ -273,7 +273,7 @@ static void judge_counter(struct rule_context *context, const struct line_event 
     if (value == 0 || value > HIGHEST_COUNTER) {
         incident.detail = DETAIL_RANGE;
         incident.clause = "CiA 301, 7.5.2.22";
-        rule_report(context, &incident, "the SYNC counter is %u, but it counts from 1 to at most %d", value,
+        rule_report(context, &incident, "the SYNC counter is %u, but it must be between 1 and %d", value,
                     HIGHEST_COUNTER);
     } else if (follows_last_sync(line, node->period) && !(value == 1 && may_restart)) {
         rule_exercise(context, event);
@@ -282,8 +282,8 @@ static void judge_counter(struct rule_context *context, const struct line_event 
 }
 
 const struct rule sync_rules[] = {
-    {{"traffic.sync-period", "The SYNC period is the profile's", "CiA 420-1", .basis = BASIS_INFERRED,
-      .party = PARTY_MASTER},
+    {{"traffic.sync-period", "The SYNC period is the one that the profile defines", "CiA 420-1",
+      .basis = BASIS_INFERRED, .party = PARTY_MASTER},
      "the mean SYNC period stayed within its tolerance",
      TOO_FEW,
      RULE_OF_BUS | RULE_NEEDS_TIME | RULE_NEEDS_FINE_TIME,
@@ -297,7 +297,7 @@ const struct rule sync_rules[] = {
      RULE_OF_BUS | RULE_NEEDS_TIME | RULE_RESTS_ON_TIME,
      .on = {[LINE_SYNC] = count_interval, [LINE_SYNC_GAP] = report_gap}},
     {{"traffic.sync-frame", "A SYNC frame has no data, or one byte", "CiA 301, 7.2.5.3.1", .party = PARTY_MASTER},
-     "every SYNC frame had its length",
+     "every SYNC frame had the correct length",
      "there was no SYNC frame",
      RULE_OF_BUS,
      sizeof(uint8_t),
@@ -308,8 +308,8 @@ const struct rule sync_rules[] = {
      .stands = stands_on_canopen_bus},
     {{"traffic.sync-counter", "The SYNC counter rises by 1 and wraps to 1", "CiA 301, 7.2.5.2.2",
       .party = PARTY_MASTER},
-     "the SYNC counter counted without a fault",
-     "no SYNC frames with a counter followed each other",
+     "the SYNC counter counted correctly",
+     "no two SYNC frames in a row had a counter",
      RULE_OF_BUS | RULE_OF_OPTIONAL_SERVICE,
      sizeof(struct sync_counter),
      .on = {[LINE_SYNC] = judge_counter,
@@ -317,7 +317,7 @@ const struct rule sync_rules[] = {
             [LINE_BOOT_UP] = take_state_change,
             [LINE_NMT_COMMAND] = take_state_change}},
     {{"traffic.time-frame", "A TIME frame has six bytes", "CiA 301, 7.2.6.3.1", .party = PARTY_MASTER},
-     "every TIME frame had its length",
+     "every TIME frame had the correct length",
      "there was no TIME frame",
      RULE_OF_BUS | RULE_OF_OPTIONAL_SERVICE,
      sizeof(uint8_t),

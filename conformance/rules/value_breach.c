@@ -55,12 +55,13 @@ struct breach range_breach(struct arena *arena, const struct judged_value *judge
     }
     struct breach breach = breach_of_row(arena, judged, FACT_RANGE);
     breach.expected = range_text(arena, judged);
-    breach.message = arena_format(arena, "%s is %s, %s allows %s", judged->name, breach.observed,
+    breach.message = arena_format(arena, "%s is %s, but %s allows %s", judged->name, breach.observed,
                                   clause_authority(breach.clause), breach.expected);
     if (profile_entry_is_misprint(judged->row, judged->value.integer)) {
         breach.basis = BASIS_ADVICE;
-        breach.message = arena_format(arena, "%s is %s, which follows a misprint in the profile; the right value is %s",
-                                      judged->name, breach.observed, breach.expected);
+        breach.message =
+            arena_format(arena, "%s is %s, which follows a misprint in the profile; the correct value is %s",
+                         judged->name, breach.observed, breach.expected);
     }
     return breach;
 }
@@ -105,7 +106,7 @@ struct breach echo_breach(struct arena *arena, const struct judged_value *judged
     }
     struct breach breach = breach_of_row(arena, judged, FACT_BEHAVIOUR);
     breach.expected = number_text(arena, judged, value_of_integer(set_value));
-    breach.message = arena_format(arena, "the set value %s of %04Xh did not come back: %s is %s", breach.expected,
+    breach.message = arena_format(arena, "the set value %s of %04Xh was not confirmed: %s is %s", breach.expected,
                                   judged->row->echoes, judged->name, breach.observed);
     return breach;
 }

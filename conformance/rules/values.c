@@ -38,7 +38,7 @@ static void judge_reserved_bits(struct rule_context *context, const struct line_
     if (node->facts->origin != ORIGIN_NAMED && node->profile->note != NULL) {
         incident.basis = BASIS_INFERRED;
         incident.hint =
-            arena_format(&arena, "the node is only taken for a %s, so name its profile with --device %u=PROFILE",
+            arena_format(&arena, "the profile %s is only a guess, so name the node's profile with --device %u=PROFILE",
                          node->profile->name, node->id);
     }
     const struct judged_value judged = judged_value_of(

@@ -6,24 +6,24 @@ static void a_check_is_explained_in_all_its_parts(void)
     EXPECT_INT(outcome.status, 0);
     EXPECT_CONTAINS(outcome.out, "sdo.block-size\n  Rule          A block size above 127 is refused.\n");
     EXPECT_CONTAINS(outcome.out, "SDO 26");
-    EXPECT_CONTAINS(outcome.out, "  A breach      It warns. Only a case of CiA's test tool");
-    EXPECT_CONTAINS(outcome.out, "  Least mode    default\n"
-                                 "  We send       A block read with a block size of 128.\n"
-                                 "  It passes     An abort, best with 05040002h.\n"
+    EXPECT_CONTAINS(outcome.out, "  Violation     This is a warning. Only a case of CiA's test tool");
+    EXPECT_CONTAINS(outcome.out, "  Minimum mode  default\n"
+                                 "  Test sends    A block read with a block size of 128.\n"
+                                 "  Passes if     An abort, best with 05040002h.\n"
                                  "  Usual cause   The server does not check the block size.\n");
 }
 
 static void an_empty_field_comes_from_the_group(void)
 {
     const struct outcome outcome = shell("cia420 explain od.size");
-    EXPECT_CONTAINS(outcome.out, "  We send       An SDO read of each entry.\n"
-                                 "  It passes     The rule was put to the test, and held.\n");
+    EXPECT_CONTAINS(outcome.out, "  Test sends    An SDO read of each entry.\n"
+                                 "  Passes if     The case occurred, and the rule was followed.\n");
 }
 
 static void every_check_has_a_stimulus_and_a_cause_within_80_columns(void)
 {
     EXPECT_INT(shell("cia420 explain '*' > all.txt").status, 0);
-    EXPECT_STRING(shell("awk -v RS= '!/We send/ || !/Usual cause/ {print $1}' all.txt").out, "");
+    EXPECT_STRING(shell("awk -v RS= '!/Test sends/ || !/Usual cause/ {print $1}' all.txt").out, "");
     EXPECT_STRING(shell("awk 'length > 80' all.txt").out, "");
 }
 

@@ -50,7 +50,7 @@ static void changes_nothing_on_bad_input(void)
         {"set --node 10 --new-node 128", "1 to 127, or 255"},
         {"set --address 1:2:3 --new-node 5", "four hexadecimal numbers"},
         {"set --address FFFFFFFF:1:10000:B --new-node 5", "no node confirms the LSS address"},
-        {"set --new-node 5", "name one of those that have one (10)"},
+        {"set --new-node 5", "name a node that has one (10)"},
         {"set --node 3 --new-node 5", "node 3 does not answer"},
         {"set --node 10 --new-node 99 --fault other-nodes", "the node-ID 99 is in use"},
         {"set --node 10 --new-bitrate 250000 --activate --fault other-nodes", "would stay at the old bit rate"},

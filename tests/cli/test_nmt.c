@@ -25,7 +25,7 @@ static void sends_nothing_that_the_safety_rules_forbid(void)
     static const char *const cases[][2] = {
         {"start --node 10 --fault control-word-set", "only while its control word is at its default"},
         {"start --all --fault control-word-set", "only while its control word is at its default"},
-        {"start --node 3", "only after its control word was read"},
+        {"start --node 3", "was not started, because it did not answer the read of its control word"},
         {"stop --all --fault other-nodes", "sim:saw has 10, 99; name one with --node"},
         {"stop --node 10 --fault other-master", "another master is active"},
     };

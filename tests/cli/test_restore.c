@@ -40,7 +40,7 @@ static void a_backup_is_a_valid_dcf_that_changes_nothing(void)
     for (size_t i = 0; i < COUNT_OF(profiles); i++) {
         back_up(profiles[i]);
         EXPECT_INT(shell("cia420 check node.dcf").status, 0);
-        EXPECT_STRING(restore(profiles[i]).out, "node 10 has all these settings already\n");
+        EXPECT_STRING(restore(profiles[i]).out, "node 10 already has all these settings\n");
         EXPECT_STRING(writes(), "");
     }
 }
@@ -51,7 +51,7 @@ static void a_backup_only_reads_and_keeps_an_old_file(void)
     EXPECT_INT(outcome.status, 0);
     EXPECT_CONTAINS(outcome.err, "'restore' will not write them; give --eds");
     EXPECT_STRING(writes(), "");
-    EXPECT_CONTAINS(shell("cia420 backup node.dcf --bus sim:saw --node 10").err, "exists already");
+    EXPECT_CONTAINS(shell("cia420 backup node.dcf --bus sim:saw --node 10").err, "already exists");
     EXPECT_CONTAINS(read_file("node.dcf"), "[2201]");
     EXPECT_INT(shell("cia420 backup other.dcf --bus sim:saw --node 3 || test -e other.dcf").status, 1);
 }
@@ -123,7 +123,7 @@ static void a_wrong_value_is_refused_before_any_write(void)
 {
     static const char *const cases[][3] = {
         {"2201", "101", "2201:00 has a value outside its limits"},
-        {"2201", "ten", "2201:00 has a value that is no INTEGER16"},
+        {"2201", "ten", "2201:00 has a value that is not a valid INTEGER16"},
         {"1015", "70000", "1015:00 has a value"},
         {"1A01sub1", "0x2FFF0008", "maps 2FFF:00, which node 10 does not have"},
         {"1A01sub1", "0x20010040", "TPDO 2 maps 96 bits"},
@@ -148,7 +148,7 @@ static void a_file_that_is_cut_off_anywhere_is_refused(void)
     }
     /* Other tools write the node-ID first. */
     shell("{ tail -n 2 whole.dcf; head -n 700 whole.dcf; } >node.dcf");
-    expect_refusal("saw", "cut off");
+    expect_refusal("saw", "incomplete");
 }
 
 static void a_refused_write_is_undone(void)
@@ -169,7 +169,7 @@ static void predefined_cob_ids_follow_another_node_id(void)
     back_up("saw");
     edit("1014", "0x8B");
     shell("sed -i s/NodeID=10/NodeID=11/ node.dcf");
-    EXPECT_STRING(restore("saw --node 10").out, "node 10 has all these settings already\n");
+    EXPECT_STRING(restore("saw --node 10").out, "node 10 already has all these settings\n");
 }
 
 const struct test_case test_cases[] = {

@@ -60,7 +60,7 @@ static void a_malformed_file_is_refused_with_its_line(void)
 {
     static const char *const cases[][2] = {
         {"format 2\n", "w.txt:1: waiver format '2' is unknown"},
-        {"\nsdo.limits\n", "w.txt:2: a waiver is CHECK OBJECT REASON"},
+        {"\nsdo.limits\n", "w.txt:2: write a waiver as CHECK OBJECT REASON"},
         {"sdo.limits known quirk\n", "not 'known'"},
         {"sdo.limits 6005:100 why\n", "not '6005:100'"},
         {"sdo.limits 6005: why\n", "not '6005:'"},

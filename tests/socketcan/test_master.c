@@ -57,7 +57,7 @@ static void a_signal_gives_the_enable_back(void)
                                     "while kill -0 $test && ! grep -qs ' 186#0[0-3]' bus.log; do sleep 0.2; done;"
                                     "kill $test; wait $test");
     EXPECT_INT(outcome.status, 2);
-    EXPECT_CONTAINS(outcome.err, "every provocation has been withdrawn");
+    EXPECT_CONTAINS(outcome.err, "every simulated fault and key press has been withdrawn");
     EXPECT_CONTAINS(shell("grep ' 186#' bus.log | tail -1").out, " 186#8");
 }
 
@@ -70,7 +70,7 @@ static void a_bus_with_a_real_device_is_refused(void)
 
     outcome = beside_simulator(VCAN "--device 10=saw", TEST_MASTER);
     EXPECT_INT(outcome.status, 2);
-    EXPECT_CONTAINS(outcome.err, "node 10 is alive already");
+    EXPECT_CONTAINS(outcome.err, "node 10 is already on the bus");
 }
 
 const struct test_case test_cases[] = {

@@ -16,7 +16,7 @@ static void a_wrong_source_gets_one_line_and_no_verdict(void)
         {"t --bus sim:saw", "name one source"},
         {"--bus ''", "name a bus"},
         {"--bus sim:sow", "'saw'"},
-        {"--bus can0 --fault mute", "--fault goes with a simulated bus"},
+        {"--bus can0 --fault mute", "--fault needs a simulated bus"},
         {"--bus sim:saw --channel 1", "--channel goes with a recording"},
         {"--bus can0 --bitrate 250", "--bitrate takes a number from 10000 to 1000000"},
         {"--bus sim:saw --duration soon", "--duration takes a time"},

@@ -160,7 +160,7 @@ static void a_saw_with_another_device_type_is_cia301_and_says_what_it_looks_like
 static void asking_for_the_wrong_part_is_pointed_out(void)
 {
     EXPECT_CONTAINS(shell("cia420 check \"$SOURCE_DIR/examples/corrugator.eds\" --profile saw").out,
-                    "profile saw (as asked, though it has the shape of corrugator)");
+                    "profile saw (as requested, although its objects fit corrugator)");
     EXPECT_CONTAINS(shell("cia420 check \"$SOURCE_DIR/examples/puller.eds\" --profile puller").out,
                     "puller (as asked)");
 }

@@ -85,7 +85,7 @@ static void scan_lists_state_identity_and_profile(void)
     EXPECT_CONTAINS(
         outcome.out,
         "  10  Pre-operational  saw                  FFFFFFFF  00000001  00010000  0000000A  Example saw\n");
-    EXPECT_CONTAINS(outcome.out, "node 99: it answers no SDO request");
+    EXPECT_CONTAINS(outcome.out, "node 99: it does not answer SDO requests");
     EXPECT_LACKS(read_file("scan.log"), " 000#");
     EXPECT_LACKS(read_file("scan.log"), " 60A#2");
 }

@@ -108,7 +108,7 @@ static void sync_has_the_period_of_the_table(void)
 
 static void wrong_run_options_are_refused(void)
 {
-    static const char *const cases[][2] = {{"--allow-reverse", "go with --allow-run"},
+    static const char *const cases[][2] = {{"--allow-reverse", "need --allow-run"},
                                            {"--allow-run --run-speed 101%", "--run-speed takes"},
                                            {"--allow-run --run-speed nan", "--run-speed takes"},
                                            {"--allow-run --run-speed 0", "--run-speed takes"},
@@ -127,7 +127,7 @@ static void a_terminal_is_asked_before_the_machine_runs(void)
         tmux_start(120, 50,
                    "cia420 test --bus sim:corrugator --allow-run --run-speed 2.5%% --record run.log " COUNTER_RESET
                    " --only od.range");
-        const char *screen = AWAIT("Type yes to go on");
+        const char *screen = AWAIT("Type yes to continue");
         EXPECT_SHOWS(screen, "up to 2.5 % of its speed, forwards only");
         EXPECT_SHOWS(screen, "emergency stop");
         EXPECT_STRING(read_file("run.log"), "");

@@ -5,7 +5,7 @@ static void each_fault_is_named_with_its_object(void)
 {
     static const struct expected_finding rows[] = {
         {"reserved-bytes-set", "sdo.reply-fields", VERDICT_FAIL, "", "unused bits set in byte 4"},
-        {"own-abort-code", "sdo.reply-fields", VERDICT_FAIL, "", "06020001h, which is not in Table 22"},
+        {"own-abort-code", "sdo.reply-fields", VERDICT_FAIL, "", "06020001h, which is not an abort code of Table 22"},
         {"crc-not-negotiated", "sdo.reply-fields", VERDICT_FAIL, "", "unused bits set in byte 1"},
         {"short-replies", "sdo.frames", VERDICT_FAIL, "", "fewer than eight bytes"},
         {"sub-index-ignored", "sdo.missing-sub-index", VERDICT_FAIL, "1000:01",

@@ -73,8 +73,8 @@ static void wrong_use_is_explained(void)
 {
     static const char *const rows[][2] = {
         {"", "name a bus and the devices"},
-        {"--bus sim:saw", "only sim:line has a master"},
-        {"--bus sim:line --device 10=saw", "brings its own devices"},
+        {"--bus sim:saw", "this simulated bus has no master"},
+        {"--bus sim:line --device 10=saw", "has its own devices"},
         {"--bus sim:line --master-node 10", "both the master and a device"},
         {"--bus sim:line --only traffic.emcy", "traffic.emcy"},
         {"--bus absent0", "name the devices that the master expects"},
@@ -90,10 +90,10 @@ static void wrong_use_is_explained(void)
 static void a_terminal_is_asked_first(void)
 {
     struct outcome outcome = shell(ON_TERMINAL, "");
-    EXPECT_CONTAINS(outcome.out, "may start its screw");
+    EXPECT_CONTAINS(outcome.out, "may start or stop its screw");
     EXPECT_CONTAINS(outcome.out, "the answer was not yes");
     outcome = shell(ON_TERMINAL, "--yes");
-    EXPECT_LACKS(outcome.out, "may start its screw");
+    EXPECT_LACKS(outcome.out, "may start or stop its screw");
     EXPECT_LACKS(outcome.out, "the answer was not yes");
 }
 

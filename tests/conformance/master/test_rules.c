@@ -326,7 +326,7 @@ static void a_node_that_reboots_is_started_again(void)
     begin();
     reboot();
     start(false, 2200);
-    EXPECT_VERDICT("restart", "warn: after its reboot the node was started, but got no RPDO");
+    EXPECT_VERDICT("restart", "warn: after its reboot the node was started, but received no more RPDOs");
 
     begin(); /* a slow set-up takes the time that it needs */
     set_heartbeat();
@@ -355,7 +355,8 @@ static void it_is_set_up_again_unless_it_has_stored_its_settings(void)
         }
         reboot();
         start(true, 2200);
-        EXPECT_VERDICT("restart", stores ? "pass" : "warn: after its reboot the node ran without being set up again");
+        EXPECT_VERDICT("restart",
+                       stores ? "pass" : "warn: after its reboot the node ran without being configured again");
     }
 }
 

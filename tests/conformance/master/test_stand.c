@@ -106,8 +106,8 @@ static void a_real_device_is_refused_whenever_it_comes(void)
     static const struct bus_case rows[] = {
         {{{0x714, 0x7F, 0x000301A4}}, "node 20 is a real CiA 420 device", 2},
         {{{0x714, 0x7F, 0x000001A4, 10}}, "node 20 is a real CiA 420 device", 11},
-        {{{0x70A, 0x7F}}, "node 10 is alive already", 2},
-        {{{0x18A, 0x01, 0, 10}}, "node 10 is alive already", 11},
+        {{{0x70A, 0x7F}}, "node 10 is already on the bus", 2},
+        {{{0x18A, 0x01, 0, 10}}, "node 10 is already on the bus", 11},
         {{{0x714, 0x04}}, "node 20 is Stopped", 2},
         {{{0x194, 0x01}}, "node 20 sends TPDOs", 2},
         {{{0x701, 0x05}, {0x714, 0x7F}}, "node 20 is a second node", 2},
@@ -121,7 +121,7 @@ static void the_wait_for_a_master_ends_with_its_reason(void)
 {
     static const struct bus_case rows[] = {
         {{{0}}, "no master was heard within 30 s", 31},
-        {{{0}}, "nobody acknowledged", 31, .lacks_acknowledge = true},
+        {{{0}}, "no node acknowledged", 31, .lacks_acknowledge = true},
         {{{0x701, 0x05}, {0x194, 0x01, 0x00030191}}, "started none of the devices", 31}, /* with an I/O module */
         {{{0x701, 0x05, 0x000001A4}}, "started none of the devices", 31, .master_node = 1},
         {{{0x701, 0x05}, {0x000, 0x01}}, "sends no SYNC", 32},

@@ -83,7 +83,7 @@ static void an_alarm_prevents_no_cut(void)
     EXPECT_FINDINGS("");
     run_for(10000);
     EXPECT_FINDINGS("fail saw.cut-due");
-    EXPECT_CONTAINS(last_finding()->breach.message, "an alarm prevents no cut");
+    EXPECT_CONTAINS(last_finding()->breach.message, "an alarm is not a reason to stop cutting");
 }
 
 static void no_cut_is_due_while_the_saw_is_not_producing(void)
@@ -238,7 +238,7 @@ static void a_saw_that_ignores_the_falling_edge_fails(void)
     take_over(1700);
     cut_pieces(3, 2000);
     EXPECT_FINDINGS("fail saw.new-length");
-    EXPECT_CONTAINS(last_finding()->breach.message, "kept its former length");
+    EXPECT_CONTAINS(last_finding()->breach.message, "kept its old length");
     EXPECT_STRING(last_finding()->breach.clause, "CiA 420-4, 6.15");
 }
 

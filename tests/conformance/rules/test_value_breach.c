@@ -22,10 +22,10 @@ static void a_value_outside_its_range_is_a_breach(void)
     struct catalog *catalog = catalog_create();
     EXPECT(range_of(judged(catalog, "corrugator", 0x6000, 0, -10000)).message == NULL);
     struct judged_value speed = judged(catalog, "corrugator", 0x6000, 0, 10001);
-    EXPECT_STRING(range_of(speed).message, "it is 10001, the profile allows -10000 to 10000");
+    EXPECT_STRING(range_of(speed).message, "it is 10001, but the profile allows -10000 to 10000");
     EXPECT_INT(range_of(speed).basis, BASIS_SHALL);
     speed.in_units = true;
-    EXPECT_STRING(range_of(speed).message, "it is 100.01 %, the profile allows -100.00 % to 100.00 %");
+    EXPECT_STRING(range_of(speed).message, "it is 100.01 %, but the profile allows -100.00 % to 100.00 %");
     EXPECT(range_of(judged(catalog, "saw", 0x1400, 1, 0x20A)).message == NULL);
     EXPECT(range_of(judged(catalog, "saw", 0x1400, 1, 0x4000020B)).message != NULL);
     EXPECT(range_of(judged(catalog, "saw", 0x2000, 0, -1)).message == NULL);
@@ -64,7 +64,7 @@ static void the_echo_and_a_switched_off_value_are_judged(void)
     struct judged_value value = judged(catalog, "coextruder-simple", 0x6004, 0, 0);
     EXPECT(echo_breach(test_arena(), &value, 0).message == NULL);
     EXPECT_STRING(echo_breach(test_arena(), &value, 5000).message,
-                  "the set value 5000 of 6002h did not come back: it is 0");
+                  "the set value 5000 of 6002h was not confirmed: it is 0");
     EXPECT_INT(echo_breach(test_arena(), &value, 5000).basis, BASIS_SHALL);
     value = judged(catalog, "saw", 0x6001, 0, 7);
     EXPECT(zero_unless_breach(test_arena(), &value, 1).message == NULL);

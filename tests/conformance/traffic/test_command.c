@@ -123,10 +123,10 @@ static void the_sample_recordings_fail_only_for_what_they_show(void)
                   "node 3: fail: an EMCY frame has 0 bytes, not 8 bytes\n"
                   "node 9: fail: an EMCY frame has 0 bytes, not 8 bytes\n"
                   "master: fail: a TIME frame has 8 bytes, not 6 bytes\n"
-                  "node 15: fail: the node aborts with 05000000h, which is not in Table 22\n"
+                  "node 15: fail: the node aborts with 05000000h, which is not an abort code of Table 22\n"
                   "node 15: fail: the node stays Pre-operational after NMT start\n");
     EXPECT_CONTAINS(all.out, "master: warn: node 9: heartbeat lost, at 1.941 s");
-    EXPECT_CONTAINS(all.out, "the node is Stopped, where it serves no SDO");
+    EXPECT_CONTAINS(all.out, "the node is Stopped, and a stopped node does not answer SDO requests");
 }
 
 /* The test breaks the protocol on purpose, and its own heartbeat comes and goes. None of that is the device's fault. */

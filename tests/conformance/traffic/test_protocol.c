@@ -87,7 +87,7 @@ static const struct {
     {BOOT "10*24+20:080# 11*24+20:18A#01 100*4+100:70A#7F", "10 fail pdo-state", "TPDO 1 while it was Pre-op", 20},
     {BOOT "10*24+20:080# 11*24+20:18A#01 100*4+100:70A#05", ""},
     {STOPPED "250:18A#01", "10 fail pdo-state", "while it was Stopped", 1},
-    {BOOT "50:000#020A 1000:18A#01", "10 fail pdo-state", "after it was told to be Stopped", 1},
+    {BOOT "50:000#020A 1000:18A#01", "10 fail pdo-state", "after it was commanded to be Stopped", 1},
     {STOPPED "250:60A#4000100000000000 251:58A#43001000A4010000", "10 fail stopped-sdo", "an SDO reply", 1},
     {STOPPED "250:08A#0000000000000000", "10 fail stopped-emcy", "an EMCY while it was Stopped", 1},
     {STOPPED "250:000#800A 251:08A#0000000000000000", ""},
@@ -105,13 +105,13 @@ static const struct {
            "104:60A#8331323334353637 105:58A#A2037F0000000000 106:60A#C100000000000000 107:58A#A100000000000000",
      "10 fail sdo-protocol", "echoes a block segment", 2},
     {READ "150:60A#4000100000000000 151:58A#4318100101000000 152:58A#43001000A4010000", "10 warn sdo-unanswered",
-     "unanswered", 1},
+     "was not answered", 1},
     {"0:58A#0011223344556677 1:60A#7000000000000000 2:58A#1111223344556677 10:70A#05", ""},
 
     {READ "101:58A#4318100111010000 102:58A#4318100122020000", "10 fail node-id", "may share node-ID 10", 1, PARTY_BUS},
     {READ "101*2+1:58A#4318100111010000", "10 warn node-id", "got two replies", 1, PARTY_BUS},
     {"0:000#8200 20*2+15:70A#00", "10 warn reboot; 10 warn node-id", "reboot", 1},
-    {READ "150:60A#4018100100000000 151*2+1:58A#4318100111010000", "10 warn sdo-unanswered", "unanswered", 1},
+    {READ "150:60A#4018100100000000 151*2+1:58A#4318100111010000", "10 warn sdo-unanswered", "was not answered", 1},
 };
 
 static void each_recording_gives_its_findings_alone(void)

@@ -79,7 +79,7 @@ static void a_finding_carries_its_comparison_and_decoded_frames(void)
     const struct run *run = judge(line);
     const struct result *range = result_of(run, "traffic.range");
     EXPECT_STRING(range->message,
-                  "the master's sync_speed is 100.01 %, the profile allows 0.00 % to 100.00 %, at 2.003 s; "
+                  "the master's sync_speed is 100.01 %, but the profile allows 0.00 % to 100.00 %, at 2.003 s; "
                   "also at 3.003 s");
     EXPECT_STRING(range->expected, "0.00 % to 100.00 %");
     EXPECT_STRING(range->clause, "CiA 420-4, 6.6");
@@ -113,7 +113,7 @@ static void a_missing_boot_up_is_measured_to_the_end(void)
     remove_id(line, 0x70A, 101, CYCLES);
     const struct run *run = judge(line);
     const struct result *result = result_of(run, "traffic.boot-up");
-    EXPECT_STRING(result->message, "no boot-up after NMT reset communication: the node stayed silent, at 2.015 s");
+    EXPECT_STRING(result->message, "no boot-up came after NMT reset communication: the node stayed silent, at 2.015 s");
     EXPECT_STRING(result->observed, "none in 2.97 s");
     REQUIRE(result->frame_count == 1);
     EXPECT_STRING(frame_text(&result->frames[0].frame).text, "000#820A");
