@@ -207,7 +207,7 @@ static void find_word(void *context)
     struct error error;
     const struct profile *table = catalog_find(call->decoder->catalog, call->name, &error);
     if (table != NULL && kind >= WORD_KIND_COUNT) {
-        error_set(&error, "%d is no kind of word", (int)kind);
+        error_set(&error, "%d is not a valid kind of word", (int)kind);
     } else if (table != NULL && table->words[kind].index == 0) {
         error_set(&error, "the profile %s has no %s word", table->name, word_kind_name((enum word_kind)kind));
     } else if (table != NULL) {

@@ -241,6 +241,6 @@ struct label sdo_outcome_label(const struct sdo_outcome *outcome)
     case SDO_BROKEN:
         return label_format("answered wrongly: %s", outcome->violation);
     default:
-        return label_format("cut off by a failure of the bus");
+        return label_format("interrupted by a failure of the bus");
     }
 }

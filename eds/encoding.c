@@ -19,11 +19,11 @@ static void note_odd_characters(struct eds_file *file, bool ascii_expected)
         line += *at == '\n';
         if (is_stray_control(*at) && line != noted) {
             file_note(file, EDS_RULE_ENCODING, SEVERITY_WARN_ONCE, at_line(line),
-                      "the line holds the control code %02Xh", (unsigned)*at);
+                      "the line contains the control character %02Xh", (unsigned)*at);
             noted = line;
         } else if (ascii_expected && (uint8_t)*at >= FIRST_NON_ASCII && line != noted) {
             file_note(file, EDS_RULE_ENCODING, SEVERITY_WARN_ONCE, at_line(line),
-                      "the line holds characters outside ASCII; they were read as %s", file->facts.encoding);
+                      "the line contains characters outside ASCII; they were read as %s", file->facts.encoding);
             noted = line;
         }
         if (*at == '\0') {
@@ -36,10 +36,11 @@ bool decode_content(struct eds_file *file, const char *bytes, size_t size)
 {
     const struct detected_encoding found = encoding_decode(&file->content, bytes, size);
     if (found.instead != NULL) {
-        return file_refuse(file, 0, "%s, not a CANopen device description", found.instead);
+        return file_refuse(file, 0, "this is %s, not a CANopen device description", found.instead);
     }
     if (found.is_unknown) {
-        return file_refuse(file, 0, "this system cannot convert from the encoding %s", found.name);
+        return file_refuse(file, 0, "this system cannot convert from the encoding %s; save the file as ASCII or UTF-8",
+                           found.name);
     }
     const bool xml = file->content.data[strspn(file->content.data, " \t\r\n")] == '<';
     file->facts.encoding = arena_string(&file->arena, found.name);

@@ -26,7 +26,7 @@ const char *field_word(struct eds_file *file, struct eds_place place, struct fie
         return field.text;
     }
     file_note(file, EDS_RULE_SYNTAX, SEVERITY_WARN_ONCE, moved_to(place, field.line),
-              "a comment follows the value; other tools take it for part of the value");
+              "a comment follows the value; other tools read it as part of the value");
     while (length > 0 && isspace((unsigned char)field.text[length - 1])) {
         length--;
     }
@@ -62,21 +62,22 @@ static struct value integer_value(struct eds_file *file, struct eds_place place,
     switch (number_parse_integer(field.text, type, &value)) {
     case NUMBER_NODE_LAST:
         file_note(file, EDS_RULE_VALUES, SEVERITY_WARN_ONCE, place,
-                  "%s is " QUOTED "; other tools know a formula only when $NODEID comes first", field.name, field.text);
+                  "%s is " QUOTED "; other tools understand a formula only if $NODEID comes first", field.name,
+                  field.text);
         return value;
     case NUMBER_VALID:
         return value;
     case NUMBER_BAD_OCTAL:
-        return reject(file, place, field, "which is no number: a leading 0 makes it octal");
+        return reject(file, place, field, "which is not a valid number: a leading 0 makes it octal");
     case NUMBER_OUT_OF_RANGE:
         return reject(file, place, field,
-                      label_format("but %s holds %s to %s", datatype_label(type).text,
+                      label_format("but the range of %s is %s to %s", datatype_label(type).text,
                                    integer_label(type, integer_minimum(type)).text,
                                    integer_label(type, integer_maximum(type)).text)
                           .text);
     default:
         return reject(file, place, field,
-                      label_format("which is no %s value%s", datatype_label(type).text,
+                      label_format("which is not a valid %s value%s", datatype_label(type).text,
                                    lacks_hex_prefix(field.text) ? "; hexadecimal starts with 0x" : "")
                           .text);
     }
@@ -103,14 +104,15 @@ static struct value octets_value(struct eds_file *file, struct eds_place place, 
     struct value value = {0};
     if (strcmp(digits, "0") == 0) {
         file_note(file, EDS_RULE_VALUES, SEVERITY_WARN_ONCE, place,
-                  "%s is a lone 0 where pairs of hexadecimal digits belong; it was read as empty", field.name);
+                  "%s is a single 0, but this type takes pairs of hexadecimal digits; it was read as empty",
+                  field.name);
     } else if (!number_parse_octets(digits, &octets)) {
         value = reject(file, place, field, "but this type takes pairs of hexadecimal digits");
     } else {
         value = bytes_value(file, VALUE_BYTES, octets.data, octets.length);
         if (strlen(field.text) != 2 * octets.length && !(prefixed && file_is_xml(file))) {
             file_note(file, EDS_RULE_VALUES, SEVERITY_WARN_ONCE, place,
-                      "%s is " QUOTED "; bytes are written without blanks and without 0x", field.name, field.text);
+                      "%s is " QUOTED "; write bytes without spaces and without 0x", field.name, field.text);
         }
     }
     text_free(&octets);
@@ -236,7 +238,7 @@ uint8_t field_node(struct eds_file *file, struct field field)
     }
     if (node.integer == 0) {
         file_note(file, EDS_RULE_VALUES, SEVERITY_WARN, at_line(field.line),
-                  "%s is 0, which is no node-ID; it was read as not yet chosen", field.name);
+                  "%s is 0, which is not a node-ID; it was read as not yet chosen", field.name);
     } else if (node.integer > NODE_ID_MAX) {
         reject(file, at_line(field.line), field, "but a node-ID is 1 to 127");
         return 0;
@@ -249,7 +251,7 @@ static struct value limit_value(struct eds_file *file, const struct entry *entry
     const enum datatype_class class = datatype_of(entry->type)->class;
     if (field.text != NULL && (class == CLASS_TEXT || class == CLASS_BYTES)) {
         file_note(file, EDS_RULE_VALUES, SEVERITY_WARN_ONCE, at_entry(entry, field.line),
-                  "%s means nothing for the type %s and was left out", field.name, datatype_label(entry->type).text);
+                  "%s has no meaning for the type %s and was ignored", field.name, datatype_label(entry->type).text);
         return (struct value){0};
     }
     return field_value(file, at_entry(entry, 0), field, entry->type);

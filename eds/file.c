@@ -34,7 +34,7 @@ static void count_overflow(struct eds_file *file, struct eds_finding finding)
 {
     size_t *overflow = &file->rules[finding.rule].overflow[finding.is_mandatory];
     if (*overflow == 0) {
-        finding.message = "too many findings of this kind: from here on they are only counted";
+        finding.message = "there are too many findings of this kind, so the rest are only counted";
         *overflow = 1 + add_finding(file, finding);
     } else {
         fold(&file->findings[*overflow - 1], finding.place);
@@ -95,13 +95,14 @@ bool file_count_bytes(struct eds_file *file, uint32_t line, size_t bytes)
 {
     file->stored_bytes += bytes;
     return file->stored_bytes <= MOST_STORED_BYTES ||
-           file_refuse(file, line, "names and values expand past the limit of %d MiB", MOST_STORED_BYTES >> 20);
+           file_refuse(file, line, "the names and values of the file need more than the limit of %d MiB",
+                       MOST_STORED_BYTES >> 20);
 }
 
 struct entry *file_add_entry(struct eds_file *file, struct object *object, uint8_t sub, const char *name, uint32_t line)
 {
     if (++file->entry_count > EDS_MAX_ENTRIES) {
-        file_refuse(file, line, "more than the limit of %d entries", EDS_MAX_ENTRIES);
+        file_refuse(file, line, "the file has more than the limit of %d entries", EDS_MAX_ENTRIES);
     }
     struct entry *entry =
         dictionary_add_entry(file->dictionary, object, sub, file_count_bytes(file, line, strlen(name)) ? name : "");

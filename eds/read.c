@@ -23,7 +23,7 @@ static bool split_lines(struct eds_file *file)
     size_t capacity = 0;
     for (char *start = first; start < last;) {
         if (file->line_count == EDS_MAX_LINES) {
-            return file_refuse(file, 0, "more than the limit of %d lines", EDS_MAX_LINES);
+            return file_refuse(file, 0, "the file has more than the limit of %d lines", EDS_MAX_LINES);
         }
         file->line_starts = array_grow(file->line_starts, file->line_count, &capacity, sizeof *file->line_starts);
         file->line_starts[file->line_count++] = (uint32_t)(start - first);
@@ -40,7 +40,7 @@ static bool split_lines(struct eds_file *file)
 static void read_content(struct eds_file *file, const char *bytes, size_t size)
 {
     if (size > EDS_MAX_BYTES) {
-        file_refuse(file, 0, "larger than the limit of %d KiB", EDS_MAX_BYTES / 1024);
+        file_refuse(file, 0, "the file is larger than the limit of %d KiB", EDS_MAX_BYTES / 1024);
         return;
     }
     if (!decode_content(file, bytes, size)) {

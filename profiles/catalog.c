@@ -106,11 +106,12 @@ static bool read_chain(struct chain *chain, struct arena *arena, const char *sou
         chain->paths[chain->length++] = path;
         source = base_of(arena, path, root);
         if (source != NULL && chain->length == EXTENDS_DEPTH_LIMIT) {
-            return error_set(error, "%s:%ld: tables extend each other in a circle", path, xmlGetLineNo(root));
+            return error_set(error, "%s:%ld: tables extend each other in a circle; remove one 'extends'", path,
+                             xmlGetLineNo(root));
         }
         if (source != NULL && find_builtin(source) == NULL && access(source, F_OK) != 0) {
-            return error_set(error, "%s:%ld: it extends '%s', which is neither a built-in profile nor a file", path,
-                             xmlGetLineNo(root), source);
+            return error_set(error, "%s:%ld: the table extends '%s', which is neither a built-in profile nor a file",
+                             path, xmlGetLineNo(root), source);
         }
     }
     return true;
@@ -183,7 +184,8 @@ const struct profile *catalog_find(struct catalog *catalog, const char *name_or_
     }
     const struct profile *profile = load_once(catalog, name_or_path, error);
     if (profile != NULL && profile->abstract) {
-        error_set(error, "'%s' is only a base for other tables", name_or_path);
+        error_set(error, "'%s' is only a base for other tables; 'cia420 list profiles' shows the profiles",
+                  name_or_path);
         return NULL;
     }
     return profile;

@@ -138,17 +138,16 @@ struct recognition profile_recognise(struct catalog *catalog, const struct dicti
     find_best_two(catalog, dictionary, best);
     const struct profile *profile = best[0].profile;
     if (number != CIA420_PROFILE_NUMBER && (typed || profile == NULL)) {
-        const struct label hint = profile != NULL
-                                      ? label_format("; yet it has the shape of --profile %s", profile->name)
-                                      : (struct label){""};
+        const struct label hint =
+            profile != NULL ? label_format("; but its objects fit --profile %s", profile->name) : (struct label){""};
         struct recognition recognition = conclude(catalog_find(catalog, "cia301", &error),
                                                   "%s, so this is not a CiA 420 device%s", origin.text, hint.text);
         recognition.lookalike = profile;
         return recognition;
     }
     if (profile == NULL) {
-        return conclude(catalog_find(catalog, "generic", &error), "%s, but its objects fit none of the device parts",
-                        origin.text);
+        return conclude(catalog_find(catalog, "generic", &error),
+                        "%s, but its objects fit none of the device profiles of CiA 420", origin.text);
     }
     if (best[1].profile != NULL && best[1].score == best[0].score) {
         return conclude(NULL, "%s and %s fit equally well; name one with --profile", profile->name,

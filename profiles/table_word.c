@@ -70,7 +70,7 @@ void apply_word(struct table *table, const xmlNode *parent)
         }
     }
     if (profile_entry(table->profile, word->index, 0) == NULL) {
-        table_fault(table, parent, "a word needs the index of a variable that stands before it");
+        table_fault(table, parent, "a word needs the index of a variable that is defined before it");
     }
     assign_bit_roles(table, parent, &before, word);
     compute_masks(word);

@@ -37,7 +37,7 @@ static void validate_table(struct table *table, xmlDoc *document)
     xmlSchemaValidCtxt *validator = xmlSchemaNewValidCtxt(schema);
     xmlSchemaSetValidStructuredErrors(validator, keep_error, table);
     if (xmlSchemaValidateDoc(validator, document) != 0) {
-        table_fault(table, xmlDocGetRootElement(document), "not a profile table");
+        table_fault(table, xmlDocGetRootElement(document), "this is not a profile table");
     }
     xmlSchemaFreeValidCtxt(validator);
     xmlSchemaFree(schema);
@@ -48,9 +48,10 @@ static void check_document(struct table *table, xmlDoc *document)
 {
     const xmlNode *root = xmlDocGetRootElement(document);
     if (document->intSubset != NULL) {
-        table_fault(table, root, "a profile table takes no DOCTYPE");
+        table_fault(table, root, "a profile table must not have a DOCTYPE; remove it");
     } else if (!element_is(root, "profile")) {
-        table_fault(table, root, "not a profile table: its root is <%s>, not <profile>", (const char *)root->name);
+        table_fault(table, root, "this is not a profile table: its root is <%s>, not <profile>",
+                    (const char *)root->name);
     } else if (read_number(root, "format", 1) > 1) {
         table_fault(table, root, "table format %s needs a newer cia420", attribute(root, "format"));
     } else {
@@ -66,7 +67,9 @@ xmlDoc *table_parse(const char *path, const char *xml, size_t size, bool validat
         xmlCtxtReadMemory(parser, xml, (int)size, NULL, "UTF-8",
                           XML_PARSE_NONET | XML_PARSE_IGNORE_ENC | XML_PARSE_NOERROR | XML_PARSE_NOWARNING);
     if (document == NULL) {
-        error_set(error, "%s:1: not a profile table: it is no XML", path);
+        error_set(error,
+                  "%s:1: this is not a profile table, because it is not XML; docs/profiles.md describes the format",
+                  path);
         keep_error(&table, xmlCtxtGetLastError(parser));
     } else if (validate) {
         check_document(&table, document);
@@ -192,7 +195,8 @@ void read_range(struct table *table, const xmlNode *node, struct range *field)
         const bool follows = field->count == 0 || (interval.low > field->intervals[field->count - 1].high &&
                                                    low.plus_node == field->plus_node);
         if (field->count == RANGE_MAX_INTERVALS || interval.low > interval.high || !follows) {
-            table_fault(table, node, "a range is up to %d rising intervals, all or none of them with $NODEID",
+            table_fault(table, node,
+                        "a range has up to %d intervals in rising order, and either all or none of them use $NODEID",
                         RANGE_MAX_INTERVALS);
             return;
         }

@@ -41,7 +41,7 @@ static bool node_id_is_ours_alone(const struct event_loop *loop, const struct fr
         (base != ID_HEARTBEAT && base != ID_SDO_REPLY && base != ID_EMCY)) {
         return true;
     }
-    return error_set(error, "%s: node %u is alive already (it sent %s); %s", loop->bus->name, node,
+    return error_set(error, "%s: node %u is already on the bus (it sent %s); %s", loop->bus->name, node,
                      frame_text(frame).text,
                      node == loop->network->master_node ? "the master needs that node-ID" : "simulate another node-ID");
 }

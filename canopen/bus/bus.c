@@ -200,8 +200,8 @@ bool bus_finish(struct bus *bus, struct error *advice)
             deadline = bus_now(bus) + LAST_ECHO_TIMEOUT;
         } else if (result == BUS_FAILED || (result == BUS_OK ? frame.time : now) >= deadline) {
             return innermost(bus)->holds_stop ? error_set(advice,
-                                                          "a stop still waits in %s; leave the link up, so that it "
-                                                          "goes out when the node is connected again",
+                                                          "a stop command is still waiting in %s; leave the link up, "
+                                                          "so that it is sent when the node is connected again",
                                                           bus->name)
                                               : bus_flush(bus, advice);
         }

@@ -65,7 +65,8 @@ bool link_flush(int socket, const char *name, struct error *advice)
     const struct label remedy = is_serial ? label_format("unplug the adapter from this computer and plug it in again")
                                           : label_format("run '%s'", link_restart_command(name).text);
     return error_set(
-        advice, "frames may still wait in %s and would go out when a node is connected; before you connect one, %s",
+        advice,
+        "frames may still be waiting in %s, and would be sent when a node is connected; before you connect one, %s",
         name, remedy.text);
 }
 
@@ -84,13 +85,13 @@ static struct label list_interfaces(int socket)
     struct if_nameindex *all = if_nameindex();
     for (const struct if_nameindex *each = all; each != NULL && each->if_name != NULL; each++) {
         if (link_is_can(socket, each->if_name)) {
-            label_append(&names, "%s%s", names.text[0] == '\0' ? "this machine has " : ", ", each->if_name);
+            label_append(&names, "%s%s", names.text[0] == '\0' ? "this computer has " : ", ", each->if_name);
         }
     }
     if (all != NULL) {
         if_freenameindex(all);
     }
-    return names.text[0] != '\0' ? names : label_format("this machine has no CAN interface");
+    return names.text[0] != '\0' ? names : label_format("this computer has no CAN interface");
 }
 
 static void explain_absence(int socket, const char *name, struct error *error)
@@ -114,7 +115,7 @@ void link_explain_no_socket(const char *name, int cause, struct error *error)
     if (cause == EAFNOSUPPORT || cause == EPROTONOSUPPORT) {
         error_set(error,
                   "cannot open %s: this kernel has no CAN support loaded; try 'sudo modprobe can-raw' (on the host, if "
-                  "this is a container), or do without hardware with '--bus sim:saw'",
+                  "this is a container), or work without hardware with '--bus sim:saw'",
                   name);
     } else {
         error_set(error, "cannot open a CAN socket for %s: %s", name, strerror(cause));
@@ -132,7 +133,7 @@ void link_explain_outage(int socket, const char *name, struct error *error)
     if (controller.status.state == LINK_BUS_OFF && link_is_up(socket, name)) {
         error_set(error,
                   "%s is bus-off, most likely from a wrong bit rate (it is at %u bit/s), a short circuit or missing "
-                  "termination; once that is mended, %s '%s'",
+                  "termination; once that is corrected, %s '%s'",
                   name, rate, controller.restart_ms > 0 ? "it restarts by itself, as with" : "restart it with",
                   link_restart_command(name).text);
     } else if (controller.present) {

@@ -82,8 +82,7 @@ static uint32_t try_standard_rates(const struct link_setup *setup, const sigset_
                   setup->name);
     } else if (tried == 0) {
         error_set(setup->error,
-                  "%s cannot be made listen-only (%s), and without that a search would disturb the bus; give --bitrate "
-                  "a number",
+                  "%s cannot be made listen-only (%s), so a search would disturb the bus; give --bitrate a number",
                   setup->name, strerror(cause));
     } else {
         error_set(setup->error,
@@ -111,8 +110,9 @@ static bool accept_without_rate(const struct link_setup *setup, const struct lin
     const char *name = setup->name;
     if ((request->finds_bit_rate || request->listen_only) && link_adapter(setup->socket, name) != ADAPTER_VIRTUAL) {
         return error_set(setup->error, "%s reports no bit rate, so another program has set its adapter up and %s", name,
-                         request->listen_only ? "--listen-only cannot; start slcand with -l, and leave the option out"
-                                              : "no rate can be tried; give --bitrate a number");
+                         request->listen_only
+                             ? "--listen-only cannot change that; start slcand with -l, and leave the option out"
+                             : "the bit rate cannot be searched for; give --bitrate a number");
     }
     if (setup->backup->was_up || request->bit_rate == 0) {
         return true;

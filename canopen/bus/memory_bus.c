@@ -185,8 +185,8 @@ static bool flush(struct bus *base, struct error *advice)
     struct memory_bus *bus = (struct memory_bus *)base;
     if (bus->is_active[BUS_FAULT_NO_PRIVILEGE]) {
         return error_set(advice,
-                         "frames may still wait in %s and would go out when a node is connected; before you connect "
-                         "one, take the link down and up",
+                         "frames may still be waiting in %s, and would be sent when a node is connected; before you "
+                         "connect one, take the link down and up",
                          base->name);
     }
     withdraw_own_frames(bus, false);

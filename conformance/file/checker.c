@@ -46,7 +46,7 @@ static struct result *count_overflow(struct checker *checker, enum file_check ch
         return count_in(checker, *overflow, place);
     }
     *overflow = run_breach(checker->run, &file_checks[check].check, basis, place,
-                           "too many findings of this kind: from here on they are only counted");
+                           "there are too many findings of this kind, so the rest are only counted");
     return &checker->folded;
 }
 

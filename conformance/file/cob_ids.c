@@ -92,7 +92,7 @@ static bool check_form(struct checker *checker, const struct entry *entry, struc
     }
     if (checker_exercise(checker, CHECK_COB_IDS, (cob_id & COB_ID_UPPER_BITS) != 0)) {
         checker_report(checker, CHECK_COB_IDS, BASIS_SHALL, place,
-                       "the COB-ID %s has more than 11 bits of identifier, but bit 29 is clear", label.text);
+                       "the COB-ID %s has an identifier of more than 11 bits, but bit 29 is clear", label.text);
         return false;
     }
     if (can_id_is_restricted(id) && !is_default_channel(entry, id)) {
@@ -168,9 +168,10 @@ static void check_default(struct checker *checker, const struct entry *entry)
     const struct label observed = label_in_entry(entry, value);
     struct result *result = NULL;
     if (preset.starts_invalid && checker_exercise(checker, CHECK_DEFAULT_COB_IDS, is_valid)) {
-        result = checker_report(checker, CHECK_DEFAULT_COB_IDS, preset.basis, place,
-                                "%s is %s, but a COB-ID outside the pre-defined connection set starts with bit 31 set",
-                                key, observed.text);
+        result = checker_report(
+            checker, CHECK_DEFAULT_COB_IDS, preset.basis, place,
+            "%s is %s, but the default of a COB-ID outside the pre-defined connection set has bit 31 set", key,
+            observed.text);
     } else if (preset.id != 0 &&
                checker_exercise(checker, CHECK_DEFAULT_COB_IDS, !has_preset_id(checker, value, preset))) {
         /* CiA 301, 7.3.3 demands the CAN-ID only for an object that is supported, which one that is off may not be. */
@@ -182,8 +183,9 @@ static void check_default(struct checker *checker, const struct entry *entry)
                                 "%s is %s, but the pre-defined 11-bit CAN-ID is %s", key, observed.text, expected.text);
         checker_compare(checker, result, expected, observed);
     } else if ((cob_id & preset.clear) != 0) {
-        result = checker_report(checker, CHECK_DEFAULT_COB_IDS, preset.basis, place, "%s is %s, but bit %d starts as 0",
-                                key, observed.text, __builtin_ctz(cob_id & preset.clear));
+        result = checker_report(checker, CHECK_DEFAULT_COB_IDS, preset.basis, place,
+                                "%s is %s, but the default of bit %d is 0", key, observed.text,
+                                __builtin_ctz(cob_id & preset.clear));
     }
     const struct profile_object *row = result != NULL ? profile_object(checker->profile, entry->index) : NULL;
     if (row != NULL && clause_is_cia301(row->clause)) {

@@ -28,7 +28,7 @@ static void check_partner(struct checker *checker, const struct object *object)
     const uint16_t partner = is_mapping ? pdo_communication_index(object->index) : pdo_mapping_index(object->index);
     if (checker_exercise(checker, CHECK_PDO_RECORDS, dictionary_object(checker->dictionary, partner) == NULL)) {
         checker_report(checker, CHECK_PDO_RECORDS, BASIS_SHALL, (struct place){.index = partner, .line = object->line},
-                       "the %s record of %s is missing, though %04Xh is described",
+                       "the %s record of %s is missing, although %04Xh is described",
                        is_mapping ? "communication" : "mapping", pdo_name(partner).text, object->index);
     }
 }
@@ -130,8 +130,8 @@ static void check_additional_information(struct checker *checker)
     if (high_word == SEVERAL_DEVICES) {
         if (checker_exercise(checker, CHECK_DEVICE_TYPE, !names_others)) {
             checker_report(checker, CHECK_DEVICE_TYPE, BASIS_SHALL, place,
-                           "the high word FFFFh announces several logical devices, but neither 67FFh nor its like "
-                           "gives a device type");
+                           "the high word FFFFh announces several logical devices, but no object such as 67FFh gives "
+                           "their device types");
         }
     } else if (checker_profile_number(checker) == 0 && checker_exercise(checker, CHECK_DEVICE_TYPE, high_word != 0)) {
         checker_report(checker, CHECK_DEVICE_TYPE, BASIS_SHALL, place,

@@ -30,7 +30,7 @@ static void add_change(const struct entry_pair *pair, const char *what, const ch
                        const char *breaks)
 {
     add(pair->found, DIFFERENCE_CHANGED, place_in_entry(pair->after, 0), pair->after->name, breaks)->change =
-        arena_format(&pair->found->arena, "%s was %s and is %s", what, before, after);
+        arena_format(&pair->found->arena, "%s changed from %s to %s", what, before, after);
 }
 
 static void add_value_change(const struct entry_pair *pair, const char *what, const struct value *before,
@@ -71,7 +71,7 @@ static const char *effect_of_access(enum access before, enum access after)
         return "a read is now refused";
     }
     const bool turned = (before == ACCESS_RWW && after == ACCESS_RWR) || (before == ACCESS_RWR && after == ACCESS_RWW);
-    return turned ? "it now goes into PDOs of the other direction" : NULL;
+    return turned ? "the entry now belongs in PDOs of the other direction" : NULL;
 }
 
 /* `sign` is 1 for the low limit and -1 for the high one. */
@@ -94,7 +94,7 @@ static void compare_limit(const struct entry_pair *pair, const char *what, const
     if (!is_equal(pair, before, after)) {
         const bool refuses =
             access_writable(pair->before->access) && is_narrower(pair->after->type, before, after, sign);
-        add_value_change(pair, what, before, after, refuses ? "some values that it could write are now refused" : NULL);
+        add_value_change(pair, what, before, after, refuses ? "some values that were allowed are now refused" : NULL);
     }
 }
 
@@ -163,7 +163,7 @@ static void compare_entry(const struct entry_pair *pair)
     }
     if (before->mappable != after->mappable) {
         add_change(pair, "it", mappability[before->mappable], mappability[after->mappable],
-                   before->mappable ? "a mapping of it is now refused" : NULL);
+                   before->mappable ? "mapping the entry is now refused" : NULL);
     }
     compare_limit(pair, "the low limit", &before->low, &after->low, 1);
     compare_limit(pair, "the high limit", &before->high, &after->high, -1);
@@ -189,7 +189,7 @@ static void compare_entries(struct entry_pair pair, uint16_t index)
             compare_entry(&pair);
         } else if (pair.before != NULL) {
             add(pair.found, DIFFERENCE_REMOVED, place_in_entry(pair.before, 0), pair.before->name,
-                "an access to it is now refused");
+                "an access is now refused");
         } else if (pair.after != NULL) {
             add(pair.found, DIFFERENCE_ADDED, place_in_entry(pair.after, 0), pair.after->name, NULL);
         }
@@ -205,13 +205,13 @@ void compare_dictionaries(const struct dictionary *before, const struct dictiona
         if (old_object != NULL && new_object != NULL) {
             if (old_object->code != new_object->code) {
                 add(found, DIFFERENCE_CHANGED, place_in_object(new_object, 0), new_object->name, NULL)->change =
-                    arena_format(&found->arena, "the object code was %s and is %s", object_code_name(old_object->code),
-                                 object_code_name(new_object->code));
+                    arena_format(&found->arena, "the object code changed from %s to %s",
+                                 object_code_name(old_object->code), object_code_name(new_object->code));
             }
             compare_entries((struct entry_pair){before, after, .found = found}, (uint16_t)index);
         } else if (old_object != NULL) {
             add(found, DIFFERENCE_REMOVED, place_in_object(old_object, 0), old_object->name,
-                "an access to it is now refused");
+                "an access is now refused");
         } else if (new_object != NULL) {
             add(found, DIFFERENCE_ADDED, place_in_object(new_object, 0), new_object->name, NULL);
         }

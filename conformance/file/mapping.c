@@ -32,15 +32,15 @@ static void check_length(struct checker *checker, const struct entry *slot, stru
         profile_entry_is_misprint(profile_entry(checker->profile, slot->index, slot->sub), mapped_pack(mapped));
     if (bits > 0 && !is_misprint && checker_exercise(checker, CHECK_MAPPING_LENGTH, !fits && !boolean_byte)) {
         struct result *result = checker_report(checker, CHECK_MAPPING_LENGTH, BASIS_SHALL, place_of_value(slot),
-                                               "maps %u bits of %04X:%02X, but its type %s has %u", mapped.bits,
-                                               mapped.index, mapped.sub, datatype_label(type).text, bits);
+                                               "the mapping has %u bits of %04X:%02X, but its type %s has %u",
+                                               mapped.bits, mapped.index, mapped.sub, datatype_label(type).text, bits);
         checker_compare(checker, result, label_format("%u bits", bits), label_format("%u bits", mapped.bits));
     }
     const struct value *granularity = &checker->dictionary->info.granularity;
     if (granularity->integer > 0 && !checker_prescribes(checker, slot->index) &&
         checker_exercise(checker, CHECK_GRANULARITY, mapped.bits < granularity->integer)) {
         checker_report(checker, CHECK_GRANULARITY, BASIS_SHALL, place_of_value(slot),
-                       "maps %u bit%s, less than the Granularity of %" PRId64 " on line %u", mapped.bits,
+                       "the mapping has %u bit%s, less than the Granularity of %" PRId64 " on line %u", mapped.bits,
                        plural(mapped.bits), granularity->integer, granularity->line);
     }
 }
@@ -49,10 +49,11 @@ static void check_dummy(struct checker *checker, const struct entry *slot, struc
 {
     if (checker_exercise(checker, CHECK_MAPPED_OBJECTS, index_is_tpdo(slot->index))) {
         checker_report(checker, CHECK_MAPPED_OBJECTS, BASIS_SHALL, place_of_value(slot),
-                       "maps the dummy %04Xh, but only an RPDO may have gaps", mapped.index);
+                       "the mapping contains the dummy %04Xh, but only an RPDO may have gaps", mapped.index);
     } else if (mapped.index <= PDO_LAST_DUMMY && (checker->dictionary->info.dummies >> mapped.index & 1) == 0) {
         checker_report(checker, CHECK_MAPPED_OBJECTS, BASIS_SHALL, place_of_value(slot),
-                       "maps the dummy %04Xh, but the dummy usage does not say Dummy%04X=1", mapped.index, mapped.index)
+                       "the mapping contains the dummy %04Xh, but the dummy usage does not say Dummy%04X=1",
+                       mapped.index, mapped.index)
             ->clause = "CiA 306";
     }
     check_length(checker, slot, mapped, mapped.index);
@@ -75,8 +76,8 @@ static void check_direction(struct checker *checker, const struct entry *slot, c
                         label_format("%s", access_name(target->access)));
     } else if (target->access == ACCESS_RW && !checker_prescribes(checker, target->index)) {
         checker_report(checker, CHECK_MAPPING_DIRECTION, BASIS_ADVICE, place_in_entry(target, target->lines.access),
-                       "%s maps this plain rw entry; %s would tell tools its direction", pdo_name(slot->index).text,
-                       sends ? "rwr" : "rww");
+                       "%s maps this entry, whose access is only rw; %s would tell tools its direction",
+                       pdo_name(slot->index).text, sends ? "rwr" : "rww");
     }
 }
 
@@ -85,10 +86,10 @@ static void report_missing_target(struct checker *checker, const struct entry *s
     const struct place place = place_of_value(slot);
     if (eds_facts(checker->file)->has_modules) {
         checker_report(checker, CHECK_MAPPED_OBJECTS, BASIS_ADVICE, place,
-                       "maps %04X:%02X, which only a module can supply", mapped.index, mapped.sub);
+                       "the mapping contains %04X:%02X, which only a module can supply", mapped.index, mapped.sub);
     } else {
-        checker_report(checker, CHECK_MAPPED_OBJECTS, BASIS_SHALL, place, "maps %04X:%02X, which is not described",
-                       mapped.index, mapped.sub);
+        checker_report(checker, CHECK_MAPPED_OBJECTS, BASIS_SHALL, place,
+                       "the mapping contains %04X:%02X, which is not described", mapped.index, mapped.sub);
     }
 }
 
@@ -102,7 +103,7 @@ static void check_target(struct checker *checker, const struct entry *slot, stru
     }
     if (mapped.index != 0 && mapped.index < OD_DEVICE_TYPE) {
         checker_report(checker, CHECK_MAPPED_OBJECTS, BASIS_SHALL, place,
-                       "maps the data type %s, but only BOOLEAN and the integer types may fill a gap",
+                       "the mapping contains the data type %s, but only BOOLEAN and the integer types may fill a gap",
                        datatype_label(mapped.index).text)
             ->clause = "CiA 301, 7.4.7.1";
         return;
@@ -113,7 +114,7 @@ static void check_target(struct checker *checker, const struct entry *slot, stru
     }
     if (checker_exercise(checker, CHECK_MAPPED_OBJECTS, !target->mappable)) {
         checker_report(checker, CHECK_MAPPED_OBJECTS, BASIS_SHALL, place,
-                       "maps %04X:%02X, which is not mappable (line %u)", mapped.index, mapped.sub,
+                       "the mapping contains %04X:%02X, which is not mappable (line %u)", mapped.index, mapped.sub,
                        place_in_entry(target, target->lines.mappable).line);
     }
     check_length(checker, slot, mapped, target->type);
@@ -144,9 +145,9 @@ static void check_entries(struct checker *checker, const struct object *mapping,
         }
     }
     if (bits > 0 && checker_exercise(checker, CHECK_MAPPING_LENGTH, bits > PDO_MAX_BITS)) {
-        struct result *result =
-            checker_report(checker, CHECK_MAPPING_LENGTH, BASIS_SHALL, place_of_value(zero),
-                           "the %u mapped entries add up to %u bits; a PDO holds %d", count, bits, PDO_MAX_BITS);
+        struct result *result = checker_report(checker, CHECK_MAPPING_LENGTH, BASIS_SHALL, place_of_value(zero),
+                                               "the %u mapped entries add up to %u bits, but a PDO has at most %d",
+                                               count, bits, PDO_MAX_BITS);
         checker_compare(checker, result, label_format("at most %d bits", PDO_MAX_BITS), label_format("%u bits", bits));
     }
 }
@@ -161,7 +162,7 @@ static unsigned check_gaps(struct checker *checker, const struct object *mapping
             struct place place = place_in_entry(entry, 0);
             place.sub = (uint8_t)(highest + 1);
             checker_report(checker, CHECK_MAPPING_COUNT, BASIS_SHALL, place,
-                           "the entry is missing; the mapping goes on at sub-index %02Xh", entry->sub);
+                           "the entry is missing, but the mapping continues at sub-index %02Xh", entry->sub);
         }
         highest = entry->sub;
     }
@@ -191,9 +192,9 @@ static void check_count(struct checker *checker, const struct object *mapping, c
     const bool is_allowed =
         count->integer == highest + 1 && checker_allows_absence(checker, mapping->index, highest + 1);
     if (count->integer > highest && !is_allowed) {
-        struct result *result = checker_report(
-            checker, CHECK_MAPPING_COUNT, BASIS_SHALL, place,
-            "%" PRId64 " entries are counted, but the mapping ends at sub-index %02Xh", count->integer, highest);
+        struct result *result = checker_report(checker, CHECK_MAPPING_COUNT, BASIS_SHALL, place,
+                                               "the count is %" PRId64 ", but the mapping ends at sub-index %02Xh",
+                                               count->integer, highest);
         checker_compare(checker, result, label_format("at most %u", highest), label_format("%" PRId64, count->integer));
     } else if (count->integer < highest && !access_writable(zero->access) &&
                !checker_prescribes(checker, mapping->index)) {
@@ -222,12 +223,14 @@ static void check_access(struct checker *checker, const struct object *mapping, 
         dictionary_entry(checker->dictionary, pdo_communication_index(mapping->index), PDO_SUB_COB_ID);
     const struct place place = place_in_entry(zero, zero->lines.access);
     if (checker_exercise(checker, CHECK_MAPPING_ACCESS, !countable && writable > 0)) {
-        checker_report(checker, CHECK_MAPPING_ACCESS, BASIS_SHALL, place,
-                       "the count is %s but entries are writable; changing them takes writing 0 here first",
-                       access_name(zero->access));
+        checker_report(
+            checker, CHECK_MAPPING_ACCESS, BASIS_SHALL, place,
+            "the count is %s, but the entries are writable; to change them, a master must first write 0 to the count",
+            access_name(zero->access));
     } else if (countable && writable < known) {
-        checker_report(checker, CHECK_MAPPING_ACCESS, BASIS_ADVICE, place,
-                       "the count is writable but entries are not; that is usual only where a profile prescribes it");
+        checker_report(
+            checker, CHECK_MAPPING_ACCESS, BASIS_ADVICE, place,
+            "the count is writable, but the entries are not; this is usual only where a profile prescribes it");
     } else if (countable && cob_id != NULL && cob_id->access != ACCESS_UNKNOWN && !access_writable(cob_id->access)) {
         checker_report(checker, CHECK_MAPPING_ACCESS, BASIS_ADVICE, place_in_entry(cob_id, cob_id->lines.access),
                        "the COB-ID is %s, so %s cannot be switched off to change its writable mapping",
@@ -250,7 +253,8 @@ static void check_granularity(struct checker *checker, const struct mapping_tall
                        "Granularity is 0, which says that mappings cannot be changed, but they are writable");
     } else if (granularity->integer != 0 && tally->variable + tally->mixed == 0) {
         checker_report(checker, CHECK_GRANULARITY, BASIS_ADVICE, place,
-                       "Granularity is %" PRId64 ", but no mapping can be changed; 0 says so", granularity->integer);
+                       "Granularity is %" PRId64 ", but no mapping can be changed; set Granularity to 0",
+                       granularity->integer);
     }
 }
 
@@ -264,9 +268,9 @@ static void check_mappable(struct checker *checker, const struct entry *entry, c
         checker_report(checker, CHECK_MAPPABLE, BASIS_ADVICE, place_in_entry(entry, entry->lines.mappable),
                        "the entry is mappable, but the device has no %s", entry->access == ACCESS_RW ? "PDO" : kind);
     } else if (entry->access == ACCESS_RW && !checker_prescribes(checker, entry->index)) {
-        checker_report(
-            checker, CHECK_MAPPABLE, BASIS_ADVICE, place_in_entry(entry, entry->lines.access),
-            "the entry is mappable and plain rw; rww (output) or rwr (input) would tell tools its direction");
+        checker_report(checker, CHECK_MAPPABLE, BASIS_ADVICE, place_in_entry(entry, entry->lines.access),
+                       "the entry is mappable and its access is only rw; rww (output) or rwr (input) would tell tools "
+                       "its direction");
     }
 }
 

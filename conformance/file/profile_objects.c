@@ -74,7 +74,7 @@ static void check_type(struct checker *checker, const struct entry *entry, const
         return;
     }
     struct result *result = checker_report(checker, CHECK_TYPE, basis_of_facts(row->basis, FACT_TYPE),
-                                           place_in_entry(entry, entry->lines.type), "%s is %s, %s prescribes %s",
+                                           place_in_entry(entry, entry->lines.type), "%s is %s, but %s prescribes %s",
                                            checker_key_name(checker, "DataType"), datatype_label(entry->type).text,
                                            clause_authority(row->clause), datatype_label(row->type).text);
     checker_compare(checker, result, datatype_label(row->type), datatype_label(entry->type));
@@ -110,7 +110,8 @@ static void check_access(struct checker *checker, const struct entry *entry, con
     if (row->access == ACCESS_UNKNOWN && row->must_be_readable && entry->access != ACCESS_UNKNOWN &&
         checker_exercise(checker, CHECK_ACCESS, !access_readable(entry->access))) {
         checker_report(checker, CHECK_ACCESS, basis_of_facts(row->basis, FACT_ACCESS),
-                       place_in_entry(entry, entry->lines.access), "%s is wo, %s prescribes that the entry can be read",
+                       place_in_entry(entry, entry->lines.access),
+                       "%s is wo, but %s prescribes that the entry can be read",
                        checker_key_name(checker, "AccessType"), clause_authority(row->clause));
     }
     /* A compact array has no say in the access of its sub-index 0. */
@@ -125,17 +126,17 @@ static void check_access(struct checker *checker, const struct entry *entry, con
     if (access_readable(entry->access) != access_readable(row->access) ||
         access_writable(entry->access) != access_writable(row->access)) {
         result = checker_report(checker, CHECK_ACCESS, basis_of_facts(row->basis, FACT_ACCESS), place,
-                                "%s is %s, %s prescribes %s", key, given, clause_authority(row->clause),
+                                "%s is %s, but %s prescribes %s", key, given, clause_authority(row->clause),
                                 access_name(row->access));
     } else if (runs_against_profile(checker->profile, entry)) {
         result = checker_report(checker, CHECK_ACCESS, basis_of_facts(row->basis, FACT_ACCESS), place,
                                 "%s is %s, but the profile maps the entry into %s", key, given,
-                                entry->access == ACCESS_RWR ? "an RPDO, which takes rw or rww"
-                                                            : "a TPDO, which takes rw or rwr");
+                                entry->access == ACCESS_RWR ? "an RPDO, which needs rw or rww"
+                                                            : "a TPDO, which needs rw or rwr");
     } else if (!access_writable(entry->access) && !clause_is_cia301(row->clause) &&
                !fact_is_inferred(row->basis, FACT_ACCESS)) {
         result = checker_report(checker, CHECK_ACCESS, advice_on(row->basis, FACT_ACCESS), place,
-                                "%s is %s, the profile says %s; on the bus they are the same", key, given,
+                                "%s is %s, but the profile says %s; on the bus they are the same", key, given,
                                 access_name(row->access));
     }
     checker_compare(checker, result, label_format("%s", access_name(row->access)), label_format("%s", given));
@@ -150,10 +151,11 @@ static void check_mappability(struct checker *checker, const struct entry *entry
     const struct place place = place_in_entry(entry, entry->lines.mappable);
     const struct label words[] = {{"not mappable"}, {"mappable"}};
     struct result *result =
-        entry->mappable ? checker_report(checker, CHECK_PDO_MAPPING, basis_of_facts(row->basis, FACT_MAPPING), place,
-                                         "the entry is mappable, %s bars it from PDOs", clause_authority(row->clause))
-                        : checker_report(checker, CHECK_PDO_MAPPING, basis_of_facts(row->basis, FACT_MAPPING), place,
-                                         "the entry is not mappable, the profile maps it by default");
+        entry->mappable
+            ? checker_report(checker, CHECK_PDO_MAPPING, basis_of_facts(row->basis, FACT_MAPPING), place,
+                             "the entry is mappable, but %s does not allow it in PDOs", clause_authority(row->clause))
+            : checker_report(checker, CHECK_PDO_MAPPING, basis_of_facts(row->basis, FACT_MAPPING), place,
+                             "the entry is not mappable, but the profile maps it by default");
     checker_compare(checker, result, words[!entry->mappable], words[entry->mappable]);
 }
 
@@ -163,7 +165,7 @@ static void check_unknown_sub(struct checker *checker, const struct entry *entry
     const struct place place = place_in_entry(entry, 0);
     if (zero->range.count > 0 && entry->sub > zero->range.intervals[zero->range.count - 1].high) {
         checker_report(checker, CHECK_SUB_INDICES, basis_of_facts(zero->basis, FACT_RANGE), place,
-                       "the sub-index is out of bounds, %s ends this object at %02Xh", clause_authority(row->clause),
+                       "the sub-index is too high: %s ends this object at %02Xh", clause_authority(row->clause),
                        (unsigned)zero->range.intervals[zero->range.count - 1].high);
     } else {
         checker_report(checker, CHECK_SUB_INDICES, advice_on(row->basis, FACT_PRESENCE), place,
@@ -183,7 +185,7 @@ static void check_entry(struct checker *checker, const struct entry *entry, cons
         }
     } else if (row->category == CATEGORY_FORBIDDEN) {
         checker_report(checker, CHECK_SUB_INDICES, basis_of_facts(row->basis, FACT_PRESENCE), place_in_entry(entry, 0),
-                       "the sub-index is described, %s says that it must not exist", clause_authority(row->clause));
+                       "the sub-index is described, but %s says that it must not exist", clause_authority(row->clause));
     } else {
         check_type(checker, entry, row);
         check_access(checker, entry, row);
@@ -231,7 +233,7 @@ static bool check_code(struct checker *checker, const struct object *object, con
         comparable && clause_is_cia301(row->clause) ? advice_on(facts, FACT_TYPE) : basis_of_facts(facts, FACT_TYPE);
     struct result *result =
         checker_report(checker, CHECK_OBJECT_CODE, basis, place_in_object(object, object->code_line),
-                       "%s is %s, %s prescribes %s", checker_key_name(checker, "ObjectType"),
+                       "%s is %s, but %s prescribes %s", checker_key_name(checker, "ObjectType"),
                        object_code_name(object->code), clause_authority(row->clause), object_code_name(row->code));
     checker_compare(checker, result, label_format("%s", object_code_name(row->code)),
                     label_format("%s", object_code_name(object->code)));
@@ -242,7 +244,7 @@ static void check_object(struct checker *checker, const struct object *object, c
 {
     if (row->category == CATEGORY_FORBIDDEN) {
         checker_report(checker, CHECK_PRESENCE, basis_of_facts(row->basis, FACT_PRESENCE), place_in_object(object, 0),
-                       "the object is described, the profile says that it must not exist");
+                       "the object is described, but the profile says that it must not exist");
     } else if (check_code(checker, object, row)) {
         check_required_entries(checker, object, row);
         for (size_t i = 0; i < object->entry_count; i++) {
@@ -282,11 +284,10 @@ void check_profile(struct checker *checker)
         const struct profile_object *row = profile_object(profile, object->index);
         if (fills_profile_area && !is_excerpt && object->index >= OD_PROFILE_AREA && object->index < FIRST_DEVICE_END &&
             checker_exercise(checker, CHECK_UNKNOWN_OBJECTS, row == NULL)) {
-            struct result *result =
-                checker_report(checker, CHECK_UNKNOWN_OBJECTS, BASIS_ADVICE, place_in_object(object, 0),
-                               "the profile %s has no such object; a manufacturer's own go in 2000h "
-                               "to 5FFFh",
-                               profile->name);
+            struct result *result = checker_report(
+                checker, CHECK_UNKNOWN_OBJECTS, BASIS_ADVICE, place_in_object(object, 0),
+                "the profile %s has no such object; manufacturer-specific objects belong in 2000h to 5FFFh",
+                profile->name);
             result->clause = "CiA 301, 7.4.1";
         }
         if (row != NULL) {

@@ -38,7 +38,7 @@ static struct value with_unused_bit(struct checker *checker, const struct entry 
         (value.integer & COB_ID_NO_RTR) == 0) {
         struct result *result = checker_report(
             checker, CHECK_DEFAULT, advice_on(row->basis, FACT_DEFAULT), place_in_entry(entry, value.line),
-            "bit 30 is clear; the profile sets it, though it has no function in an RPDO");
+            "bit 30 is clear, but the profile sets it (the bit has no function in an RPDO)");
         checker_compare(checker, result, label_in_entry(entry, &row->initial), label_in_entry(entry, &value));
         value.integer |= COB_ID_NO_RTR;
     }
@@ -69,7 +69,7 @@ static void check_limits(struct checker *checker, const struct entry *entry, con
         const struct label allowed = profile_range_label(row, 0);
         struct result *result = checker_report(
             checker, CHECK_RANGE, advice_on(row->basis, FACT_RANGE), place_in_entry(entry, 0),
-            "there %s %s, the profile allows %s", lacks_low && lacks_high ? "are no" : "is no",
+            "there %s %s, but the profile allows %s", lacks_low && lacks_high ? "are no" : "is no",
             lacks_low && lacks_high ? "limits" : checker_key_name(checker, keys[lacks_high]), allowed.text);
         checker_compare(checker, result, allowed, label_format("no limit"));
     }
@@ -112,21 +112,22 @@ static bool check_default(struct checker *checker, const struct entry *entry, co
     const struct label observed = label_in_entry(entry, &entry->initial);
     struct result *result = NULL;
     if (given->kind != VALUE_INTEGER) {
-        result = checker_report(checker, CHECK_DEFAULT, advice_on(row->basis, FACT_DEFAULT), place,
-                                "there is no %s, %s prescribes %s", key, clause_authority(row->clause), expected.text);
+        result =
+            checker_report(checker, CHECK_DEFAULT, advice_on(row->basis, FACT_DEFAULT), place,
+                           "there is no %s, but %s prescribes %s", key, clause_authority(row->clause), expected.text);
     } else if (profile_entry_is_misprint(row, given->integer)) {
         result = checker_report(checker, CHECK_DEFAULT, BASIS_ADVICE, place,
-                                "%s is %s, which follows a misprint in the profile; the right value is %s", key,
+                                "%s is %s, which follows a misprint in the profile; the correct value is %s", key,
                                 observed.text, expected.text);
     } else if (row->access == ACCESS_CONST && row->range.count > 0 &&
                breach_of_range(checker, row, given, key).message == NULL) {
         /* A constant can take its other allowed value in no other way. */
         result = checker_report(checker, CHECK_DEFAULT, advice_on(row->basis, FACT_DEFAULT), place,
-                                "%s is %s, which the profile allows, though its default is %s", key, observed.text,
-                                expected.text);
+                                "%s is %s, which the profile allows, although the profile's default is %s", key,
+                                observed.text, expected.text);
     } else {
         result = checker_report(checker, CHECK_DEFAULT, basis_of_facts(row->basis, FACT_DEFAULT), place,
-                                "%s is %s, %s prescribes %s%s", key, observed.text, clause_authority(row->clause),
+                                "%s is %s, but %s prescribes %s%s", key, observed.text, clause_authority(row->clause),
                                 expected.text, node_hint(checker, given, wanted));
     }
     checker_compare(checker, result, expected, observed);

@@ -27,11 +27,11 @@ static void check_data_type(struct checker *checker, const struct entry *entry)
     const bool of_profile = type >= FIRST_PROFILE_TYPE && type <= LAST_PROFILE_TYPE;
     if (of_profile && (type - FIRST_PROFILE_TYPE) / PROFILE_TYPE_BLOCK % 2 == 0) {
         checker_report(checker, CHECK_DATA_TYPES, BASIS_ADVICE, place,
-                       "%s 0x%04X is a device profile's own, so its values were not checked", key, type);
+                       "%s 0x%04X is specific to a device profile, so its values were not checked", key, type);
     } else if (of_profile || (type >= FIRST_STANDARD_RECORD && type <= LAST_STANDARD_RECORD) ||
                (type >= FIRST_MANUFACTURER_RECORD && type < FIRST_PROFILE_TYPE)) {
         checker_report(checker, CHECK_DATA_TYPES, BASIS_SHALL, place,
-                       "%s 0x%04X is a complex type; an entry needs a basic one", key, type);
+                       "%s 0x%04X is a complex type, but an entry needs a basic type", key, type);
     } else {
         checker_report(checker, CHECK_DATA_TYPES, BASIS_SHALL, place,
                        "%s 0x%04X is reserved: no data type has that number", key, type);
@@ -115,10 +115,10 @@ static void check_highest_sub(struct checker *checker, const struct object *obje
                                 "%s is %" PRId64 "; only the configured value is the highest sub-index, %u", key,
                                 stated->integer, highest);
     } else if (access_writable(zero->access) && stated->integer < highest) {
-        result =
-            checker_report(checker, CHECK_HIGHEST_SUB, BASIS_ADVICE, place,
-                           "%s is %" PRId64 ", below the highest sub-index, %u; that fits only a count that changes",
-                           key, stated->integer, highest);
+        result = checker_report(checker, CHECK_HIGHEST_SUB, BASIS_ADVICE, place,
+                                "%s is %" PRId64
+                                ", below the highest sub-index, %u; this is correct only for a count that can change",
+                                key, stated->integer, highest);
     } else {
         result = checker_report(checker, CHECK_HIGHEST_SUB, BASIS_SHALL, place,
                                 "%s is %" PRId64 ", but the highest sub-index described is %u", key, stated->integer,
@@ -172,7 +172,8 @@ static void check_structure_entry(struct checker *checker, const struct object *
         (entry->type != TYPE_UNSIGNED32 ||
          (entry->initial.kind == VALUE_INTEGER && (uint8_t)entry->initial.integer != object->code))) {
         checker_report(checker, CHECK_STRUCTURE, BASIS_SHALL, place_in_entry(entry, 0),
-                       "sub-index FFh is no data; it must be an UNSIGNED32 with the object code %u in its low byte",
+                       "sub-index FFh is reserved for the object's structure; it must be an UNSIGNED32 with the object "
+                       "code %u in its low byte",
                        object->code)
             ->clause = "CiA 301, 7.4.7.2";
     }
@@ -183,9 +184,10 @@ static void check_string(struct checker *checker, const struct entry *entry, con
     for (size_t i = 0; entry->type == TYPE_VISIBLE_STRING && value->kind == VALUE_BYTES && i < value->size; i++) {
         const uint8_t byte = value->bytes[i];
         if (checker_exercise(checker, CHECK_STRINGS, !is_visible_char(byte))) {
-            checker_report(checker, CHECK_STRINGS, BASIS_SHALL, place_in_entry(entry, value->line),
-                           "character %zu of %s is not visible ASCII; a VISIBLE_STRING holds only 00h and 20h to 7Eh",
-                           i + 1, checker_key_name(checker, key));
+            checker_report(
+                checker, CHECK_STRINGS, BASIS_SHALL, place_in_entry(entry, value->line),
+                "character %zu of %s is not visible ASCII; a VISIBLE_STRING may contain only 00h and 20h to 7Eh", i + 1,
+                checker_key_name(checker, key));
             return;
         }
     }
@@ -197,7 +199,7 @@ static void check_area(struct checker *checker, const struct object *object)
     if (checker_exercise(checker, CHECK_AREAS,
                          index >= OD_RESERVED_AREA || (index > LAST_PROFILE_TYPE && index < OD_DEVICE_TYPE))) {
         checker_report(checker, CHECK_AREAS, BASIS_SHALL, place_in_object(object, 0),
-                       "the index lies in a reserved area; a manufacturer's own objects go in 2000h to 5FFFh");
+                       "the index lies in a reserved area; manufacturer-specific objects belong in 2000h to 5FFFh");
     }
 }
 

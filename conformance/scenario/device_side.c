@@ -95,7 +95,7 @@ static bool take_status_bit(struct play *play, const struct datum *name, uint32_
         return false;
     }
     if (signal.target.index != play->profile->words[WORD_STATUS].index) {
-        return play_end(play, PLAY_BROKEN, "'%s' is no bit of the status word", name->string);
+        return play_end(play, PLAY_BROKEN, "'%s' is not a bit of the status word", name->string);
     }
     plot_signal(play, &signal, NULL);
     *mask = signal.mask;
@@ -233,7 +233,7 @@ void scenarios_play_devices(const struct scenarios *scenarios, const struct simu
                                          line};
             if (node == 0) {
                 play_end(&device.play, PLAY_NOT_TESTED,
-                         "no device that the test is meant for is simulated; add one with --device");
+                         "the test is not meant for any of the simulated devices; add one with --device");
             } else {
                 play_script(&device.play);
             }

@@ -133,8 +133,9 @@ static void end_unseen(struct play *play, const struct expectation *expectation)
 {
     const char *name = expectation->signal.name.text;
     if (expectation->duration < play->resolution) {
-        play_end(play, PLAY_BROKEN, "%s cannot be seen within %s; allow at least %s, or give a shorter --sync-period",
-                 name, span_label(expectation->duration).text, span_label(play->resolution).text);
+        play_end(play, PLAY_BROKEN,
+                 "%s cannot be observed within %s; allow at least %s, or give a shorter --sync-period", name,
+                 span_label(expectation->duration).text, span_label(play->resolution).text);
     }
     play_end(play, PLAY_FAILED, "no value of %s came within %s", name, span_label(expectation->duration).text);
 }

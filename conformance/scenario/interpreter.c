@@ -161,7 +161,7 @@ static int call_method(lua_State *lua)
 /* The program knows which methods there are. */
 static int find_method(lua_State *lua)
 {
-    luaL_argcheck(lua, luaL_checkstring(lua, 2)[0] != '!', 2, "no method has such a name");
+    luaL_argcheck(lua, luaL_checkstring(lua, 2)[0] != '!', 2, "there is no method with this name");
     lua_pushcclosure(lua, call_method, 1);
     return 1;
 }
@@ -193,7 +193,7 @@ static int require_api(lua_State *lua)
     if (needed < 1 || needed > API_VERSION) {
         end_with(lua, SUBJECT_ERROR,
                  label_format("the script needs version %lld of the scenario API, but this cia420 has version %d; "
-                              "install a newer one",
+                              "install a newer cia420",
                               (long long)needed, API_VERSION)
                      .text);
     }
@@ -283,7 +283,8 @@ static int run_job(lua_State *lua)
     script.is_loaded = true;
     if (job->test != LIST_TESTS) {
         if (lua_getfield(lua, LUA_REGISTRYINDEX, CHOSEN_TEST) != LUA_TFUNCTION) {
-            end_with(NULL, SUBJECT_ERROR, "the file declared fewer tests when it was read again");
+            end_with(NULL, SUBJECT_ERROR,
+                     "the file declared fewer tests when it was read again; declare the same tests each time");
         }
         push_device(lua, job->node);
         lua_call(lua, 1, 0);

@@ -102,7 +102,8 @@ static bool put_question(struct play *play, const struct datum *question, const 
            play_await_input(play, STDIN_FILENO, &is_ready)) {
         if (is_ready && !read_some(STDIN_FILENO, 1, answer)) {
             if (answer->length == 0) {
-                play_end(play, PLAY_NOT_TESTED, "it asks the operator, but there is no input; run it on a terminal");
+                play_end(play, PLAY_NOT_TESTED,
+                         "the script asks the operator, but there is no input; run it on a terminal");
             }
             break;
         }
@@ -143,7 +144,7 @@ static void confirm(struct play *play, const struct datum *arguments)
 static void at_end(struct play *play, const struct datum *arguments)
 {
     if (play->last_commands.count == MOST_LAST_COMMANDS) {
-        play_end(play, PLAY_BROKEN, "at_end() takes %d commands at most", MOST_LAST_COMMANDS);
+        play_end(play, PLAY_BROKEN, "at_end() takes at most %d commands", MOST_LAST_COMMANDS);
     } else if (take_string(play, &arguments[0], "the command")) {
         *RUN_APPEND(play->last_commands) = arena_string(&play->arena, arguments[0].string);
     }

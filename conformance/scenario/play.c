@@ -79,11 +79,10 @@ static bool await_message(struct play *play, int socket, struct text *inbox)
                        play_end(play, PLAY_BROKEN, "the process of the script ended unexpectedly after this line");
             }
         } else if (clock_read(CLOCK_MONOTONIC) > deadline) {
-            play_end(
-                play, PLAY_BROKEN,
-                "after this line the script made no call to the device for %g s; look for an endless loop, and use "
-                "wait(), run() or ask() for whatever takes time",
-                to_seconds(patience));
+            play_end(play, PLAY_BROKEN,
+                     "after this line the script made no call to the device for %g s; look for an endless loop, and "
+                     "use wait(), run() or ask() for anything that takes time",
+                     to_seconds(patience));
         } else if (play->test != NULL) {
             play_wait(play, has_clock ? REAL_SLICE : 0);
         }
@@ -111,10 +110,10 @@ static void call_method(struct play *play, const struct datum *data, size_t coun
         method = find_in(side->shared[i], &suggestion);
     }
     if (method == NULL) {
-        play_end(play, PLAY_BROKEN, "a scenario that plays %s has no method '%s'%s",
+        play_end(play, PLAY_BROKEN, "a scenario that acts as %s has no method '%s'%s",
                  side->is_master ? "the master" : "the devices", suggestion.typed, suggestion_hint(&suggestion).text);
     } else if (count > AT_ARGUMENTS + method->most_arguments) {
-        play_end(play, PLAY_BROKEN, "%s() takes %zu argument%s at most", method->name, method->most_arguments,
+        play_end(play, PLAY_BROKEN, "%s() takes at most %zu argument%s", method->name, method->most_arguments,
                  plural(method->most_arguments));
     } else {
         if (side->turn_to != NULL) {
@@ -233,7 +232,8 @@ struct result *play_report(struct play *play, uint8_t node)
         run_set_comparison(run, result, play->expected.text, play->observed.text);
     }
     if (!has_passed && play->notes.length > 0) {
-        result->message = arena_format(&run->arena, "%s; until then: %s", result->message, text_string(&play->notes));
+        result->message =
+            arena_format(&run->arena, "%s; notes before that: %s", result->message, text_string(&play->notes));
     }
     return result;
 }

@@ -70,7 +70,7 @@ static void declare_test(struct play *play, const struct datum *arguments)
     struct scenario_test test = {arena_string(&listing->all->arena, arguments[0].string), play->line,
                                  .starts_node = true, .timeout = USUAL_TIMEOUT};
     if (scenario->test_count == MOST_TESTS) {
-        play_end(play, PLAY_BROKEN, "a file may have %d tests at most; look for an endless loop", MOST_TESTS);
+        play_end(play, PLAY_BROKEN, "a file may have at most %d tests; look for an endless loop", MOST_TESTS);
     }
     for (size_t i = 0; i < arguments[1].length; i++) {
         read_option(listing, &test, &arguments[1].fields[2 * i], &arguments[1].fields[2 * i + 1]);
@@ -136,7 +136,7 @@ static bool load(struct scenarios *all, const char *path, struct error *error)
         return false;
     }
     scenario->check.title =
-        scenario->test_count == 1 ? scenario->tests[0].title : arena_format(&all->arena, "The tests of %s hold", path);
+        scenario->test_count == 1 ? scenario->tests[0].title : arena_format(&all->arena, "The tests of %s pass", path);
     return true;
 }
 

@@ -104,7 +104,8 @@ static void check_moment(const struct ini *ini, struct field field, bool is_date
     const char *end = text != NULL ? strptime(text, is_date ? "%m-%d-%Y" : "%I:%M %p", &moment) : "";
     if (end == NULL || *end != '\0') {
         file_note(ini->file, EDS_RULE_VALUES, SEVERITY_WARN_ONCE, at_line(field.line),
-                  "%s is " QUOTED "; its form is %s", field.name, text, is_date ? "mm-dd-yyyy" : "hh:mmAM or hh:mmPM");
+                  "%s is " QUOTED ", but its format must be %s", field.name, text,
+                  is_date ? "mm-dd-yyyy" : "hh:mmAM or hh:mmPM");
     }
 }
 

@@ -28,7 +28,7 @@ static bool same_but_for_blanks(const char *typed, const char *name)
 static void note_duplicate(struct eds_file *file, struct eds_place place, struct field key, uint32_t first_line)
 {
     file_note(file, EDS_RULE_DUPLICATES, SEVERITY_FAIL, moved_to(place, key.line),
-              "the key " QUOTED " is already on line %u; this one was left out", key.name, first_line);
+              "the key " QUOTED " is already on line %u; this one was ignored", key.name, first_line);
 }
 
 static bool collect_key(struct eds_file *file, struct eds_place place, struct field key, struct field *fields,
@@ -43,7 +43,7 @@ static bool collect_key(struct eds_file *file, struct eds_place place, struct fi
     }
     if (strlen(key.name) != strlen(field->name)) {
         file_note(file, EDS_RULE_KEYS, SEVERITY_FAIL, moved_to(place, key.line),
-                  "the key " QUOTED " has a blank in it; did you mean '%s'?", key.name, field->name);
+                  "the key " QUOTED " contains a space; did you mean '%s'?", key.name, field->name);
     }
     if (field->line != 0) {
         note_duplicate(file, place, key, field->line);

@@ -51,13 +51,13 @@ static void parse_section(struct ini *ini, const char *text, uint32_t line)
     const struct eds_place place = ini_section_place(section);
     const char *rest = *end == ']' ? skip_blanks(end + 1) : end;
     if (*end != ']') {
-        file_note(file, EDS_RULE_SYNTAX, SEVERITY_FAIL, place, "the section name lacks its closing ']'");
+        file_note(file, EDS_RULE_SYNTAX, SEVERITY_FAIL, place, "the section name has no closing ']'");
     } else if (strlen(section->name) != (size_t)(end - text - 1)) {
         file_note(file, EDS_RULE_SYNTAX, SEVERITY_FAIL, place,
-                  "blanks stand inside the brackets, so other tools do not find [%.60s]", section->name);
+                  "there are spaces inside the brackets, so other tools do not find [%.60s]", section->name);
     } else if (is_comment(rest)) {
         file_note(file, EDS_RULE_SYNTAX, SEVERITY_WARN_ONCE, place,
-                  "a comment follows the section name; a comment takes a line of its own");
+                  "a comment follows the section name; put the comment on its own line");
     } else if (*rest != '\0') {
         file_note(file, EDS_RULE_SYNTAX, SEVERITY_FAIL, place, QUOTED " follows the section name", rest);
     }
@@ -69,7 +69,7 @@ static void parse_key(struct ini *ini, const char *text, uint32_t line)
     const char *equals = strchr(text, '=');
     if (ini->section_count == 0) {
         file_note(file, EDS_RULE_SYNTAX, SEVERITY_WARN_ONCE, at_line(line),
-                  "text stands before the first section and was left out; a comment starts with ';'");
+                  "the text before the first section was ignored; a comment must start with ';'");
         return;
     }
     struct section *section = &ini->sections[ini->section_count - 1];
@@ -82,7 +82,7 @@ static void parse_key(struct ini *ini, const char *text, uint32_t line)
     const char *value = trimmed(file, equals + 1, strchr(equals, '\0'));
     if (strlen(name) != (size_t)(equals - text)) {
         file_note(file, EDS_RULE_SYNTAX, SEVERITY_WARN_ONCE, at_line(line),
-                  "a blank stands before '='; other tools may take it for part of the key");
+                  "there is a space before '='; other tools may read it as part of the key");
     }
     ini->keys = array_grow(ini->keys, ini->key_count, &ini->key_capacity, sizeof *ini->keys);
     ini->keys[ini->key_count++].field = (struct field){name, value[0] != '\0' ? value : NULL, line};
@@ -98,8 +98,8 @@ static void check_length(struct eds_file *file, const char *text, uint32_t line)
     }
     const size_t characters = utf8_count(trimmed(file, text, text + size));
     if (characters > LONGEST_LINE) {
-        file_note(file, EDS_RULE_SYNTAX, SEVERITY_FAIL, at_line(line), "the line has %zu characters; the most is %d",
-                  characters, LONGEST_LINE);
+        file_note(file, EDS_RULE_SYNTAX, SEVERITY_FAIL, at_line(line),
+                  "the line has %zu characters, but the maximum is %d", characters, LONGEST_LINE);
     }
 }
 
@@ -113,7 +113,7 @@ static void parse_line(struct ini *ini, const char *whole, uint32_t line)
     if (is_comment(text)) {
         if (whole[0] != ';') {
             file_note(file, EDS_RULE_SYNTAX, SEVERITY_WARN_ONCE, at_line(line),
-                      "other tools know a comment only by a ';' in the first column");
+                      "other tools recognise a comment only by a ';' in the first column");
         }
         return;
     }

@@ -20,7 +20,7 @@ static void check_numbering(struct eds_file *file, enum eds_rule rule, const str
     for (size_t i = 0; i < list->count; i++) {
         if (list->items[i].number != i + 1) {
             file_note(file, rule, SEVERITY_FAIL, moved_to(place, list->items[i].field.line),
-                      "[%.60s] has the key %u where %zu belongs; other tools read the keys from 1 to the count",
+                      "[%.60s] has the key %u where %zu is expected; other tools read the keys from 1 to the count",
                       section->name, list->items[i].number, i + 1);
             return;
         }
@@ -91,7 +91,7 @@ static void read_links(const struct ini *ini, const struct section *section)
         const uint16_t target = item_index(file, list.items[i]);
         if (target != 0 && dictionary_object(file->dictionary, target) == NULL) {
             file_note(file, EDS_RULE_REFERENCES, SEVERITY_FAIL, moved_to(place, list.items[i].field.line),
-                      "the link goes to %04Xh, which is not described", target);
+                      "the link points to %04Xh, which is not described", target);
         }
     }
     free(list.items);

@@ -162,7 +162,7 @@ static void read_compact(const struct description *description, struct object *o
     ini_expand_compact_object(description->ini, object, &model, count);
     if (read_sub_objects(description->ini, object, model.flags) > 0) {
         file_note(description->ini->file, EDS_RULE_COMPACT, SEVERITY_FAIL, at_object(object, model.lines.section),
-                  "CompactSubObj stands in for sub-object sections, yet the object has some");
+                  "CompactSubObj replaces the sub-object sections, but the object has such sections too");
     }
 }
 

@@ -31,10 +31,11 @@ static bool accept_kind(const struct ini *ini)
         return true;
     }
     if (has_section_named(ini, "File") || has_section_named(ini, "Device")) {
-        return file_refuse(ini->file, 0, "an EtherNet/IP or DeviceNet EDS, not a CANopen device description");
+        return file_refuse(ini->file, 0, "this is an EtherNet/IP or DeviceNet EDS, not a CANopen device description");
     }
-    return file_refuse(ini->file, 0,
-                       "not a CANopen device description: the text has no [FileInfo], [DeviceInfo] or object section");
+    return file_refuse(
+        ini->file, 0,
+        "this is not a CANopen device description: the file has no [FileInfo], [DeviceInfo] or object section");
 }
 
 void ini_read(struct eds_file *file)

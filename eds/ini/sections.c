@@ -123,7 +123,8 @@ void ini_classify_section(struct eds_file *file, struct section *section)
         note_unknown(file, section);
     } else if (untidy) {
         file_note(file, EDS_RULE_SYNTAX, SEVERITY_FAIL, ini_section_place(section),
-                  "other tools do not find [%.60s]: a section name has no blanks, 0x or leading zeros", section->name);
+                  "other tools do not find [%.60s]; write a section name without spaces, 0x or leading zeros",
+                  section->name);
     }
     file->facts.has_modules |= section->kind == SECTION_MODULE;
 }
@@ -171,7 +172,7 @@ void ini_sort_sections(struct ini *ini)
         const struct section *section = &ini->sections[i];
         if (kept > 0 && compare_meaning(&ini->sections[kept - 1], section) == 0) {
             file_note(ini->file, EDS_RULE_DUPLICATES, SEVERITY_FAIL, ini_section_place(section),
-                      "[%.60s] is already on line %u; this one was left out", section->name,
+                      "[%.60s] is already on line %u; this one was ignored", section->name,
                       ini->sections[kept - 1].line);
         } else {
             ini->sections[kept++] = *section;

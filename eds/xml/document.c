@@ -38,7 +38,8 @@ static void refuse_doctype(void *context, const xmlChar *name, const xmlChar *pu
 {
     (void)name, (void)public_id, (void)system_id;
     file_refuse(parse_of(context)->file, current_line(context),
-                "a DOCTYPE is refused, as are the entities it may declare; an XDD or XDC has none");
+                "the file has a DOCTYPE, which is refused because it may declare entities; an XDD or XDC needs none, "
+                "so remove it");
     xmlStopParser(context);
 }
 
@@ -72,7 +73,7 @@ static void start_element(void *data, const xmlChar *name, const xmlChar *prefix
 {
     xmlParserCtxt *context = data;
     if (parse_of(context)->file->refused || depth_of(context->node) >= EDS_MAX_XML_DEPTH) {
-        file_refuse(parse_of(context)->file, current_line(context), "elements nest deeper than the limit of %d",
+        file_refuse(parse_of(context)->file, current_line(context), "elements are nested deeper than the limit of %d",
                     EDS_MAX_XML_DEPTH);
         xmlStopParser(context);
         return;
@@ -95,7 +96,7 @@ static void refuse_on_error(void *context, parse_error *error)
     if (error->level == XML_ERR_FATAL) {
         const char *message = error->message != NULL ? error->message : "";
         file_refuse(parse_of(context)->file, (uint32_t)error->line + parse_of(context)->skipped_lines,
-                    "not well-formed XML: %.*s", (int)strcspn(message, "\n"), message);
+                    "the file is not well-formed XML: %.*s", (int)strcspn(message, "\n"), message);
     }
 }
 
@@ -116,7 +117,8 @@ static bool within_limits(struct eds_file *file)
                                EDS_MAX_XML_ATTRIBUTES);
         }
         if (nodes > EDS_MAX_XML_NODES) {
-            return file_refuse(file, line, "more than the limit of %d elements and attributes", EDS_MAX_XML_NODES);
+            return file_refuse(file, line, "the file has more than the limit of %d elements and attributes",
+                               EDS_MAX_XML_NODES);
         }
     }
     return true;
@@ -142,7 +144,7 @@ xmlDoc *xml_parse(struct eds_file *file)
         xmlFreeParserCtxt(context);
     }
     if (file->refused || xmlDocGetRootElement(document) == NULL) {
-        file_refuse(file, 0, "not well-formed XML");
+        file_refuse(file, 0, "the file is not well-formed XML");
         xmlFreeDoc(document);
         return NULL;
     }

@@ -247,7 +247,8 @@ static const char *required_name(const struct xdd *xdd, struct eds_place place, 
         required(file, place, element, "name");
         return "";
     }
-    file_note(file, EDS_RULE_KEYS, SEVERITY_WARN_ONCE, place, "the attribute name is empty, or left to the parameter");
+    file_note(file, EDS_RULE_KEYS, SEVERITY_WARN_ONCE, place,
+              "the attribute 'name' is empty, or is given only in the parameter");
     const char *label = xml_content(file, parameter, "label").text;
     return label != NULL ? label : "";
 }
@@ -263,7 +264,7 @@ static void read_sub_object(const struct xdd *xdd, struct object *object, const 
     const struct entry *earlier = dictionary_entry(file->dictionary, object->index, (uint8_t)sub);
     if (earlier != NULL) {
         file_note(file, EDS_RULE_DUPLICATES, SEVERITY_FAIL, at_entry(earlier, place.line),
-                  "the sub-object is already on line %u; this one was left out", earlier->lines.section);
+                  "the sub-object is already on line %u; this one was ignored", earlier->lines.section);
         return;
     }
     place.has_sub = true;
@@ -343,9 +344,9 @@ void xml_read_objects(const struct xdd *xdd, const xmlNode *list)
         const struct object *earlier = dictionary_object(file->dictionary, place.index);
         if (earlier != NULL) {
             file_note(file, EDS_RULE_DUPLICATES, SEVERITY_FAIL, place,
-                      "the object is already on line %u; this one was left out", earlier->line);
+                      "the object is already on line %u; this one was ignored", earlier->line);
         } else if (index == 0) {
-            file_note(file, EDS_RULE_VALUES, SEVERITY_FAIL, place, "no object has the index 0000");
+            file_note(file, EDS_RULE_VALUES, SEVERITY_FAIL, place, "an object cannot have the index 0000");
         } else if (index > 0) {
             read_object(xdd, element, place);
         }

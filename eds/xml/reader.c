@@ -97,7 +97,7 @@ static void read_dummies(struct eds_file *file, const xmlNode *usage)
         char allowed[2];
         if (entry.text == NULL || sscanf(entry.text, "Dummy000%1[1-7]=%1[01]", type, allowed) != 2) {
             file_note(file, EDS_RULE_VALUES, SEVERITY_WARN_ONCE, at_line(xml_line(dummy)),
-                      "a dummy entry is not of the form Dummy0001=0 to Dummy0007=1 and was left out");
+                      "a dummy entry is not of the form Dummy0001=0 to Dummy0007=1 and was ignored");
         } else if (allowed[0] == '1') {
             file->dictionary->info.dummies |= (uint8_t)(1U << (type[0] - '0'));
         }
@@ -152,11 +152,11 @@ void xml_read(struct eds_file *file)
     xmlNode *root = xmlDocGetRootElement(document);
     find_parts(&xdd, root, parts);
     if (!xml_is(root, "ISO15745ProfileContainer")) {
-        file_refuse(file, 0, "XML of another format, not a CANopen XDD or XDC (CiA 311): its root is <%.60s>",
+        file_refuse(file, 0, "this is XML of another format, not a CANopen XDD or XDC (CiA 311): its root is <%.60s>",
                     (const char *)root->name);
     } else if (parts[PART_OBJECT_LIST] == NULL) {
         file_refuse(file, 0,
-                    "an ISO 15745 description of another format, not a CANopen XDD or XDC (CiA 311): it has no "
+                    "this is an ISO 15745 description of another format, not a CANopen XDD or XDC (CiA 311): it has no "
                     "<CANopenObjectList>");
     } else {
         read_parts(&xdd, root, parts);

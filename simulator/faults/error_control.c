@@ -124,7 +124,7 @@ const struct fault error_control_faults[] = {
      .outgoing = fall_silent_while_stopped},
     {"stop-clears-toggle", "'Stop' clears the toggle bit of guarding", "guarding.toggle", .target = {OD_GUARD_TIME},
      .incoming = clear_toggle_on_stop},
-    {"reset-keeps-toggle", "'Reset communication' leaves the toggle bit of guarding", "guarding.first-toggle",
+    {"reset-keeps-toggle", "'Reset communication' does not clear the toggle bit of guarding", "guarding.first-toggle",
      .target = {OD_GUARD_TIME}, .incoming = keep_toggle_over_reset},
 
     {"guarding-needs-life-time", "Answers guarding requests only while 100Ch and 100Dh are not 0",

@@ -129,7 +129,7 @@ static bool set_unused_bit(struct injector *injector, struct frame *frame)
 
 const struct fault line_protocol_faults[] = {
     {"line-long-sync", "One SYNC has two bytes", LINE("traffic.sync-frame", "master"), .outgoing = lengthen_sync},
-    {"line-sync-counter", "The master's SYNC counter counts in twos", LINE("traffic.sync-counter", "master"),
+    {"line-sync-counter", "The master's SYNC counter counts in steps of 2", LINE("traffic.sync-counter", "master"),
      .outgoing = count_in_twos},
     {"line-short-time", "The master sends a TIME frame of one byte", LINE("traffic.time-frame", "master"),
      .value = ID_TIME, .tick = send_one_byte},
@@ -145,8 +145,8 @@ const struct fault line_protocol_faults[] = {
      .value = 300 * MILLISECOND, .outgoing = pause_rpdos},
     {"line-toggle-stuck", "A guarded node never toggles its replies", LINE("traffic.guarding-toggle", "master"),
      .tick = guard_for_a_while},
-    {"line-guarding-ends", "The master guards a node five times and no more",
-     LINE("traffic.guarding-requests", "master"), .value = NMT_GUARD_TOGGLE, .tick = guard_for_a_while},
+    {"line-guarding-ends", "The master guards a node only five times", LINE("traffic.guarding-requests", "master"),
+     .value = NMT_GUARD_TOGGLE, .tick = guard_for_a_while},
     {"line-stop-ignored", "The saw ignores an NMT stop", LINE("traffic.nmt-command", "saw"), .tick = miss_stop},
     {"line-pdo-in-stopped", "The saw sends a TPDO while it is Stopped", LINE("traffic.pdo-state", "saw"),
      .value = ID_TPDO1, .tick = speak_while_stopped},

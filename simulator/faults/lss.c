@@ -78,7 +78,7 @@ const struct fault lss_faults[] = {
      .incoming = overlook_serial},
     {"lss-always-configuring", "Answers an LSS inquiry in operation mode", "lss.switch", "cia301",
      .incoming = serve_in_any_mode},
-    {"lss-swapped-serial", "Gives its serial number by LSS with the high byte first", "lss.inquire", "cia301",
+    {"lss-swapped-serial", "Sends its serial number by LSS with the high byte first", "lss.inquire", "cia301",
      .outgoing = swap_serial},
     {"lss-identifies-always", "Answers 'identify' of LSS for any serial number", "lss.identify", "cia301",
      .value = LSS_IDENTIFIED, .incoming = overlook_serial},

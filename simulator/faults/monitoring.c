@@ -86,7 +86,7 @@ static bool recode_loss(struct injector *injector, struct frame *frame)
 }
 
 const struct fault monitoring_faults[] = {
-    {"duplicate-consumer", "Takes two consumer entries for one node", "heartbeat.consumer-duplicate",
+    {"duplicate-consumer", "Accepts two consumer entries for one node", "heartbeat.consumer-duplicate",
      .target = {OD_HEARTBEAT_CONSUMER, 2}, .outgoing = overlook_duplicate},
     {"duplicate-consumer-code", "Refuses a second consumer entry with 08000000h", "heartbeat.consumer-duplicate",
      .target = {OD_HEARTBEAT_CONSUMER, 2}, .outgoing = refuse_generally},
@@ -108,14 +108,14 @@ const struct fault monitoring_faults[] = {
      .target = {OD_ERROR_BEHAVIOUR, 1}, .value = RESERVED_BEHAVIOUR, .edit = edit_default},
     {"no-life-guarding", "Never notices that guarding requests end", "guarding.life", .target = {OD_LIFE_TIME_FACTOR},
      .misread = misread_as},
-    {"life-factor-zero-as-one", "Takes a life time factor of 0 for 1", "guarding.life-off",
+    {"life-factor-zero-as-one", "Treats a life time factor of 0 as 1", "guarding.life-off",
      .target = {OD_LIFE_TIME_FACTOR}, .misread = at_least_one},
     {"guarding-keeps-state", "Stays in its state when guarding is lost", "guarding.error-behaviour",
      .target = {OD_ERROR_BEHAVIOUR, 1}, .misread = keep_state_unless_beating},
     {"guarding-beside-heartbeat", "Life guarding stays active while the heartbeat is on", "guarding.with-heartbeat",
      .target = {OD_GUARD_TIME}, .incoming = guard_beside_heartbeat},
 
-    {"remote-as-heartbeat", "Takes a remote frame for a heartbeat", .incoming = take_remote_as_heartbeat,
+    {"remote-as-heartbeat", "Treats a remote frame as a heartbeat", .incoming = take_remote_as_heartbeat,
      .kind = FAULT_VARIANT},
     {"loss-names-node", "Reports a lost heartbeat or guarding with 8F7Eh", .value = EMCY_NODE_LOST + NODE_ID_MAX - 1,
      .outgoing = recode_loss, .kind = FAULT_VARIANT},

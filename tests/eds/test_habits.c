@@ -60,7 +60,7 @@ static void names_outside_ascii_become_utf8(void)
     for (size_t i = 0; i < COUNT_OF(names); i++) {
         struct eds_file *file = accepted(label_format("[2000]\nParameterName=%s\n", names[i][0]).text);
         EXPECT_STRING(dictionary_object(eds_dictionary(file), 0x2000)->name, names[i][1]);
-        EXPECT_CONTAINS(findings_of(file, EDS_RULE_ENCODING), "warn 2: the line holds characters outside ASCII");
+        EXPECT_CONTAINS(findings_of(file, EDS_RULE_ENCODING), "warn 2: the line contains characters outside ASCII");
         eds_free(file);
     }
 }

@@ -35,7 +35,7 @@ static void limits_of_an_eds(void)
 
 static void limits_of_xml(void)
 {
-    EXPECT_CONTAINS(refusal_of("", "<a>", EDS_MAX_XML_DEPTH + 1, ""), "nest deeper than the limit of 64");
+    EXPECT_CONTAINS(refusal_of("", "<a>", EDS_MAX_XML_DEPTH + 1, ""), "are nested deeper than the limit of 64");
     EXPECT_CONTAINS(refusal_of("<a", " b@='1'", EDS_MAX_XML_ATTRIBUTES + 1, "/>"), "limit of 100 attributes");
     EXPECT_CONTAINS(refusal_of("<a>", "<b/>", EDS_MAX_XML_NODES, "</a>"), "limit of 500000 elements and attributes");
 }

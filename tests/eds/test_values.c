@@ -86,7 +86,8 @@ static void signed_limits_are_sign_extended_or_reported(void)
     struct eds_file *file =
         accepted("[2000]\nParameterName=A\nDataType=0x10\nAccessType=rw\nLowLimit=0xFFFF00\nHighLimit=ten\n");
     EXPECT_STRING(entry_text(eds_dictionary(file), 0x2000, 0), "2000:00 A|INTEGER24|rw|0|||-256|?ten|0");
-    EXPECT_STRING(findings_of(file, EDS_RULE_VALUES), "fail 6: HighLimit is 'ten', which is no INTEGER24 value\n");
+    EXPECT_STRING(findings_of(file, EDS_RULE_VALUES),
+                  "fail 6: HighLimit is 'ten', which is not a valid INTEGER24 value\n");
     eds_free(file);
 }
 
@@ -94,7 +95,7 @@ static void a_blank_inside_a_key_is_named(void)
 {
     struct eds_file *file = accepted("[MandatoryObjects]\nSupported Objects=0\n");
     EXPECT_STRING(findings_of(file, EDS_RULE_KEYS),
-                  "fail 2: the key 'Supported Objects' has a blank in it; did you mean 'SupportedObjects'?\n");
+                  "fail 2: the key 'Supported Objects' contains a space; did you mean 'SupportedObjects'?\n");
     eds_free(file);
 }
 

@@ -105,7 +105,7 @@ static void the_profile_checks_apply(void)
                                    "accessType='rw' highLimit='20000'/>",
                                    ""));
     EXPECT_CONTAINS(shell("cia420 check saw.xdd --profile saw").out,
-                    "saw.xdd:6: fail: 6005:00 highLimit is 20000, the profile allows 0 to 10000");
+                    "saw.xdd:6: fail: 6005:00 highLimit is 20000, but the profile allows 0 to 10000");
 }
 
 static void entities_are_never_loaded(void)
@@ -115,7 +115,7 @@ static void entities_are_never_loaded(void)
                                           document("&e;", "", "")));
     const struct outcome outcome = shell("cia420 dictionary entity.xdd");
     EXPECT_INT(outcome.status, 2);
-    EXPECT_CONTAINS(outcome.err, "entity.xdd:1: a DOCTYPE is refused");
+    EXPECT_CONTAINS(outcome.err, "entity.xdd:1: the file has a DOCTYPE, which is refused");
     EXPECT_STRING(outcome.out, "");
 }
 

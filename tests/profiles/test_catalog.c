@@ -42,10 +42,10 @@ static void a_faulty_table_is_refused_with_its_line(void)
         {"", "bad.xml:1: "},
         {HEAD "<variable", "bad.xml:2: "},
         {"<other/>", "its root is <other>"},
-        {"<!DOCTYPE profile><profile format='1' name='x'/>", "no DOCTYPE"},
+        {"<!DOCTYPE profile><profile format='1' name='x'/>", "must not have a DOCTYPE"},
         {"<profile format='2' name='x'/>", "needs a newer cia420"},
         {"<profile format='1' name='x' extends='bad.xml'/>", "in a circle"},
-        {"<profile format='1' name='x' extends='sow'/>", "bad.xml:1: it extends 'sow'"},
+        {"<profile format='1' name='x' extends='sow'/>", "bad.xml:1: the table extends 'sow'"},
         {HEAD "<variable index='6005' acess='ro'/></profile>", "bad.xml:2: Element 'variable', attribute 'acess'"},
         {HEAD "<variable index='6005' type='WORD'/></profile>", "bad.xml:2: 6005:00 needs a basic type"},
         {HEAD "<variable index='6005' range='9..1'/></profile>", "bad.xml:2: a range is"},
@@ -117,7 +117,7 @@ static void the_device_type_decides_between_cia420_and_the_rest(void)
     EXPECT_STRING(recognised_as(catalog, saw), "saw");
     dictionary_entry(saw, 0x1000, 0)->initial.integer = 401;
     EXPECT_STRING(recognised_as(catalog, saw), "cia301");
-    EXPECT_CONTAINS(profile_recognise(catalog, saw).reason, "shape of --profile saw");
+    EXPECT_CONTAINS(profile_recognise(catalog, saw).reason, "its objects fit --profile saw");
     EXPECT(catalog_find(catalog, "corugator", &error) == NULL);
     EXPECT_CONTAINS(error.message, "did you mean 'corrugator'?");
     dictionary_free(saw);

@@ -30,7 +30,7 @@ static void mistakes_are_named(void)
 {
     static const char *const rows[][2] = {
         {"", "name a bus"},
-        {"--bus sim:saw saw", "'saw' is no option"},
+        {"--bus sim:saw saw", "'saw' is not an option"},
         {"--bus vcan0", "name a device"},
         {"--bus sim:saw --device 5=saw", "has its own nodes"},
         {"--bus sim:saw --master", "has its own nodes"},

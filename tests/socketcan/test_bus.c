@@ -195,7 +195,7 @@ static void a_wrong_name_gets_the_names_that_there_are(void)
 {
     struct error error;
     EXPECT(socketcan_open("can420", 0, &error) == NULL);
-    EXPECT_CONTAINS(error.message, "there is no interface can420 (this machine has ");
+    EXPECT_CONTAINS(error.message, "there is no interface can420 (this computer has ");
     EXPECT_CONTAINS(error.message, interface());
     EXPECT(socketcan_open("vcan421", 0, &error) == NULL);
     EXPECT_CONTAINS(error.message, "sudo ip link add vcan421 up type vcan");

@@ -26,7 +26,7 @@ static void a_node_id_in_use_is_refused(void)
     const struct outcome outcome = beside_simulator(VCAN "--device 10=\"$SOURCE_DIR/examples/saw.eds\"",
                                                     SIMULATE "--device 10=puller --duration 1s");
     EXPECT_INT(outcome.status, 2);
-    EXPECT_CONTAINS(outcome.err, "node 10 is alive already");
+    EXPECT_CONTAINS(outcome.err, "node 10 is already on the bus");
     EXPECT_CONTAINS(outcome.out, "simulator: 0");
 }
 

@@ -143,7 +143,7 @@ static void finishing_waits_for_our_frames_and_flushes_all_but_a_stop(void)
     send_request(bus);
     bus_keep_queue(bus);
     EXPECT(!bus_finish(bus, &advice));
-    EXPECT_CONTAINS(advice.message, "a stop still waits in sim");
+    EXPECT_CONTAINS(advice.message, "a stop command is still waiting in sim");
     receive_until(bus, 6 * SECOND);
     EXPECT_INT(node->heard, 2);
     bus_close(bus);

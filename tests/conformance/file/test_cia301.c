@@ -88,7 +88,7 @@ static void a_finding_names_its_clause_and_basis(void)
 {
     struct run *run = judged(edited("saw", "1018sub1 DefaultValue=0|DeviceInfo VendorNumber=0"), NULL);
     const struct result *result = run->results.items[0];
-    EXPECT_STRING(result->message, "DefaultValue is 0x00000000, CiA 301 allows 0x00000001 to 0xFFFFFFFF");
+    EXPECT_STRING(result->message, "DefaultValue is 0x00000000, but CiA 301 allows 0x00000001 to 0xFFFFFFFF");
     EXPECT_STRING(result->clause, "CiA 301, 7.5.2.21");
     EXPECT_INT(result->basis, BASIS_SHALL);
     run_free(run);

@@ -173,7 +173,7 @@ static void a_finding_has_its_line_and_both_values(void)
 {
     struct run *run = judged(edited("saw", "6005 HighLimit=20000"), NULL);
     const struct result *result = run->results.items[0];
-    EXPECT_STRING(result->message, "HighLimit is 20000, the profile allows 0 to 10000");
+    EXPECT_STRING(result->message, "HighLimit is 20000, but the profile allows 0 to 10000");
     EXPECT_STRING(result->excerpt, "HighLimit=20000");
     EXPECT_STRING(result->expected, "0 to 10000");
     EXPECT_STRING(result->observed, "20000");

@@ -112,7 +112,8 @@ static void a_misprint_is_named_and_does_not_mislead_recognition(void)
 {
     struct run *run = judged(edited("coextruder-advanced", "1600sub3 DefaultValue=0x60070010"), NULL);
     EXPECT_STRING(run->profile, "coextruder-advanced");
-    EXPECT_CONTAINS(run->results.items[0]->message, "follows a misprint in the profile; the right value is 0x60070020");
+    EXPECT_CONTAINS(run->results.items[0]->message,
+                    "follows a misprint in the profile; the correct value is 0x60070020");
     EXPECT_INT(profile_misprinted_length(table("coextruder-advanced"), 0x1600), 6);
     EXPECT_INT(profile_misprinted_length(table("coextruder-simple"), 0x1600), 0);
     run_free(run);
@@ -162,7 +163,7 @@ static void asking_for_the_wrong_part_is_pointed_out(void)
     EXPECT_CONTAINS(shell("cia420 check \"$SOURCE_DIR/examples/corrugator.eds\" --profile saw").out,
                     "profile saw (as requested, although its objects fit corrugator)");
     EXPECT_CONTAINS(shell("cia420 check \"$SOURCE_DIR/examples/puller.eds\" --profile puller").out,
-                    "puller (as asked)");
+                    "puller (as requested)");
 }
 
 const struct test_case test_cases[] = {

@@ -74,7 +74,7 @@ static void a_faulty_file_is_refused_before_the_bus_is_opened(void)
         {"require_api(2)", "f.lua:1: the script needs version 2 of the scenario API, but this cia420 has version 1"},
         {"test('t', {timout = 1}, print)", "f.lua:1: an option of a test must be"},
         {"test('t', {needs = 'all'}, print)", "\"motion\", \"run\" or \"store\", not \"all\""},
-        {"while true do test('t', print) end", "1000 tests at most"},
+        {"while true do test('t', print) end", "at most 1000 tests"},
         {"\x1bLua", "f.lua"},
     };
     for (size_t i = 0; i < COUNT_OF(rows); i++) {

@@ -74,7 +74,7 @@ static void only_a_new_value_meets_an_expectation(void)
 {
     FAILS("no value of ready came",
           "saw:expect('ready', true)\nsaw:nmt('stop')\nsaw:wait(30)\nsaw:expect('ready', true)");
-    IS_WRONG("cannot be seen within 0 ms", "saw:expect('ready', true, 0)");
+    IS_WRONG("cannot be observed within 0 ms", "saw:expect('ready', true, 0)");
     const char *frames = PASSES("saw:drop('sync')\nsaw:wait(100)\nsaw:expect_for('ready', true, 200)").frames;
     EXPECT(count(frames, "60A#40306000") > 15); /* by SDO, since no TPDO comes */
 }
@@ -85,7 +85,7 @@ static void times_are_measured_and_noted(void)
                                         "saw:note('waited', saw:now() - began, 'ms')\nsaw:note('done')",
                                         "start = false"},
                   VERDICT_PASS, "it: waited 60000 ms; done");
-    FAILS("it: no; until then: speed 1.5 %", "saw:note('speed', 1.5, '%')\nsaw:fail('no')");
+    FAILS("it: no; notes before that: speed 1.5 %", "saw:note('speed', 1.5, '%')\nsaw:fail('no')");
 }
 
 static void entries_are_read_and_written_and_put_back(void)

@@ -91,7 +91,7 @@ static void a_stop_goes_behind_unconfirmed_frames_and_is_not_flushed(void)
     }
     EXPECT_INT(machine_stop(rig->guard, WILLING_NODE, &rig->client, NULL), STOP_NOT_SEEN);
     EXPECT(guard_finish(rig->guard, &advice) && !bus_finish(rig->real, &advice));
-    EXPECT_CONTAINS(advice.message, "a stop still waits");
+    EXPECT_CONTAINS(advice.message, "a stop command is still waiting");
     gate_wait(rig, 2 * MINUTE);
     EXPECT_INT(gate_value(rig, 0x6020, 0)->number, 0x0020);
     gate_close(rig);
