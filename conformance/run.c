@@ -214,6 +214,11 @@ struct label place_label(struct place place)
     return place.has_sub ? label_format("%04X:%02X", place.index, place.sub) : label_format("%04X", place.index);
 }
 
+struct label place_prefix(struct place place)
+{
+    return label_format("object %s%s: ", place_label(place).text, place.has_sub ? "" : "h");
+}
+
 const char *result_file(const struct run *run, const struct result *result)
 {
     if (result->place.line == 0) {

@@ -224,3 +224,5 @@ struct place place_of_object(uint16_t index);
 struct place place_of_entry(uint16_t index, uint8_t sub);
 /* "6005:00", "6005" or "". */
 struct label place_label(struct place place);
+/* "object 6005:00: " or "object 1800h: ", to go before a message. A bare number there would read as a count. */
+struct label place_prefix(struct place place);

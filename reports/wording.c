@@ -79,7 +79,7 @@ void say_statement(struct text *text, const struct run *run, const struct result
         say(text, "%s: ", run_node_label(run, result->place.node).text);
     }
     if (result->place.index != 0) {
-        say(text, "%s ", place_label(result->place).text);
+        say(text, "%s", place_prefix(result->place).text);
     }
     say(text, "%s", result->message);
     if (result->repeats > 0) {

@@ -91,8 +91,8 @@ static void note(struct finding *finding, const struct rule_context *context, co
     const bool names_entry = (context->rule->traits & RULE_NAMES_ENTRY) != 0 && incident->place.index != 0;
     const struct timeline_entry entry = {finding->last_time, TIMELINE_FINDING, finding->place.node,
                                          fails ? SEVERITY_FAULT : SEVERITY_ALARM, finding};
-    timeline_note(context->all_findings->timeline, entry, "%s%s%s",
-                  names_entry ? place_label(incident->place).text : "", names_entry ? " " : "", message);
+    timeline_note(context->all_findings->timeline, entry, "%s%s", names_entry ? place_prefix(incident->place).text : "",
+                  message);
     finding->noted_time = entry.time;
 }
 

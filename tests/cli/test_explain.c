@@ -9,7 +9,7 @@ static void a_check_is_explained_in_all_its_parts(void)
     EXPECT_CONTAINS(outcome.out, "  Violation     This is a warning. Only a case of CiA's test tool");
     EXPECT_CONTAINS(outcome.out, "  Minimum mode  default\n"
                                  "  Test sends    A block read with a block size of 128.\n"
-                                 "  Passes if     An abort, best with 05040002h.\n"
+                                 "  Passes if     An abort, preferably with 05040002h.\n"
                                  "  Usual cause   The server does not check the block size.\n");
 }
 

@@ -28,7 +28,8 @@ static void limits_of_an_eds(void)
     EXPECT_STRING(refusal_of("[FileInfo]\n;", "x", EDS_MAX_LINE_BYTES, ""),
                   "input:2: the line is longer than the limit of 64 KiB");
     EXPECT_STRING(refusal_of("[FileInfo]", "\n", EDS_MAX_LINES, ""), "");
-    EXPECT_STRING(refusal_of("[FileInfo]", "\n", EDS_MAX_LINES + 1, ""), "input: more than the limit of 1000000 lines");
+    EXPECT_STRING(refusal_of("[FileInfo]", "\n", EDS_MAX_LINES + 1, ""),
+                  "input: the file has more than the limit of 1000000 lines");
     EXPECT_STRING(refusal_of("", array, EDS_MAX_ENTRIES / 250, ""), "");
     EXPECT_CONTAINS(refusal_of("", array, EDS_MAX_ENTRIES / 250 + 1, ""), "more than the limit of 200000 entries");
 }
@@ -52,7 +53,7 @@ static void a_flood_of_faults_is_counted_not_listed(void)
     const struct outcome outcome = shell("{ echo '[FileInfo]'; yes nonsense | head -n 5000; } >flood.eds; "
                                          "cia420 check flood.eds --only eds.syntax");
     EXPECT_INT(outcome.status, 1);
-    EXPECT_CONTAINS(outcome.out, "flood.eds:502: fail: too many findings of this kind");
+    EXPECT_CONTAINS(outcome.out, "flood.eds:502: fail: there are too many findings of this kind");
     EXPECT_CONTAINS(outcome.out, "(and 4499 more like it)");
 }
 

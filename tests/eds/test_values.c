@@ -102,7 +102,7 @@ static void a_blank_inside_a_key_is_named(void)
 static void an_unknown_type_names_its_entry(void)
 {
     write_file("odd.eds", "[2000]\nParameterName=A\nDataType=0x17\nAccessType=ro\n");
-    EXPECT_CONTAINS(shell("cia420 check odd.eds").out, "odd.eds:3: fail: 2000:00 DataType 0x0017 is reserved");
+    EXPECT_CONTAINS(shell("cia420 check odd.eds").out, "odd.eds:3: fail: object 2000:00: DataType 0x0017 is reserved");
 }
 
 static void module_and_tool_sections_are_no_objects(void)

@@ -105,7 +105,7 @@ static void the_profile_checks_apply(void)
                                    "accessType='rw' highLimit='20000'/>",
                                    ""));
     EXPECT_CONTAINS(shell("cia420 check saw.xdd --profile saw").out,
-                    "saw.xdd:6: fail: 6005:00 highLimit is 20000, but the profile allows 0 to 10000");
+                    "saw.xdd:6: fail: object 6005:00: highLimit is 20000, but the profile allows 0 to 10000");
 }
 
 static void entities_are_never_loaded(void)
@@ -130,7 +130,7 @@ static void a_bare_object_list_only_warns(void)
 static void broken_xml_is_refused_with_its_line(void)
 {
     const char *text = document("", "<CANopenObject index='1000'", "");
-    EXPECT_CONTAINS(refusal(text, strlen(text)), "input:6: not well-formed XML");
+    EXPECT_CONTAINS(refusal(text, strlen(text)), "input:6: the file is not well-formed XML");
 }
 
 const struct test_case test_cases[] = {

@@ -48,7 +48,7 @@ static void a_faulty_table_is_refused_with_its_line(void)
         {"<profile format='1' name='x' extends='sow'/>", "bad.xml:1: the table extends 'sow'"},
         {HEAD "<variable index='6005' acess='ro'/></profile>", "bad.xml:2: Element 'variable', attribute 'acess'"},
         {HEAD "<variable index='6005' type='WORD'/></profile>", "bad.xml:2: 6005:00 needs a basic type"},
-        {HEAD "<variable index='6005' range='9..1'/></profile>", "bad.xml:2: a range is"},
+        {HEAD "<variable index='6005' range='9..1'/></profile>", "bad.xml:2: a range has"},
         {HEAD "<variable index='6005' range='0..70000'/></profile>", "does not fit UNSIGNED16"},
         {HEAD "<variable index='6005' default='10001'/></profile>", "outside the range (0 to 10000)"},
         {HEAD "<variable index='6005' default='99999999999999999999'/></profile>", "out of range"},

@@ -9,14 +9,14 @@ static void a_finding_reads_like_a_compilers(void)
     add_sample_run(&report);
     const char *out = console_of(&report, plain);
     EXPECT_CONTAINS(out, "node 10 on can0: profile saw (from 1000h)\n");
-    EXPECT_CONTAINS(out, "saw.eds:212: fail: 6005:00 it is fail (CiA 301, 7.2) [sdo.limits]\n"
+    EXPECT_CONTAINS(out, "saw.eds:212: fail: object 6005:00: it is fail (CiA 301, 7.2) [sdo.limits]\n"
                          "        212 | HighLimit=20000\n"
                          "    expected: 0 to 10000\n"
                          "    observed: 20000\n"
                          "       1.500000  60A#4005600000000000  read 6005:00\n"
                          "    repeat:   cia420 test --bus can0 --only sdo.limits\n");
     EXPECT_CONTAINS(out, "node 10: warn: it is warn (inferred; CiA 301, 7.2) [pdo.period]\n");
-    EXPECT_CONTAINS(out, "waived: 1018 it is fail");
+    EXPECT_CONTAINS(out, "waived: object 1018h: it is fail");
     EXPECT_CONTAINS(out, "TPDO 1 latency        3     1.000     2.000    25.000    25.000  at most 20 ms\n");
     EXPECT_CONTAINS(out, "2.000 s  node 10   heartbeat lost\n");
     EXPECT_CONTAINS(out, "Not checked\n  - motion needs --allow-motion\n  - it is skip [store.save]\n");

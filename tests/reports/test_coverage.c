@@ -20,7 +20,7 @@ static void each_report_names_party_and_basis(void)
     add_result(run, "traffic.heartbeat", VERDICT_FAIL, (struct place){7});
     add_result(run, "traffic.bus-load", VERDICT_WARN, (struct place){0})->party = PARTY_BUS;
     const char *console = console_of(&report, (struct console_style){0});
-    EXPECT_CONTAINS(console, "\nmaster: fail: node 41: 6002:00 it is fail (CiA 301, 7.2)");
+    EXPECT_CONTAINS(console, "\nmaster: fail: node 41: object 6002:00: it is fail (CiA 301, 7.2)");
     EXPECT_CONTAINS(console, "\nnode 41: warn: it is warn (advice; CiA 301, 7.2)");
     EXPECT_CONTAINS(console, "\nBy party: node 7 (1 failed, 0 warnings); node 41 (0 failed, 1 warning); "
                              "master (1 failed, 0 warnings); bus (0 failed, 1 warning)\nFAIL");

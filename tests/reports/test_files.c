@@ -61,7 +61,7 @@ static void junit_has_a_suite_per_group_and_a_state_per_verdict(void)
                   "node 10 on can0.store 1 0 0 1 0.0\n"
                   " store.save Skipped: it is skip\n");
     const char *failure = python(LOAD_JUNIT "print(list(list(suites)[1])[0].result[0].text)");
-    EXPECT_CONTAINS(failure, "saw.eds:212: fail: 6005:00");
+    EXPECT_CONTAINS(failure, "saw.eds:212: fail: object 6005:00: ");
     EXPECT_CONTAINS(failure, "expected: 0 to 10000\nobserved: 20000\n");
     EXPECT_CONTAINS(failure, "60A#4005600000000000  read 6005:00\nrepeat:   cia420 test --bus can0 --only sdo.limits");
     report.strict = true;

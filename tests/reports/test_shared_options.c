@@ -18,7 +18,7 @@ static void a_waiver_keeps_a_known_fault_green_and_a_new_one_red(void)
     EXPECT_INT(shell("cia420 check bad.eds").status, 1);
     const struct outcome known = shell("cia420 check bad.eds --waive waivers.txt --strict");
     EXPECT_INT(known.status, 0);
-    EXPECT_CONTAINS(known.out, "waived: 6005:00");
+    EXPECT_CONTAINS(known.out, "waived: object 6005:00: ");
     EXPECT_CONTAINS(known.out, "a faster saw");
     EXPECT_INT(shell("cia420 check worse.eds --waive waivers.txt").status, 1);
     const struct outcome mended = shell("cia420 check good.eds --waive waivers.txt");

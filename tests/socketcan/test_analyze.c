@@ -12,7 +12,8 @@ static void a_fault_on_a_live_bus_is_found_and_nothing_is_sent(void)
         "until grep -q 18A heard.log || ! kill -0 $analyzer; do sleep 0.1; done; "
         "kill -TERM $analyzer; wait $analyzer");
     EXPECT_INT(outcome.status, 1);
-    EXPECT_CONTAINS(outcome.out, "node 10: fail: 6030:00 the status word is 0x5001, which sets the reserved bit 14");
+    EXPECT_CONTAINS(outcome.out,
+                    "node 10: fail: object 6030:00: the status word is 0x5001, which sets the reserved bit 14");
     EXPECT_CONTAINS(read_file("live.json"), "traffic.reserved-bits");
     EXPECT_STRING(shell("grep -v -e 70A# -e 18A# heard.log").out, "");
 }

@@ -74,7 +74,7 @@ static void the_command_exits_with_1_only_if_a_master_can_break(void)
     outcome = shell("cia420 compare old.eds less.eds");
     EXPECT_INT(outcome.status, 1);
     EXPECT_CONTAINS(outcome.out,
-                    "changed  6005:00  Saw sync speed set value: the high limit was 10000 and is 5000\n"
+                    "changed  6005:00  Saw sync speed set value: the high limit changed from 10000 to 5000\n"
                     "                  This can break a master: some values that were allowed are now refused.\n");
     EXPECT_CONTAINS(outcome.err, "less.eds has 1 format error");
     outcome = shell("cia420 compare old.eds absent.eds");

@@ -125,7 +125,7 @@ static void a_live_node_that_follows_the_misprint_gets_one_warning(void)
                               "<entry sub='03' range='0x60070010' default='0x60070010'/></record></profile>");
     const struct outcome outcome =
         shell("cia420 test --bus sim:printed.xml --profile coextruder-advanced --only 'od.*'");
-    EXPECT_CONTAINS(outcome.out, "warn: 1600:03 the value is 0x60070010, which follows a misprint");
+    EXPECT_CONTAINS(outcome.out, "warn: object 1600:03: the value is 0x60070010, which follows a misprint");
     EXPECT_CONTAINS(outcome.out, "0 failed, 1 warning,");
 }
 
@@ -152,7 +152,7 @@ static void a_saw_with_another_device_type_is_cia301_and_says_what_it_looks_like
     struct outcome outcome = shell("cia420 check saw.eds");
     EXPECT_INT(outcome.status, 0);
     EXPECT_CONTAINS(outcome.out, "profile cia301 (1000h names profile 401, so this is not a CiA 420 device");
-    EXPECT_CONTAINS(outcome.out, "warn: 1000:00 the objects are those of the profile saw");
+    EXPECT_CONTAINS(outcome.out, "warn: object 1000:00: the objects are those of the profile saw");
     outcome = shell("cia420 check saw.eds --profile saw");
     EXPECT_INT(outcome.status, 1);
     EXPECT_CONTAINS(outcome.out, ": 1 failed");

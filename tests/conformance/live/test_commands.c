@@ -29,7 +29,7 @@ static void a_failure_holds_its_frames_and_the_command_that_repeats_it(void)
 {
     const struct outcome full = shell("cia420 test --bus sim:saw --fault tpdo-short --junit r.xml");
     EXPECT_INT(full.status, 1);
-    EXPECT_CONTAINS(full.out, "node 10: fail: 1800 TPDO 1 is too short: 5 bytes, not 6");
+    EXPECT_CONTAINS(full.out, "node 10: fail: object 1800h: TPDO 1 is too short: 5 bytes, not 6");
     EXPECT_CONTAINS(full.out, "18A#");
     EXPECT_CONTAINS(full.out, "status: ready");
     EXPECT_CONTAINS(full.out, "repeat:   cia420 test --bus sim:saw --fault tpdo-short --only pdo.length\n");

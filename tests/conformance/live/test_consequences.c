@@ -37,7 +37,7 @@ static void one_fault_fails_one_check(void)
 static void a_consequence_keeps_its_words_and_fails_when_it_runs_alone(void)
 {
     const char *test = "cia420 test --bus sim:saw --fault reserved-bit --only pdo.values";
-    EXPECT_CONTAINS(shell("%s", test).out, "fail: 6030:00 the status word is");
+    EXPECT_CONTAINS(shell("%s", test).out, "fail: object 6030:00: the status word is");
     const char *both = shell("%s --only od.reserved-bits", test).out;
     EXPECT_CONTAINS(both, "this may be why pdo.values fails too");
     EXPECT_CONTAINS(both, "until the failure of od.reserved-bits is mended (the status word is");
@@ -49,7 +49,7 @@ static void a_failure_on_another_entry_stays(void)
     const char *out = shell("cia420 test --bus sim:saw --fault mapping-of-nothing --fault control-word-set --only "
                             "mapping.as-found --only od.default")
                           .out;
-    EXPECT_CONTAINS(out, "fail: 6020:00 the value after a reset is 1");
+    EXPECT_CONTAINS(out, "fail: object 6020:00: the value after a reset is 1");
     EXPECT_CONTAINS(out, " 2 failed");
 }
 

@@ -8,10 +8,10 @@ static void a_range_under_an_inferred_type_warns_live_and_in_the_recording(void)
     const struct outcome live = shell("cia420 test --bus sim:corrugator --fault value-out-of-range --profile t.xml "
                                       "--only od.range --only pdo.values --record run.log");
     EXPECT_INT(live.status, 0);
-    EXPECT_CONTAINS(live.out, "warn: 6000:00 the value is 12000");
+    EXPECT_CONTAINS(live.out, "warn: object 6000:00: the value is 12000");
     const struct outcome recorded = shell("cia420 analyze run.log --device 10=t.xml --only traffic.range");
     EXPECT_INT(recorded.status, 0);
-    EXPECT_CONTAINS(recorded.out, "warn: 6000:00");
+    EXPECT_CONTAINS(recorded.out, "warn: object 6000:00: ");
 
     EXPECT_INT(shell("cia420 test --bus sim:corrugator --fault value-out-of-range --only od.range").status, 1);
     EXPECT_INT(shell("cia420 analyze run.log --device 10=corrugator --only traffic.range").status, 1);
@@ -21,23 +21,26 @@ static void a_range_under_an_inferred_type_warns_live_and_in_the_recording(void)
 static void a_live_check_and_its_recording_give_the_same_finding(void)
 {
     static const char *const cases[][4] = {
-        {"tpdo-short", "pdo.length", "traffic.pdo-length", "fail: 1800 TPDO 1 is too short: 5 bytes, not 6"},
+        {"tpdo-short", "pdo.length", "traffic.pdo-length", "fail: object 1800h: TPDO 1 is too short: 5 bytes, not 6"},
         {"tpdo-reserved-bit", "pdo.values", "traffic.reserved-bits", "which sets the reserved bit 14"},
         {"long-heartbeat", "heartbeat.frame", "traffic.heartbeat-frame", "fail: a heartbeat"},
         {"guard-toggle-stuck", "guarding.toggle", "traffic.guarding-toggle", "fail: the toggle bit"},
         {"reserved-bytes-set", "sdo.reply-fields", "traffic.sdo-fields", "fail: an SDO reply has unused bits set"},
-        {"tpdo-in-stopped", "pdo.stopped", "traffic.pdo-state", "fail: 1800 the node sent TPDO 1 while it was Stopped"},
+        {"tpdo-in-stopped", "pdo.stopped", "traffic.pdo-state",
+         "fail: object 1800h: the node sent TPDO 1 while it was Stopped"},
         {"tpdo-in-pre-operational", "pdo.pre-operational", "traffic.pdo-state",
-         "fail: 1800 the node sent TPDO 1 while it was Pre-operational"},
+         "fail: object 1800h: the node sent TPDO 1 while it was Pre-operational"},
         {"emcy-in-stopped", "emcy.stopped", "traffic.stopped-emcy", "fail: the node sent an EMCY"},
         {"sync-counter-stuck", "sync.counter", "traffic.sync-counter",
-         "fail: 1019:00 the SYNC counter went from 1 to 1"},
+         "fail: object 1019:00: the SYNC counter went from 1 to 1"},
         {"sync-counter-runs-on", "sync.counter", "traffic.sync-counter",
-         "fail: 1019:00 the SYNC counter is 2, not 1, after bit 30 of 1005h was set"},
+         "fail: object 1019:00: the SYNC counter is 2, not 1, after bit 30 of 1005h was set"},
         {"sync-counter-outlives-stop", "sync.stopped", "traffic.sync-counter", "not 1, after the node left Stopped"},
-        {"sync-without-counter", "sync.counter", "traffic.sync-counter", "fail: 1019:00 the SYNC has no counter"},
+        {"sync-without-counter", "sync.counter", "traffic.sync-counter",
+         "fail: object 1019:00: the SYNC has no counter"},
         {"long-boot-up", "nmt.boot-up", "traffic.heartbeat-frame", "fail: a boot-up has 8 bytes, not 1"},
-        {"long-time-stamp", "time.producer", "traffic.time-frame", "fail: 1012:00 a TIME frame has 8 bytes, not 6"},
+        {"long-time-stamp", "time.producer", "traffic.time-frame",
+         "fail: object 1012:00: a TIME frame has 8 bytes, not 6"},
     };
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         const char *const *row = cases[i];

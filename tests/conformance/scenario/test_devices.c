@@ -23,7 +23,8 @@ static void a_script_plays_the_devices(void)
     EXPECT_CONTAINS(read_file("t.log"), "58A#8000100000000606");
     EXPECT_STRING(shell("grep -c 70A#00 t.log; tail -n 500 t.log | grep -c 70A#").out, "2\n0\n");
     write_file("t.lua", "test('t', function(saw) saw:wait('2s') saw:nmt('stop') end)");
-    expect_outcome(shell("cia420 simulate --bus sim:saw --scenario t.lua"), 2, "plays the devices has no method 'nmt'");
+    expect_outcome(shell("cia420 simulate --bus sim:saw --scenario t.lua"), 2,
+                   "acts as the devices has no method 'nmt'");
     expect_outcome(shell("cia420 simulate --bus sim:saw --scenario t.lua --duration 1"), 0,
                    "ended before the test did");
 }

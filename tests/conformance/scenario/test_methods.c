@@ -161,7 +161,7 @@ static void a_wrong_argument_is_explained(void)
     IS_WRONG("cannot hold", "saw:set{set_length = -1}");
     IS_WRONG("a time must be", "saw:wait('soon')");
     IS_WRONG("a time must be", "saw:wait(0 / 0)");
-    IS_WRONG("wait() takes 1 argument at most", "saw:wait(1, 's')");
+    IS_WRONG("wait() takes at most 1 argument", "saw:wait(1, 's')");
     IS_WRONG("not known to be a whole number", "saw:get('1008')");
     IS_WRONG("with a colon", "saw.wait(1)");
     IS_WRONG("must be \"start\", \"stop\"", "saw:nmt('go')");

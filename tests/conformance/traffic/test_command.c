@@ -24,7 +24,7 @@ static void a_fault_reaches_every_report(void)
     const struct outcome outcome =
         shell("gzip < line.log | cia420 analyze - " DEVICES " --json r.json --junit r.xml --html r.html");
     EXPECT_INT(outcome.status, 1);
-    EXPECT_CONTAINS(outcome.out, "node 10: fail: 1800 TPDO 1 is missing after a SYNC, at 2.400 s");
+    EXPECT_CONTAINS(outcome.out, "node 10: fail: object 1800h: TPDO 1 is missing after a SYNC, at 2.400 s");
     EXPECT_CONTAINS(read_file("r.json"), "\"node\": 10");
     EXPECT_CONTAINS(read_file("r.xml"), "<failure");
     EXPECT_CONTAINS(read_file("r.html"), "TPDO 1 is missing");
