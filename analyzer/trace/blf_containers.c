@@ -190,6 +190,7 @@ struct input *blf_containers_open(struct input *below)
     while (inflateInit(&containers->stream) != Z_OK) {
         memory_exhausted();
     }
+    containers->base.inflater = &containers->stream;
     containers->base.release = release;
     return &containers->base;
 }

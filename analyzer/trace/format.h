@@ -34,6 +34,8 @@ struct trace_format {
     void (*release)(struct trace *trace);                                /* may be NULL */
     /* Whether this line is a frame that cannot be read without the header of its file. May be NULL. */
     bool (*is_row)(struct span line);
+    /* Of a reader with a buffer of its own: empties it, and gives the offset of the next record. May be NULL. */
+    uint64_t (*drop_read_ahead)(struct trace *trace);
 };
 
 extern const struct trace_format candump_format;

@@ -1,5 +1,6 @@
 #include "analyzer/trace/input.h"
 
+#include "analyzer/trace/input_seek.h"
 #include "support/clock.h"
 
 #include <errno.h>
@@ -51,6 +52,7 @@ static void close_file(struct input *input)
 void *input_stack(struct input *below, size_t size, enum input_result (*produce)(struct input *input))
 {
     struct input *input = allocate(1, size);
+    input->state_size = size - sizeof *input;
     input->produce = produce;
     input->below = below;
     input->origin = below != NULL ? below->origin : NULL;
@@ -91,6 +93,7 @@ void input_close(struct input *input)
         if (input->release != NULL) {
             input->release(input);
         }
+        input_free_restarts(input);
         free(input->buffer);
         free(input);
         input = below;
@@ -105,7 +108,10 @@ enum input_result input_fill(struct input *input)
         input->end -= input->start;
         input->start = 0;
     }
-    return input->produce(input);
+    input_note_restart(input);
+    const enum input_result result = input->produce(input);
+    input->origin->lost_bytes |= result == INPUT_DAMAGED;
+    return result;
 }
 
 enum input_result input_skip(struct input *input, uint64_t *count)

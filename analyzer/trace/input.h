@@ -31,6 +31,8 @@ struct origin {
     uint64_t bytes_read;
     uint64_t most_bytes; /* a pipe is idle for good once it has given so many */
     bool cut_off;        /* a layer's stream ended before its end mark */
+    bool may_seek;       /* a mark has been set */
+    bool lost_bytes;     /* a layer has given INPUT_DAMAGED */
     struct error error;
 };
 
@@ -45,6 +47,10 @@ struct input {
     size_t start;
     size_t end;
     uint64_t buffer_offset; /* of the buffer's first byte in the stream */
+    /* For input_seek.c. A layer's state has no pointer to memory of its own, except in its inflater. */
+    size_t state_size;
+    struct z_stream_s *inflater; /* may be NULL */
+    struct restarts *restarts;
 };
 
 /* Fills in `origin`, which must outlive the layers. NULL with the cause in its `error`. */

@@ -3,6 +3,7 @@
 
 #include <pcap/pcap.h>
 #include <stdio.h>
+#include <stdio_ext.h>
 
 #define MAGIC_MICROSECONDS UINT32_C(0xA1B2C3D4)
 #define MAGIC_NANOSECONDS UINT32_C(0xA1B23C4D)
@@ -164,5 +165,13 @@ static void release(struct trace *trace)
     }
 }
 
+static uint64_t drop_read_ahead(struct trace *trace)
+{
+    const struct capture *capture = trace->state;
+    __fpurge(pcap_file(capture->handle));
+    clearerr(pcap_file(capture->handle));
+    return capture->offset;
+}
+
 const struct trace_format pcap_format = {"pcap", sizeof(struct capture), .owns_magic = owns_magic, .read = read_record,
-                                         .release = release};
+                                         .release = release, .drop_read_ahead = drop_read_ahead};

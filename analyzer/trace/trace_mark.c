@@ -1,46 +1,45 @@
 #include "analyzer/trace/trace_mark.h"
 
 #include "analyzer/trace/format.h"
+#include "analyzer/trace/input_seek.h"
 
-#include <errno.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 struct trace_mark {
     uint64_t frames;
     uint64_t offset;
     int64_t start_time;
     struct lines lines;
-    uint8_t state[]; /* of plain text */
+    size_t state_size;
+    uint8_t state[]; /* of the format, without the zeros at its end: most of a table of interfaces is empty */
 };
-
-static bool is_plain_text(const struct trace *trace)
-{
-    return trace->format != NULL && trace->format->parse_line != NULL && trace->input->below == NULL;
-}
 
 struct trace_mark *trace_mark(const struct trace *trace)
 {
-    const size_t size = is_plain_text(trace) ? trace->format->state_size : 0;
-    struct trace_mark *mark = allocate(1, sizeof *mark + size);
-    *mark = (struct trace_mark){trace->frames, input_offset(trace->input), trace->facts.start_time, trace->lines};
-    if (size > 0) {
-        memcpy(mark->state, trace->state, size);
+    const uint8_t *state = trace->state;
+    size_t size = trace->format->state_size;
+    while (size > 0 && state[size - 1] == 0) {
+        size--;
     }
+    struct trace_mark *mark = allocate(1, sizeof *mark + size);
+    *mark = (struct trace_mark){trace->frames, input_offset(trace->input), trace->facts.start_time, trace->lines, size};
+    if (size > 0) {
+        memcpy(mark->state, state, size);
+    }
+    trace->input->origin->may_seek = true;
     return mark;
 }
 
-/* `trace->input` is the file itself. */
-static bool seek_file(struct trace *trace, uint64_t offset, struct error *error)
+static bool seek(struct trace *trace, uint64_t offset, struct error *error)
 {
-    struct input *input = trace->input;
-    input->start = input->end = 0;
-    input->buffer_offset = trace->origin.bytes_read = offset;
-    trace->finished = trace->origin.cut_off = false;
+    trace->finished = false;
     trace->damaged_in_a_row = 0;
-    return lseek(trace->origin.descriptor, (off_t)offset, SEEK_SET) >= 0 ||
-           error_set(error, "cannot go back in %s: %s", trace->facts.name, strerror(errno));
+    if (!input_seek(trace->input, offset)) {
+        *error = trace->origin.error;
+        return false;
+    }
+    return true;
 }
 
 /* The channels stay, since callers hold their names. */
@@ -67,7 +66,7 @@ static bool read_again(struct trace *trace, uint64_t frames, struct error *error
 {
     if (trace->frames > frames || trace->finished) {
         forget_format(trace);
-        if (!seek_file(trace, 0, error)) {
+        if (!seek(trace, 0, error)) {
             return false;
         }
     }
@@ -83,14 +82,16 @@ static bool read_again(struct trace *trace, uint64_t frames, struct error *error
 
 bool trace_return(struct trace *trace, const struct trace_mark *mark, struct error *error)
 {
-    if (!is_plain_text(trace)) {
+    if (trace->origin.lost_bytes) { /* how many depends on how full the buffers were, so offsets are not reliable */
         return read_again(trace, mark->frames, error);
     }
+    const struct trace_format *format = trace->format;
     trace->frames = mark->frames;
     trace->facts.start_time = mark->start_time;
     trace->lines = mark->lines;
-    if (trace->format->state_size > 0) {
-        memcpy(trace->state, mark->state, trace->format->state_size);
+    if (format->state_size > 0) {
+        memset(trace->state, 0, format->state_size);
+        memcpy(trace->state, mark->state, mark->state_size);
     }
-    return seek_file(trace, mark->offset, error);
+    return seek(trace, format->drop_read_ahead != NULL ? format->drop_read_ahead(trace) : mark->offset, error);
 }

@@ -81,6 +81,7 @@ struct input *gzip_open(struct input *below)
     while (inflateInit2(&gzip->stream, GZIP_WINDOW) != Z_OK) {
         memory_exhausted();
     }
+    gzip->base.inflater = &gzip->stream;
     gzip->base.release = release_gzip;
     return &gzip->base;
 }
