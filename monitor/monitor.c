@@ -54,7 +54,7 @@ bool monitor_run(struct source *source, struct decoder *decoder, struct catalog 
                  const struct monitor_options *options, struct text *summary, struct error *error)
 {
     const struct replay replay = {options->paused ? REPLAY_PAUSED : REPLAY_PLAYING, options->speed};
-    struct receiver *receiver = receiver_create(source, decoder, catalog, replay);
+    struct receiver *receiver = receiver_create(source, decoder, catalog, options->limits, replay);
     const bool is_open = (options->record == NULL || recording_start(&receiver->recording, options->record, error)) &&
                          terminal_open(options->ascii, error);
     bool good = is_open && receiver_start(receiver, error);

@@ -9,8 +9,10 @@
 
 #include "analyzer/decoder/decoder.h"
 #include "analyzer/trace/source.h"
+#include "conformance/rules/rule.h"
 
 struct monitor_options {
+    const struct rule_limits *limits;
     const char *record; /* a file to record to from the start, or NULL */
     double speed;       /* of a replay; infinite for as fast as it can be read */
     bool paused;

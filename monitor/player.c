@@ -23,11 +23,12 @@ struct player {
     size_t known_faults;
     struct replay_index index;
 
+    uint64_t frames_before; /* the first one that the model in view has had */
+
     /* Where the first pass stands while an earlier part is shown. */
     struct {
-        struct source_mark *mark; /* NULL if it has ended */
-        struct frame frame;
-        uint64_t number;
+        bool has_ended;
+        uint64_t number; /* of the frame that it has read and not yet shown */
         int64_t last_time;
         struct source_facts facts;
     } front;
@@ -53,19 +54,38 @@ static int64_t due_time(const struct player *player)
     return (frame->flags & FRAME_UNTIMED) != 0 ? player->receiver->model->line->clock.now : frame->time;
 }
 
-static void show_model(struct player *player, struct line_model *model, uint64_t frames_before)
+/* Shows the first pass again. Returns the list of frames, which neither model has then. */
+static struct history drop_second_model(struct player *player)
 {
     struct receiver *receiver = player->receiver;
+    const struct history frames = traffic_take_frames(receiver->model->traffic);
     if (is_behind(receiver)) {
         struct decoder *decoder = receiver->model->decoder;
         line_model_free(receiver->model);
         decoder_free(decoder);
     }
+    receiver->model = receiver->whole;
+    return frames;
+}
+
+static void show_model(struct player *player, struct line_model *model, uint64_t frames_before)
+{
+    struct receiver *receiver = player->receiver;
     receiver->model = model;
     receiver->model_changes++;
-    receiver->frames_before = frames_before;
     receiver->silence = 0;
+    player->frames_before = frames_before;
     player->revision = line_model_revision(model);
+}
+
+/* The source has been read up to the front again. */
+static void rejoin_first_pass(struct player *player)
+{
+    struct receiver *receiver = player->receiver;
+    receiver->whole->traffic->frames = drop_second_model(player);
+    show_model(player, receiver->whole, 0);
+    receiver->facts = player->front.facts;
+    player->last_time = player->front.last_time;
 }
 
 static void return_to(struct player *player, const struct source_mark *mark)
@@ -82,51 +102,33 @@ static void return_to(struct player *player, const struct source_mark *mark)
     }
 }
 
-/* `is_there`: the source has been read up to the front again. */
-static void rejoin_first_pass(struct player *player, bool is_there)
-{
-    struct receiver *receiver = player->receiver;
-    struct source_mark *mark = player->front.mark;
-    show_model(player, receiver->whole, 0);
-    receiver->facts = player->front.facts;
-    receiver->ended = mark == NULL;
-    player->frame = player->front.frame;
-    player->has_frame = mark != NULL;
-    player->last_time = player->front.last_time;
-    player->front.mark = NULL;
-    if (mark != NULL && !is_there) {
-        return_to(player, mark);
-    }
-    source_mark_free(mark);
-}
-
-static struct line_model *model_from(const struct player *player, const struct replay_place *place)
+static struct line_model *model_from(const struct player *player, const struct replay_place *place,
+                                     struct history frames)
 {
     const struct line_model *whole = player->receiver->whole;
     struct decoder *decoder = decoder_create(whole->catalog);
     decoder_take_profiles(decoder, whole->decoder);
     replay_index_teach(&player->index, place, decoder);
-    return line_model_create(decoder, whole->catalog);
+    frames.start = frames.end = place->frames_before;
+    return line_model_create(decoder, whole->catalog, rule_engine_limits(whole->rules), frames);
 }
 
 static void begin_again(struct player *player, const struct replay_place *place)
 {
     struct receiver *receiver = player->receiver;
     if (!is_behind(receiver)) {
-        player->front.mark = receiver->ended ? NULL : source_mark(receiver->source);
-        player->front.frame = player->frame;
+        player->front.has_ended = receiver->ended;
         player->front.number = source_frame_number(receiver->source);
         player->front.last_time = player->last_time;
         player->front.facts = receiver->facts;
     }
-    show_model(player, model_from(player, place), place->frames_before);
+    show_model(player, model_from(player, place, drop_second_model(player)), place->frames_before);
     receiver->ended = false;
     player->frame = place->frame;
     player->last_time = place->frame.time;
     player->has_frame = true;
     if (player->index.lacks_setup && place->setup_count == player->index.setup_count) {
-        receiver_notify(receiver, LEVEL_WARNING,
-                        "The PDOs were set up too often: their mapping here may be an older one");
+        receiver_notify(receiver, LEVEL_WARNING, "The PDOs were set up too often. An older mapping may be shown here");
     }
     return_to(player, place->mark);
 }
@@ -150,31 +152,36 @@ static int64_t front_time(const struct player *player)
     return is_behind(player->receiver) ? player->front.last_time : player->last_time;
 }
 
-/* Whether the model in view began early enough, and reading on from here is the shortest way. */
-static bool is_on_the_way(const struct player *player, const struct replay_place *place, int64_t target)
+/* Reading on is the shortest way if the model in view began early enough and has reached the place. */
+static void approach(struct player *player, int64_t target)
 {
-    return player->receiver->frames_before <= place->frames_before && place->frame.time <= player->last_time &&
-           player->last_time <= target;
+    const struct replay_place *place = replay_index_find(&player->index, target - LEAD_TIME);
+    if (player->frames_before > place->frames_before || player->last_time < place->frame.time ||
+        player->last_time > target) {
+        begin_again(player, place);
+    }
+}
+
+/* Where it cannot skip frames, it reads on from where it is. */
+static void approach_front(struct player *player)
+{
+    if (is_behind(player->receiver) && why_not_back(player->receiver) == NULL) {
+        approach(player, later(player->front.last_time, player->last_time));
+    }
 }
 
 static void jump(struct player *player)
 {
     struct receiver *receiver = player->receiver;
     const int64_t target = receiver->replay.target;
-    const bool goes_on = receiver->recording.recorder != NULL && target >= player->last_time; /* and skips no frame */
-    const bool is_back = target < front_time(player) && !goes_on;
-    if (is_back && why_not_back(receiver) != NULL) {
+    if (target >= front_time(player)) {
+        approach_front(player);
+    } else if (why_not_back(receiver) == NULL) {
+        approach(player, target);
+    } else if (target < player->last_time) {
         receiver_notify(receiver, LEVEL_WARNING, "%s", why_not_back(receiver));
         receiver->replay.mode = REPLAY_PAUSED;
         return;
-    }
-    if (is_back) {
-        const struct replay_place *place = replay_index_find(&player->index, target - LEAD_TIME);
-        if (!is_on_the_way(player, place, target)) {
-            begin_again(player, place);
-        }
-    } else if (is_behind(receiver) && !goes_on) {
-        rejoin_first_pass(player, false);
     }
     receiver->replay.mode = REPLAY_JUMPING;
 }
@@ -255,7 +262,7 @@ static bool has_caught_up(const struct player *player)
         return false;
     }
     return receiver->ended ||
-           (player->front.mark != NULL && source_frame_number(receiver->source) == player->front.number);
+           (!player->front.has_ended && source_frame_number(receiver->source) == player->front.number);
 }
 
 /* The first pass is left only between two frames, so that it can go on from there. */
@@ -268,10 +275,11 @@ static void follow_requests(struct player *player)
     }
     if (requests_first(&receiver->requests) != NULL) {
         query_trace(receiver);
+        const bool was_finding = replay->mode == REPLAY_FINDING;
         steer_replay(receiver, front_time(player));
-    }
-    if (replay->mode == REPLAY_FINDING && is_behind(receiver) && receiver->recording.recorder == NULL) {
-        rejoin_first_pass(player, false);
+        if (replay->mode == REPLAY_FINDING && !was_finding) {
+            approach_front(player);
+        }
     }
     if (replay->mode != REPLAY_FINDING) {
         player->known_faults = SIZE_MAX;
@@ -315,7 +323,7 @@ int64_t player_take_turn(struct player *player)
     }
     follow_requests(player);
     if (has_caught_up(player)) {
-        rejoin_first_pass(player, true);
+        rejoin_first_pass(player);
     }
     if (receiver->model->traffic->frames.end % FRAMES_PER_QUERY == 0) {
         query_trace(receiver);
@@ -331,8 +339,7 @@ int64_t player_take_turn(struct player *player)
 
 void player_free(struct player *player)
 {
-    show_model(player, player->receiver->whole, 0);
-    source_mark_free(player->front.mark);
+    player->receiver->whole->traffic->frames = drop_second_model(player);
     replay_index_free(&player->index);
     free(player);
 }

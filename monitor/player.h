@@ -3,7 +3,7 @@
  *
  * The receiver's `whole` model gets each frame once, on the first pass. To go back, the file is read again into a
  * second model, from a place a little before the wanted time. That model is dropped when it reaches the first pass
- * again.
+ * again, which is also the only way to return there.
  */
 #pragma once
 

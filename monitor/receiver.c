@@ -9,14 +9,14 @@
 #define NOTICE_TIME (6 * SECOND)
 
 struct receiver *receiver_create(struct source *source, struct decoder *decoder, struct catalog *catalog,
-                                 struct replay replay)
+                                 const struct rule_limits *limits, struct replay replay)
 {
     struct receiver *receiver = allocate(1, sizeof *receiver);
     struct bus *bus = source_bus(source);
     receiver->source = source;
     receiver->bus = bus;
     receiver->facts = source_facts(source);
-    receiver->whole = receiver->model = line_model_create(decoder, catalog);
+    receiver->whole = receiver->model = line_model_create(decoder, catalog, limits, history_create(TRAFFIC_HISTORY));
     receiver->replay = replay;
     receiver->recording.options = bus != NULL ? writer_options_for(bus) : (struct writer_options){.channel = "can0"};
     receiver->link = bus != NULL ? bus_status(bus) : (struct link_status){0};

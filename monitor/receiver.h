@@ -28,7 +28,6 @@ struct receiver {
     struct line_model *whole; /* has had every frame that was read, once */
     struct line_model *model; /* as of the time that is shown: `whole`, unless a replay has gone back */
     unsigned model_changes;
-    uint64_t frames_before;    /* the first one that `model` has had */
     int64_t first_time;        /* of a trace */
     struct query fault_filter; /* for REPLAY_FINDING */
     struct replay replay;      /* only the player changes its mode */
@@ -45,8 +44,9 @@ struct receiver {
     uint8_t identifying; /* set to have a node identified; 0 again when that is done */
 };
 
+/* `limits` may be NULL. */
 struct receiver *receiver_create(struct source *source, struct decoder *decoder, struct catalog *catalog,
-                                 struct replay replay);
+                                 const struct rule_limits *limits, struct replay replay);
 void receiver_free(struct receiver *receiver);
 
 void receiver_lock(struct receiver *receiver);

@@ -94,6 +94,11 @@ void decoder_guess_profiles(struct decoder *decoder)
     }
 }
 
+void decoder_guess_master(struct decoder *decoder)
+{
+    decoder->guesser->always_names_master = true;
+}
+
 void decoder_take_guesses(struct decoder *decoder, const struct decoder *ahead)
 {
     for (unsigned id = 1; id <= NODE_ID_MAX; id++) {
@@ -298,7 +303,7 @@ static void decode_state(struct decoder *decoder, struct node *node)
     } else {
         message->remarks |= REMARK_COMMAND;
     }
-    if (decoder->guesser != NULL && decoder->guesser->has_guessed &&
+    if (decoder->guesser != NULL && (decoder->guesser->has_guessed || decoder->guesser->always_names_master) &&
         node->facts.is_master != guess_may_be_master(node)) {
         guess_name_master(decoder->nodes, decoder_master(decoder));
     }

@@ -23,6 +23,8 @@ void decoder_set_user_name(struct decoder *decoder, uint8_t id, const char *name
 
 /* From now on, a node of which nothing is known may get a profile from its PDOs. */
 void decoder_guess_profiles(struct decoder *decoder);
+/* After that: the master is called "master" even if no profile had to be guessed. */
+void decoder_guess_master(struct decoder *decoder);
 /* After that and before the first frame: takes over the guesses of a decoder that has read ahead. */
 void decoder_take_guesses(struct decoder *decoder, const struct decoder *ahead);
 /* Before the first frame: takes over what another decoder knows of each node's kind, but not of its set-up. */

@@ -13,6 +13,7 @@ struct node_samples {
 /* A zeroed one is ready for use. */
 struct guesser {
     bool has_guessed;
+    bool always_names_master; /* otherwise only after a guess */
     struct node_samples nodes[NODE_ID_MAX + 1];
 };
 

@@ -173,5 +173,9 @@ static uint64_t drop_read_ahead(struct trace *trace)
     return capture->offset;
 }
 
-const struct trace_format pcap_format = {"pcap", sizeof(struct capture), .owns_magic = owns_magic, .read = read_record,
-                                         .release = release, .drop_read_ahead = drop_read_ahead};
+const struct trace_format pcap_format = {"pcap",
+                                         sizeof(struct capture),
+                                         .owns_magic = owns_magic,
+                                         .read = read_record,
+                                         .release = release,
+                                         .drop_read_ahead = drop_read_ahead};

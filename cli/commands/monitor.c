@@ -1,6 +1,8 @@
 #include "monitor/monitor.h"
 #include "cli/command.h"
 #include "cli/guessing.h"
+#include "cli/limit_options.h"
+#include "cli/machine_options.h"
 #include "cli/source_options.h"
 #include "monitor/screen/terminal.h"
 
@@ -15,6 +17,7 @@
 struct monitor_settings {
     struct source_settings source;
     struct device_settings devices;
+    struct rule_limits limits;
     const char *speed;
     bool paused;
     bool ascii;
@@ -34,8 +37,12 @@ static const struct option_group groups[] = {
     {device_options, offsetof(struct monitor_settings, devices)},
     {name_options, offsetof(struct monitor_settings, devices)},
     {options, 0},
+    {limit_options, offsetof(struct monitor_settings, limits)},
+    {machine_options, offsetof(struct monitor_settings, limits)},
     {0},
 };
+
+static const struct monitor_settings defaults = {.limits = RULE_DEFAULT_LIMITS};
 
 static bool parse_speed(const char *word, double *speed)
 {
@@ -58,6 +65,7 @@ static bool monitor_source(const struct monitor_settings *settings, const struct
     struct decoder *decoder = decoder_create(catalog);
     devices_name_nodes(devices, decoder);
     guess_unnamed_nodes(decoder, devices, catalog, path, settings->source.channel);
+    decoder_guess_master(decoder);
     struct text summary = {0};
     const bool good = monitor_run(source, decoder, catalog, run_options, &summary, error);
     fputs(text_string(&summary), stdout);
@@ -71,7 +79,8 @@ static int run_monitor(const void *data, const struct invocation *invocation)
 {
     static const struct source_plan plan = {.pace = PACE_REAL, .paced_throughout = true, .one_channel = true};
     const struct monitor_settings *settings = data;
-    struct monitor_options run_options = {.speed = 1, .paused = settings->paused, .ascii = settings->ascii};
+    struct monitor_options run_options = {&settings->limits, .speed = 1, .paused = settings->paused,
+                                          .ascii = settings->ascii};
     if (settings->speed != NULL && !parse_speed(settings->speed, &run_options.speed)) {
         return complain_of_usage(invocation, "--speed takes max or a factor from %g to %d, not '%s'", SLOWEST_SPEED,
                                  FASTEST_SPEED, settings->speed);
@@ -119,5 +128,6 @@ const struct command monitor_command = {
     .example = "cia420 monitor --bus sim:line",
     .groups = groups,
     .settings_size = sizeof(struct monitor_settings),
+    .defaults = &defaults,
     .run = run_monitor,
 };

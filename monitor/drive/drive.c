@@ -230,7 +230,7 @@ bool drive_run(struct manual_session *session, const struct named_device *device
     struct source *source = source_of_bus(bus, &(struct source_request){0}); /* only for its facts */
     struct decoder *decoder = decoder_create(catalog);
     decoder_name_node(decoder, session->node, device);
-    struct receiver *receiver = receiver_create(source, decoder, catalog, (struct replay){0});
+    struct receiver *receiver = receiver_create(source, decoder, catalog, NULL, (struct replay){0});
     struct driver driver = {
         session,
         options,

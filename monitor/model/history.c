@@ -11,8 +11,9 @@ struct history history_create(uint64_t capacity)
 struct history history_copy(const struct history *history)
 {
     struct history copy = history_create(history->capacity);
+    copy.start = history->start;
     copy.end = history->end;
-    memcpy(copy.rows, history->rows, (history->end - history_first(history)) * sizeof *copy.rows);
+    memcpy(copy.rows, history->rows, (copy.end < copy.capacity ? copy.end : copy.capacity) * sizeof *copy.rows);
     return copy;
 }
 
@@ -29,7 +30,7 @@ struct row *history_append(struct history *history)
 
 uint64_t history_first(const struct history *history)
 {
-    return history->end > history->capacity ? history->end - history->capacity : 0;
+    return history->end - history->start > history->capacity ? history->end - history->capacity : history->start;
 }
 
 struct row *history_row(const struct history *history, uint64_t number)

@@ -19,14 +19,15 @@ struct row {
     bool matches;          /* the answer of query_matches()... */
     uint32_t query_serial; /* ...to the query with this serial number */
     char title[16];        /* "TPDO1" */
-    char who[32];          /* "saw 10" */
+    char who[48];          /* "saw 10" */
     char text[248];
 };
 
-/* Rows are numbered from 0 for ever; those from history_first() to before `end` are still here. */
+/* Rows are numbered on for ever; those from history_first() to before `end` are still here. */
 struct history {
     struct row *rows;
     uint64_t capacity;
+    uint64_t start; /* the number of the first row that it ever had */
     uint64_t end;
 };
 

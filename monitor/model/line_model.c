@@ -10,14 +10,15 @@ enum {
     KEPT_EVENTS = 8192,
 };
 
-struct line_model *line_model_create(struct decoder *decoder, struct catalog *catalog)
+struct line_model *line_model_create(struct decoder *decoder, struct catalog *catalog, const struct rule_limits *limits,
+                                     struct history frames)
 {
     struct line_model *model = allocate(1, sizeof *model);
     model->catalog = catalog;
     model->decoder = decoder;
-    model->line = line_create(decoder, NULL);
-    model->rules = rule_engine_create(model->line, NULL);
-    model->traffic = traffic_create();
+    model->line = line_create(decoder, limits != NULL ? &limits->line : NULL);
+    model->rules = rule_engine_create(model->line, limits);
+    model->traffic = traffic_create(frames);
     model->notes = history_create(KEPT_NOTES);
     model->events = history_create(KEPT_EVENTS);
     return model;
@@ -43,6 +44,10 @@ void line_model_feed(struct line_model *model, const struct frame *frame)
     if (message->facts != NULL) {
         struct node_model **node_model = &model->nodes[message->node];
         *node_model = *node_model != NULL ? *node_model : node_model_create();
+        if ((*node_model)->profile != message->facts->profile ||
+            (*node_model)->is_master != message->facts->is_master) {
+            model->events_revision = UINT64_MAX; /* the events bear the node's name */
+        }
         node_model_note(*node_model, message, row);
     }
 }

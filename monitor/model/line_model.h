@@ -29,7 +29,9 @@ struct finding_counts {
     size_t warnings;
 };
 
-struct line_model *line_model_create(struct decoder *decoder, struct catalog *catalog);
+/* `limits` NULL gives the default tolerances. The model takes over `frames`, for its traffic. */
+struct line_model *line_model_create(struct decoder *decoder, struct catalog *catalog, const struct rule_limits *limits,
+                                     struct history frames);
 void line_model_free(struct line_model *model);
 
 void line_model_feed(struct line_model *model, const struct frame *frame);

@@ -118,6 +118,7 @@ static void note_signal(struct node_model *node_model, const struct message *mes
 void node_model_note(struct node_model *node_model, const struct message *message, const struct row *row)
 {
     node_model_set_profile(node_model, message->facts->profile);
+    node_model->is_master = message->facts->is_master;
     for (size_t i = 0; i < message->signal_count; i++) {
         note_signal(node_model, message, &message->signals[i], row->frame.time);
     }

@@ -37,6 +37,7 @@ struct node_value {
 
 struct node_model {
     const struct profile *profile; /* under which the words and values were taken */
+    bool is_master;
     struct word_state words[WORD_KIND_COUNT];
     struct node_value *values[NODE_MODEL_VALUES]; /* by rising index and sub-index */
     size_t value_count;

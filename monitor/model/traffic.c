@@ -7,7 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-static struct traffic *with_history(struct history frames)
+struct traffic *traffic_create(struct history frames)
 {
     struct traffic *traffic = allocate(1, sizeof *traffic);
     traffic->frames = frames;
@@ -15,14 +15,16 @@ static struct traffic *with_history(struct history frames)
     return traffic;
 }
 
-struct traffic *traffic_create(void)
+struct history traffic_take_frames(struct traffic *traffic)
 {
-    return with_history(history_create(TRAFFIC_HISTORY));
+    const struct history frames = traffic->frames;
+    traffic->frames = (struct history){0};
+    return frames;
 }
 
 struct traffic *traffic_copy(const struct traffic *traffic)
 {
-    struct traffic *copy = with_history(history_copy(&traffic->frames));
+    struct traffic *copy = traffic_create(history_copy(&traffic->frames));
     copy->identifier_count = traffic->identifier_count;
     copy->unlisted = traffic->unlisted;
     for (size_t i = 0; i < traffic->identifier_count; i++) {

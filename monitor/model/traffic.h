@@ -25,7 +25,10 @@ struct traffic {
     struct text scratch;
 };
 
-struct traffic *traffic_create(void);
+/* It takes over `frames`. */
+struct traffic *traffic_create(struct history frames);
+/* The list is large, so the two models of a replay share one. No frame may be added until it is given back. */
+struct history traffic_take_frames(struct traffic *traffic);
 struct traffic *traffic_copy(const struct traffic *traffic);
 /* NULL is ignored. */
 void traffic_free(struct traffic *traffic);

@@ -27,7 +27,7 @@ static void put_link(struct pen *pen, const struct ui *ui)
     const struct receiver *receiver = ui->receiver;
     const struct link_status *link = &receiver->link;
     if (ui_is_replay(ui)) {
-        struct label place = label_format("frame %" PRIu64, receiver->frames_before + ui->model->traffic->frames.end);
+        struct label place = label_format("frame %" PRIu64, ui->model->traffic->frames.end);
         if (receiver->facts.progress > 0 && !receiver->ended) {
             label_append(&place, " (%d %%)", (int)(100 * receiver->facts.progress));
         }

@@ -176,7 +176,11 @@ static void draw_recent(const struct device_view *view, struct page *page, const
 static void draw_origin(const struct device_view *view, struct page *page)
 {
     const struct node_facts *facts = line_model_facts(view->ui->model, view->node);
-    if (facts->profile == NULL) {
+    if (facts->is_master) {
+        panel_rule(page_row(page), "Profile", "none");
+        page_wrap(page, 0, STYLE_FAINT,
+                  "This node seems to be the master, because it is the only node that sends nothing but a heartbeat.");
+    } else if (facts->profile == NULL) {
         panel_rule(page_row(page), "Profile", "unknown");
         page_wrap(page, 0, STYLE_PLAIN,
                   "Press p to choose one, or start with --device N=PROFILE or --device N=FILE.eds.");

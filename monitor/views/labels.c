@@ -77,20 +77,26 @@ enum style level_style(enum level level)
     return styles[level];
 }
 
+const char *origin_mark(const struct node_facts *facts)
+{
+    if (facts->origin == ORIGIN_LEARNED) {
+        return "(learned) ";
+    }
+    return facts->origin == ORIGIN_GUESSED || facts->is_master ? "(guessed) " : "";
+}
+
 void put_node_name(struct pen *pen, const struct ui *ui, uint8_t node, enum style style)
 {
     const struct node_facts *facts = line_model_facts(ui->model, node);
     pen_format(pen, style, " %s ", facts->name);
     if (facts->profile == NULL) {
-        pen_put(pen, STYLE_FAINT, "no profile ");
-    } else if (strncmp(facts->name, facts->profile->name, strlen(facts->profile->name)) != 0) {
+        const char *master = facts->user_name != NULL ? "master " : ""; /* otherwise its name says so */
+        pen_put(pen, STYLE_FAINT, facts->is_master ? master : "no profile ");
+    } else if (facts->user_name != NULL ||
+               strncmp(facts->name, facts->profile->name, strlen(facts->profile->name)) != 0) {
         pen_format(pen, STYLE_FAINT, "%s ", facts->profile->name);
     }
-    if (facts->origin == ORIGIN_LEARNED) {
-        pen_put(pen, STYLE_FAINT, "(learned) ");
-    } else if (facts->origin == ORIGIN_GUESSED || facts->is_master) {
-        pen_put(pen, STYLE_FAINT, "(guessed) ");
-    }
+    pen_put(pen, STYLE_FAINT, origin_mark(facts));
 }
 
 static void put_heartbeat(struct pen *pen, const struct ui *ui, const struct line_node *state)

@@ -31,3 +31,5 @@ void put_aligned_value(struct pen *pen, int width, enum style style, const struc
 /* The time, and the text wrapped beside it. */
 void put_timed_text(struct page *page, const struct ui *ui, int indent, int64_t time, enum style style,
                     const char *text);
+/* "(guessed) ", "(learned) " or "". */
+const char *origin_mark(const struct node_facts *facts);

@@ -1,6 +1,7 @@
 #include "analyzer/decoder/variable.h"
 #include "analyzer/line/labels.h"
 #include "monitor/views/labels.h"
+#include "monitor/views/lists.h"
 #include "monitor/views/trends.h"
 #include "monitor/views/words.h"
 
@@ -240,13 +241,15 @@ static int draw_rows(const struct line_view *view, struct area area)
     const int visible = nodes->count <= area.height ? nodes->count : area.height - 1;
     const int chosen = node_list_position(nodes, ui_node(ui));
     ui->line_top = clamp(clamp(ui->line_top, chosen - visible + 1, chosen), 0, nodes->count - visible);
+    const int names = larger(ROW_NAME_WIDTH, who_width(ui, true) + STRIP_INDENT);
     for (int row = 0; row < visible; row++) {
         const uint8_t node = nodes->ids[ui->line_top + row];
         const bool is_chosen = node == ui_node(ui);
         struct pen pen = pen_at(view->canvas, area, row);
-        pen_column(&pen, ROW_NAME_WIDTH, is_chosen ? STYLE_SELECTED : STYLE_TITLE,
+        pen_column(&pen, names, is_chosen ? STYLE_SELECTED : STYLE_TITLE,
                    label_format("%s %s ", is_chosen ? "▸" : " ", line_model_facts(ui->model, node)->name).text);
         put_node_state(&pen, ui, node);
+        pen_put(&pen, STYLE_FAINT, origin_mark(line_model_facts(ui->model, node)));
         if (has_word(ui, node, WORD_STATUS)) {
             word_draw_summary(&pen, ui, node, WORD_STATUS);
         }

@@ -20,8 +20,12 @@ int who_width(const struct ui *ui, bool has_room)
 
 struct label who_label(const struct row *row, int width)
 {
-    return (int)strlen(row->who) <= width ? label_format("%s", row->who)
-                                          : label_format("%.*s. %u", SHORT_NAME_LETTERS, row->who, row->node);
+    if ((int)strlen(row->who) <= width) {
+        return label_format("%s", row->who);
+    }
+    const int first_word = (int)strcspn(row->who, " ");
+    const int letters = smaller((int)utf8_fit(row->who, SHORT_NAME_LETTERS), first_word);
+    return label_format("%.*s%s %u", letters, row->who, letters < first_word ? "." : "", row->node);
 }
 
 void put_row_text(struct pen *pen, const struct pager *pager, const struct row *row)

@@ -57,7 +57,7 @@ static void a_notice_expires_unless_the_replay_stands_still(void)
     struct error error;
     write_file("sync.log", "(1.0) can0 080#\n");
     struct source *source = source_of_trace("sync.log", &(struct source_request){0}, &error);
-    struct receiver *receiver = receiver_create(source, decoder, catalog, (struct replay){REPLAY_PAUSED, 1});
+    struct receiver *receiver = receiver_create(source, decoder, catalog, NULL, (struct replay){REPLAY_PAUSED, 1});
     receiver_notify(receiver, LEVEL_PLAIN, "cut");
     const int64_t expiry = receiver->notice.expiry;
     receiver_age_notice(receiver, expiry);
@@ -151,7 +151,7 @@ static void a_flood_of_identifiers_is_bounded_and_counted(void)
 {
     struct catalog *catalog = catalog_create();
     struct decoder *decoder = decoder_create(catalog);
-    struct line_model *model = line_model_create(decoder, catalog);
+    struct line_model *model = line_model_create(decoder, catalog, NULL, history_create(TRAFFIC_HISTORY));
     for (uint32_t i = 0; i < 40000; i++) {
         line_model_feed(model, &(struct frame){.time = i * MILLISECOND, .id = i, .flags = FRAME_EXTENDED});
     }

@@ -23,7 +23,7 @@ static struct session open_session(void)
     decoder_name_node(session.decoder, 10, &(struct named_device){catalog_find(session.catalog, "saw", &error)});
     session.source = source_of_trace("shift.log", &(struct source_request){0}, &error);
     session.receiver =
-        receiver_create(session.source, session.decoder, session.catalog, (struct replay){REPLAY_PAUSED, 1});
+        receiver_create(session.source, session.decoder, session.catalog, NULL, (struct replay){REPLAY_PAUSED, 1});
     receiver_lock(session.receiver);
     session.player = player_create(session.receiver);
     session.ui = ui_create(session.receiver);

@@ -55,7 +55,7 @@ static void use_at_random(uint64_t seed, bool live, bool noisy)
     const struct source_request request = {0};
     write_file(path, "(1.0) can0 080#\n");
     struct source *source = live ? source_of_bus(bus, &request) : source_of_trace(path, &request, &error);
-    struct receiver *receiver = receiver_create(source, decoder, catalog, (struct replay){.speed = 1});
+    struct receiver *receiver = receiver_create(source, decoder, catalog, NULL, (struct replay){.speed = 1});
     receiver->facts.name = path;
     struct ui ui = ui_create(receiver);
     struct canvas canvas = {0};

@@ -12,7 +12,8 @@ static void write_counting_log(void)
 {
     struct text log = {0};
     for (int i = 0; i < FRAMES; i++) {
-        text_format(&log, "(%d.%03d000) can0 181#%08X\n", 1700000000 + i / 1000, i % 1000, __builtin_bswap32((uint32_t)i));
+        text_format(&log, "(%d.%03d000) can0 181#%08X\n", 1700000000 + i / 1000, i % 1000,
+                    __builtin_bswap32((uint32_t)i));
     }
     write_file("a.log", text_string(&log));
     text_free(&log);
@@ -66,8 +67,8 @@ static void go_back_in(const char *path, bool is_damaged, const char *spoil)
 /* With the start of the file destroyed, a reader that begins there again cannot succeed. */
 static void returns_without_reading_the_start_again(void)
 {
-    static const char *const files[] = {"a.log",    "a.log.gz", "a.blf",     "a.blf.gz",   "a.pcapng",
-                                        "a.pcap",   "a.asc",    "a.pcap.gz", "wide.log.gz"};
+    static const char *const files[] = {"a.log",  "a.log.gz", "a.blf",     "a.blf.gz",   "a.pcapng",
+                                        "a.pcap", "a.asc",    "a.pcap.gz", "wide.log.gz"};
     write_counting_log();
     REQUIRE(shell("for e in blf pcapng asc; do cia420 convert a.log a.$e || exit; done; "
                   "python3 -c \"import struct,sys\n"
@@ -81,7 +82,8 @@ static void returns_without_reading_the_start_again(void)
     for (size_t i = 0; i < COUNT_OF(files); i++) {
         go_back_in(files[i], false, "");
         if (i != 3) { /* BLF is packed already, so the gzip layer of a.blf.gz has one restart point only */
-            go_back_in(files[i], false, label_format("dd if=/dev/zero of=%s bs=400 count=1 conv=notrunc", files[i]).text);
+            go_back_in(files[i], false,
+                       label_format("dd if=/dev/zero of=%s bs=400 count=1 conv=notrunc", files[i]).text);
         }
     }
 }
@@ -89,7 +91,9 @@ static void returns_without_reading_the_start_again(void)
 static void returns_in_a_blf_file_with_a_damaged_container(void)
 {
     write_counting_log();
-    REQUIRE(shell("cia420 convert a.log a.blf && dd if=/dev/zero of=a.blf bs=40 seek=1000 count=1 conv=notrunc").status == 0);
+    REQUIRE(
+        shell("cia420 convert a.log a.blf && dd if=/dev/zero of=a.blf bs=40 seek=1000 count=1 conv=notrunc").status ==
+        0);
     EXPECT_CONTAINS(shell("cia420 decode a.blf >/dev/null").err, "a.blf: byte");
     go_back_in("a.blf", true, "");
 }
