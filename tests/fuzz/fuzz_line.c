@@ -1,10 +1,15 @@
-/* A running line that the input disturbs: frames, times, losses and renamed nodes, judged into a run. */
+/* A running line that the input disturbs: values, frames, times, losses and renamed nodes, up to every report. */
+#include "conformance/traffic/production_report.h"
+#include "conformance/traffic/stop_report.h"
 #include "conformance/traffic/traffic_suite.h"
+#include "reports/formats.h"
+#include "tests/fuzz/running_line.h"
 #include "tests/fuzz/target.h"
 
 /* An action, a step of time, an identifier, a length with flags, and data. */
 enum {
     RECORD_SIZE = 4 + FRAME_CLASSIC_SIZE,
+    RUNNING_LINE_ACTION = 0x08,
 };
 
 struct bench {
@@ -12,6 +17,9 @@ struct bench {
     struct decoder *decoder;
     struct line *line;
     struct plots *plots;
+    struct stops *stops;
+    struct production *production;
+    struct running_line running;
     int64_t next_sample;
     uint64_t time; /* unsigned, so that it may wrap */
 };
@@ -20,7 +28,9 @@ static void feed(struct bench *bench, struct frame frame, int64_t step)
 {
     bench->time += (uint64_t)step;
     frame.time = (int64_t)bench->time;
-    line_feed(bench->line, &frame);
+    const struct message *message = line_feed(bench->line, &frame);
+    stops_take(bench->stops, message);
+    production_take(bench->production, message);
     if (bench->line->clock.now >= bench->next_sample) {
         bench->next_sample = plots_sample(bench->plots);
     }
@@ -41,6 +51,23 @@ static void run_cycles(struct bench *bench, const uint8_t *record)
         if (cycle % 4 == 0 && record[2] < 0x80) {
             feed(bench, frame_make(0x70A, &operational, 1), 0);
         }
+    }
+}
+
+/* `record` has the change, the number of cycles that follow, the frame that is changed, a place in it, and data. */
+static void change_running_line(struct bench *bench, const uint8_t *record)
+{
+    running_line_change(&bench->running, record[0], record[2], record[3], record + 4);
+    for (unsigned cycle = 0; cycle <= record[1] % 16U; cycle++) {
+        running_line_advance(&bench->running);
+        for (size_t i = 0; i < RUNNING_LINE_FRAMES; i++) {
+            if (bench->running.is_silent[i]) {
+                bench->time += RUNNING_LINE_GAP;
+            } else {
+                feed(bench, bench->running.frames[i], RUNNING_LINE_GAP);
+            }
+        }
+        bench->time += RUNNING_LINE_CYCLE - RUNNING_LINE_FRAMES * RUNNING_LINE_GAP;
     }
 }
 
@@ -82,28 +109,59 @@ static void act(struct bench *bench, const uint8_t *record)
     }
 }
 
+static void write_reports(struct run *run)
+{
+    struct chapter chapter = {run};
+    const struct report report = {"fuzz", .chapters = {.items = &chapter, .count = 1}};
+    struct text out = {0};
+    report_as_console(&report, (struct console_style){.verbose = true}, &out);
+    report_as_json(&report, &out);
+    report_as_junit(&report, &out);
+    report_as_html(&report, &out);
+    text_free(&out);
+}
+
+static void finish(const struct bench *bench, const struct rule_engine *engine)
+{
+    line_finish(bench->line);
+    stops_finish(bench->stops);
+    plots_sample(bench->plots);
+    struct run *run = run_create(RUN_TRAFFIC, "fuzz");
+    traffic_suite_run(run, engine, bench->plots);
+    stop_report_add(run, bench->stops);
+    production_report_add(run, bench->production);
+    for (size_t i = 1; i < run->timeline.count; i++) {
+        require(run->timeline.items[i - 1].time >= 0 && run->timeline.items[i].time >= run->timeline.items[i - 1].time);
+    }
+    write_reports(run);
+    run_free(run);
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     static struct catalog *catalog;
     catalog = catalog != NULL ? catalog : catalog_create();
     struct bench bench = {.catalog = catalog, .decoder = decoder_create(catalog), .next_sample = INT64_MIN};
+    decoder_guess_profiles(bench.decoder); /* the corrugator is left to that */
     bench.line = line_create(bench.decoder, NULL);
     struct rule_engine *engine = rule_engine_create(bench.line, NULL);
     bench.plots = plots_create(bench.line);
+    bench.stops = stops_create(bench.line);
+    bench.production = production_create(bench.stops);
+    running_line_start(&bench.running);
     line_set_bit_rate(bench.line, 50000);
     rename_node(&bench, 0);
     rename_node(&bench, 5);
     for (size_t at = 0; at + RECORD_SIZE <= size; at += RECORD_SIZE) {
-        act(&bench, data + at);
+        if ((data[at] & RUNNING_LINE_ACTION) != 0) {
+            change_running_line(&bench, data + at);
+        } else {
+            act(&bench, data + at);
+        }
     }
-    line_finish(bench.line);
-    plots_sample(bench.plots);
-    struct run *run = run_create(RUN_TRAFFIC, "fuzz");
-    traffic_suite_run(run, engine, bench.plots);
-    for (size_t i = 1; i < run->timeline.count; i++) {
-        require(run->timeline.items[i - 1].time >= 0 && run->timeline.items[i].time >= run->timeline.items[i - 1].time);
-    }
-    run_free(run);
+    finish(&bench, engine);
+    production_free(bench.production);
+    stops_free(bench.stops);
     plots_free(bench.plots);
     rule_engine_free(engine);
     line_free(bench.line);
