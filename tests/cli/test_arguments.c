@@ -65,7 +65,7 @@ static void output_that_is_lost_is_no_verdict(void)
 
 static void a_lack_of_memory_is_no_verdict(void)
 {
-#ifndef __SANITIZE_ADDRESS__ /* which cannot run under a limit */
+#ifndef CIA420_SANITIZED /* a sanitizer cannot run under a limit */
     shell("{ echo '[FileInfo]'; yes 'Key=a long line' | head -c 3000000; } > large.eds");
     const struct outcome outcome = shell("ulimit -d 8000; cia420 check large.eds");
     EXPECT_INT(outcome.status, 2);

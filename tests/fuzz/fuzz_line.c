@@ -10,6 +10,7 @@
 enum {
     RECORD_SIZE = 4 + FRAME_CLASSIC_SIZE,
     RUNNING_LINE_ACTION = 0x08,
+    REPORTS_BELOW = 0x40, /* for the first byte, since the reports take longer than all the rest */
 };
 
 struct bench {
@@ -121,7 +122,7 @@ static void write_reports(struct run *run)
     text_free(&out);
 }
 
-static void finish(const struct bench *bench, const struct rule_engine *engine)
+static void finish(const struct bench *bench, const struct rule_engine *engine, bool with_reports)
 {
     line_finish(bench->line);
     stops_finish(bench->stops);
@@ -133,7 +134,9 @@ static void finish(const struct bench *bench, const struct rule_engine *engine)
     for (size_t i = 1; i < run->timeline.count; i++) {
         require(run->timeline.items[i - 1].time >= 0 && run->timeline.items[i].time >= run->timeline.items[i - 1].time);
     }
-    write_reports(run);
+    if (with_reports) {
+        write_reports(run);
+    }
     run_free(run);
 }
 
@@ -159,7 +162,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
             act(&bench, data + at);
         }
     }
-    finish(&bench, engine);
+    finish(&bench, engine, size == 0 || data[0] < REPORTS_BELOW);
     production_free(bench.production);
     stops_free(bench.stops);
     plots_free(bench.plots);

@@ -1,5 +1,5 @@
-# fuzz_NAME.c becomes the program fuzz.NAME; the other C files here are linked in. Under the `fuzz` preset it is a
-# libFuzzer target for scripts/fuzz. Elsewhere it is a test that replays seeds/NAME/, where mended findings are kept.
+# fuzz_NAME.c becomes the program fuzz.NAME; the other C files here are linked in. Under the `sanitize` preset it is a
+# libFuzzer target for scripts/fuzz. In every build it is a test that replays seeds/NAME/, where past findings are kept.
 file(GLOB fuzz_sources CONFIGURE_DEPENDS ${CMAKE_CURRENT_LIST_DIR}/fuzz_*.c)
 file(GLOB fuzz_support CONFIGURE_DEPENDS ${CMAKE_CURRENT_LIST_DIR}/*.c)
 list(FILTER fuzz_support EXCLUDE REGEX "/(fuzz|test)_[^/]*$")
@@ -18,17 +18,14 @@ if(CIA420_FUZZ)
                  APPEND PROPERTY COMPILE_OPTIONS -fsanitize-coverage=trace-cmp)
 endif()
 
-add_custom_target(fuzzers)
 foreach(source IN LISTS fuzz_sources)
     string(REGEX REPLACE ".*/fuzz_(.*)\\.c$" "\\1" name ${source})
     add_executable(fuzz.${name} ${source})
     target_link_libraries(fuzz.${name} PRIVATE fuzz_support)
-    add_dependencies(fuzzers fuzz.${name})
     if(CIA420_FUZZ)
         target_link_options(fuzz.${name} PRIVATE -fsanitize=fuzzer)
-    else()
-        file(GLOB seeds CONFIGURE_DEPENDS ${CMAKE_CURRENT_LIST_DIR}/seeds/${name}/*)
-        add_test(NAME fuzz.${name} COMMAND fuzz.${name} ${seeds})
-        set_tests_properties(fuzz.${name} PROPERTIES LABELS unit TIMEOUT 600)
     endif()
+    file(GLOB seeds CONFIGURE_DEPENDS ${CMAKE_CURRENT_LIST_DIR}/seeds/${name}/*)
+    add_test(NAME fuzz.${name} COMMAND fuzz.${name} ${seeds})
+    set_tests_properties(fuzz.${name} PROPERTIES LABELS unit TIMEOUT 600)
 endforeach()

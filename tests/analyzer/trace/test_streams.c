@@ -147,7 +147,7 @@ static void gzip_data_that_is_cut_off_or_corrupt_says_so_after_its_frames(void)
 
 static void cap_memory(void)
 {
-#if !defined(__SANITIZE_ADDRESS__) && !defined(__clang__) /* a sanitizer reserves terabytes */
+#ifndef CIA420_SANITIZED /* a sanitizer reserves terabytes */
     setrlimit(RLIMIT_DATA, &(struct rlimit){MEMORY_CAP, MEMORY_CAP});
 #endif
 }
