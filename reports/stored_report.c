@@ -3,6 +3,7 @@
 #include "support/text_file.h"
 
 #include <jansson.h>
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -53,16 +54,30 @@ static void add_time(struct stored_run *run, const char *name, const json_t *mil
     }
 }
 
+static bool has_time(const struct stored_run *run, const struct stored_time *time)
+{
+    for (size_t i = 0; i < run->times.count; i++) {
+        const struct stored_time *known = &run->times.items[i];
+        if (!islessgreater(known->end, time->end) && strcmp(known->name, time->name) == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* Several results can have the same plot. Its times count only once. */
 static void read_marks(struct stored_run *run, const json_t *result, struct arena *arena)
 {
     const json_t *plot = json_object_get(result, "plot");
     const json_t *marks = json_object_get(plot, "marks");
     for (size_t i = 0; i < json_array_size(marks); i++) {
         const json_t *mark = json_array_get(marks, i);
-        if (string_is(mark, "unit", "ms")) {
-            add_time(run,
-                     arena_format(arena, "%s: %s", copy_string(arena, plot, "title"), copy_string(arena, mark, "name")),
-                     json_object_get(mark, "value"));
+        const json_t *value = json_object_get(mark, "value");
+        const struct stored_time time = {
+            arena_format(arena, "%s: %s", copy_string(arena, plot, "title"), copy_string(arena, mark, "name")),
+            json_number_value(value), json_number_value(json_object_get(mark, "to"))};
+        if (string_is(mark, "unit", "ms") && json_is_number(value) && !has_time(run, &time)) {
+            *RUN_APPEND(run->times) = time;
         }
     }
 }

@@ -19,6 +19,7 @@ struct stored_result {
 struct stored_time {
     const char *name; /* "node 10 TPDO 1 latency, median" */
     double milliseconds;
+    double end; /* of a mark, on the time axis of its plot */
 };
 
 struct stored_run {

@@ -52,6 +52,19 @@ static void compare_sorts_each_change(void)
     EXPECT_INT(shell("cia420 compare old new --time-tolerance 3ms").status, 0);
 }
 
+#define MARK(end, value) "{'name':'cut','to':" #end ",'unit':'ms','value':" #value "}"
+#define PLOTTED(check, marks) RESULT(check, "pass", ",'plot':{'title':'step','marks':[" marks "]}")
+#define SHARED_PLOT(marks) PLOTTED("a.b", marks) "," PLOTTED("a.c", marks)
+
+static void a_time_in_a_shared_plot_moves_once(void)
+{
+    write_report("old", SHARED_PLOT(MARK(1, 30) "," MARK(2, 30)), 10);
+    write_report("new", SHARED_PLOT(MARK(1, 60) "," MARK(2, 90)), 10);
+    EXPECT_CONTAINS(shell("cia420 compare old new").out,
+                    "\n  step: cut: from 30.000 to 60.000 ms\n  step: cut: from 30.000 to 90.000 ms\n\nWORSE");
+    EXPECT_CONTAINS(shell("cia420 compare old new").out, " 2 timings ");
+}
+
 static void reports_of_the_released_version_open(void)
 {
     EXPECT_CONTAINS(shell("iconv -t UTF-16 " STORED "test.json >wide; cia420 compare " STORED "test.json wide").out,
@@ -131,6 +144,7 @@ static void a_property_is_in_every_report(void)
 
 const struct test_case test_cases[] = {
     TEST(compare_sorts_each_change),
+    TEST(a_time_in_a_shared_plot_moves_once),
     TEST(reports_of_the_released_version_open),
     TEST(bad_input_is_named_and_nothing_is_written),
     TEST(a_printed_list_can_be_pasted),
