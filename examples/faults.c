@@ -1,5 +1,5 @@
 /*
- * Uses libcia420 to watch one device: prints its faults and alarms as they come and go, with the values beside them.
+ * Uses libcia420 to watch one device. It prints each change of a fault or alarm bit, with the values of that frame.
  *
  *     cc faults.c $(pkg-config --cflags --libs cia420) -o faults
  *     ./faults 10 saw < line.log          or          candump -L can0 | ./faults 10 saw
@@ -16,7 +16,7 @@ enum {
     MOST_BYTES = 8,
 };
 
-/* A classic data frame in candump's log notation: "(12.5) can0 18A#0300". NULL for any other line. */
+/* Decodes a classic data frame of a candump log, such as "(12.5) can0 18A#0300". Returns NULL for any other line. */
 static const struct cia420_message *decode_line(struct cia420_decoder *decoder, const char *line)
 {
     const char *mark = strchr(line, '#');
@@ -32,7 +32,7 @@ static const struct cia420_message *decode_line(struct cia420_decoder *decoder, 
     return cia420_decode(decoder, (uint32_t)strtoul(mark - ID_DIGITS, NULL, 16), 0, data, length);
 }
 
-/* False if there was none. */
+/* Returns false if no fault or alarm bit has changed. */
 static bool print_changes(const char *line, const struct cia420_signal *status, int64_t before)
 {
     bool any = false;

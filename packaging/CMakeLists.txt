@@ -43,7 +43,7 @@ install(FILES ${CMAKE_CURRENT_BINARY_DIR}/cia420.pc DESTINATION ${CMAKE_INSTALL_
 set(CPACK_GENERATOR DEB)
 set(CPACK_PACKAGE_CONTACT "The cia420 project" CACHE STRING "The Maintainer field of the .deb")
 set(CPACK_PACKAGE_DESCRIPTION "Checks electronic data sheets, tests live nodes over SocketCAN, and decodes and
-judges the traffic of the CANopen devices of extrusion lines. Holds the
+analyses the traffic of the CANopen devices of extrusion lines. Contains the
 program, the decoder library and its development files.")
 set(CPACK_PACKAGE_DIRECTORY ${PROJECT_BINARY_DIR})
 set(CPACK_STRIP_FILES ON)

@@ -63,8 +63,8 @@ void print_manual(void)
          ".B cia420 \\-\\-version\n"
          ".SH DESCRIPTION\n"
          ".B cia420\n"
-         "judges the CANopen devices of extrusion lines against CiA 420:\n"
-         "their data sheets, live nodes on SocketCAN, and recorded traffic.\n"
+         "tests the CANopen devices of extrusion lines against CiA 420.\n"
+         "It checks device descriptions, live nodes on SocketCAN, and recorded traffic.\n"
          "Its results are not a CiA conformance certificate.");
     for (size_t i = 0; command_at(i) != NULL; i++) {
         printf(".TP 12\n.B %s\n", command_at(i)->name);
@@ -78,11 +78,12 @@ void print_manual(void)
     puts(".SH EXIT STATUS\n"
          ".TP\n.B 0\nNothing failed.\n"
          ".TP\n.B 1\nSomething failed.\n"
-         ".TP\n.B 2\nNo verdict: wrong usage, an unreadable file, no bus, no node, or an inconclusive result.\n"
+         ".TP\n.B 2\nThere is no verdict.\n"
+         "The cause is a wrong command line, an unreadable file, a missing bus or node, or an inconclusive result.\n"
          ".SH ENVIRONMENT\n"
-         ".TP\n.B NO_COLOR\nIf set and not empty, output has no colour.\n"
+         ".TP\n.B NO_COLOR\nIf this variable is set and not empty, the output has no colour.\n"
          ".SH FILES\n"
-         "Below the installation's prefix:\n"
+         "These folders are under the installation prefix, such as /usr.\n"
          ".TP\n.I share/doc/cia420\nThe full manual and example files.\n"
          ".TP\n.I share/cia420/profiles\nCopies of the built-in profile tables, and their schema.\n"
          ".SH SEE ALSO\n"

@@ -1,4 +1,4 @@
--- Reading and writing by SDO. Nothing moves, and what was written is put back.
+-- Reads and writes by SDO. Nothing moves, and the written values are restored afterwards.
 --   cia420 test --bus sim:saw --allow-motion --scenario parameters.lua --only 'scenario.*'
 require_api(1)
 

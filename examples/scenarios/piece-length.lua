@@ -1,4 +1,4 @@
--- The saw cuts pieces of the set length, by its own measuring wheel. The product must move.
+-- The saw cuts pieces of the set length, as measured by its own measuring wheel. The product must move.
 --   cia420 test --bus sim:saw --allow-run --scenario piece-length.lua --only 'scenario.*'
 require_api(1)
 
@@ -22,7 +22,7 @@ test("pieces have the set length", { profile = "saw", needs = "run", timeout = "
   end
   saw:set{ set_length = LENGTH, program_on = true }
   saw:wait("200ms")
-  saw:set{ new_length = true }  -- a new length holds only after the next cut
+  saw:set{ new_length = true }  -- a new length takes effect only after the next cut
   saw:wait("200ms")
   saw:pulse("manual_cut")
   saw:expect("cutting", true, "2s")

@@ -1,9 +1,9 @@
--- The node comes back after a loss of power. Set POWER_CYCLE to a command that switches its supply off and on;
--- without it the operator is asked.
+-- The node comes back after a loss of power. Set POWER_CYCLE to a command that switches its supply off and on.
+-- Without that command, the operator is asked.
 --   POWER_CYCLE='./relay off; sleep 1; ./relay on' cia420 test --bus can0 --scenario power-cycle.lua --only 'scenario.*'
 require_api(1)
 
--- With start = false nothing is sent while the node is off, so it does not matter that no one acknowledges frames.
+-- With start = false, nothing is sent while the node is off. So it does not matter that no node acknowledges frames.
 test("the node boots after a power cycle and can be started", { start = false }, function(node)
   local command = os.getenv("POWER_CYCLE")
   if command then

@@ -1,4 +1,4 @@
--- Plays a saw that has an alarm, a fault, a reboot and a loose cable, and watches what the master does.
+-- Simulates a saw that has an alarm, a fault, a reboot and a loose cable, and watches what the master does.
 --   cia420 simulate --bus sim:line --scenario saw-troubles.lua
 --   cia420 simulate --bus can0 --device 10=saw --scenario saw-troubles.lua
 require_api(1)

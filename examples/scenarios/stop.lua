@@ -1,4 +1,4 @@
--- Stop must end a cut at once. The saw cuts.
+-- The stop command must end a cut at once. Caution: the saw cuts during this test.
 --   cia420 test --bus sim:saw --allow-run --scenario stop.lua --only 'scenario.*'
 require_api(1)
 
