@@ -5,15 +5,33 @@
 #include <inttypes.h>
 #include <string.h>
 
+static size_t count_objects_up_to(const struct profile *profile, uint16_t index)
+{
+    size_t low = 0;
+    for (size_t high = profile->object_count; low < high;) {
+        const size_t middle = low + (high - low) / 2;
+        if (profile->objects[middle].index <= index) {
+            low = middle + 1;
+        } else {
+            high = middle;
+        }
+    }
+    return low;
+}
+
+/* A row of its own comes before a run of objects, and of the runs the last one counts. */
 const struct profile_object *profile_object(const struct profile *profile, uint16_t index)
 {
     const struct profile_object *run = NULL;
-    for (size_t i = 0; profile != NULL && i < profile->object_count && profile->objects[i].index <= index; i++) {
+    for (size_t i = profile != NULL ? count_objects_up_to(profile, index) : 0; i-- > 0;) {
         const struct profile_object *object = &profile->objects[i];
         if (object->index == index && object->last_index == index) {
             return object;
         }
-        run = index <= object->last_index ? object : run;
+        run = run == NULL && index <= object->last_index ? object : run;
+        if (run != NULL && object->index < index) {
+            break;
+        }
     }
     return run;
 }
@@ -52,15 +70,7 @@ const struct profile_word *profile_word_at(const struct profile *profile, uint16
 
 const struct profile_entry *profile_entry_by_role(const struct profile *profile, enum role role)
 {
-    for (size_t i = 0; profile != NULL && role != ROLE_NONE && i < profile->object_count; i++) {
-        const struct profile_object *object = &profile->objects[i];
-        for (size_t at = 0; at < object->entry_count; at++) {
-            if (object->entries[at].role == role) {
-                return &object->entries[at];
-            }
-        }
-    }
-    return NULL;
+    return profile != NULL && role != ROLE_NONE ? profile->entries_by_role[role] : NULL;
 }
 
 uint32_t profile_bit_by_role(const struct profile *profile, enum word_kind kind, enum role role)

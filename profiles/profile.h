@@ -149,6 +149,7 @@ struct profile {
     bool recognisable;              /* its shape tells it from the others */
     struct profile_object *objects; /* by rising index */
     size_t object_count;
+    const struct profile_entry *entries_by_role[ROLE_COUNT];
     struct profile_word words[WORD_KIND_COUNT];
     struct behaviour *behaviours;
     size_t behaviour_count;

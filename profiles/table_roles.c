@@ -39,10 +39,22 @@ void read_entry_role(struct table *table, const xmlNode *node, struct profile_en
     }
 }
 
-static void offer_role(const struct profile *profile, struct profile_entry *row, enum role role)
+static void offer_role(struct profile *profile, struct profile_entry *row, enum role role)
 {
     if (row->role == ROLE_NONE && !row->role_is_stated && profile_entry_by_role(profile, role) == NULL) {
         row->role = role;
+        profile->entries_by_role[role] = row;
+    }
+}
+
+/* The rows have moved since the last table of this profile was applied. */
+static void index_roles(struct profile *profile)
+{
+    memset(profile->entries_by_role, 0, sizeof profile->entries_by_role);
+    FOR_EACH_ROW (row, profile) {
+        if (profile->entries_by_role[row->role] == NULL) {
+            profile->entries_by_role[row->role] = row;
+        }
     }
 }
 
@@ -64,6 +76,7 @@ void assign_entry_roles(struct profile *profile)
         {ROLE_SET_SPEED, 0x6002, 0x6005, ROLE_SPEED_STEP},
         {ROLE_PRODUCT_SPEED, 0x6008, 0x6007, ROLE_SCALING_FACTOR},
     };
+    index_roles(profile);
     FOR_EACH_ROW (row, profile) {
         /* A manufacturer's signal must not take the role from the profile's object of the same name. */
         if (row->signal != NULL && row->index >= OD_PROFILE_AREA) {
