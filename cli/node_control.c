@@ -2,22 +2,28 @@
 
 #include "canopen/nmt.h"
 
-#define LISTENING_TIME (500 * MILLISECOND)
+struct listening {
+    struct node_scan *heard;
+    struct bus *bus;
+};
+
+static bool listen_on_bus(void *context, int64_t duration)
+{
+    const struct listening *listening = context;
+    return node_scan_listen(listening->heard, listening->bus, duration) == BUS_OK;
+}
 
 bool control_take_bus(struct node_reader *reader, bool force, struct node_scan *heard)
 {
-    enum bus_result result = node_scan_listen(heard, reader->bus, LISTENING_TIME);
-    if (result == BUS_OK && heard->has_master && heard->master_frame.id > ID_SDO_REQUEST && !force) {
-        heard->has_master = false; /* a lone request is a tool passing by; a master goes on */
-        result = node_scan_listen(heard, reader->bus, 3 * LISTENING_TIME);
-    }
-    if (result != BUS_OK) {
+    const bool has_listened =
+        node_scan_listen_for_master(heard, force, listen_on_bus, &(struct listening){heard, reader->bus});
+    if (!has_listened) {
         reader_complain(reader);
     } else if (heard->has_master && !force) {
         complain("another master is active on %s (it sent %s); stop or unplug it, or give --force to share the bus",
                  reader->bus->name, frame_text(&heard->master_frame).text);
     }
-    return result == BUS_OK && (force || !heard->has_master);
+    return has_listened && (force || !heard->has_master);
 }
 
 bool control_scan_bus(struct node_reader *reader, bool force, struct node_scan *heard)

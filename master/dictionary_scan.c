@@ -103,7 +103,9 @@ const struct reading *dictionary_scan_read(struct dictionary_scan *scan, uint16_
 {
     const struct reading *known = dictionary_scan_find(scan, index, sub);
     const struct entry *described = dictionary_entry(scan->described, index, sub);
-    if (known != NULL || scan->ended || (described != NULL && (described->flags & ENTRY_REFUSE_READ) != 0)) {
+    const bool is_unwanted = scan->last_index != 0 && index > scan->last_index;
+    if (known != NULL || scan->ended || is_unwanted ||
+        (described != NULL && (described->flags & ENTRY_REFUSE_READ) != 0)) {
         return known;
     }
     uint8_t bytes[READING_MAX_SIZE];

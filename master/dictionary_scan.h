@@ -29,6 +29,8 @@ struct dictionary_scan {
     const struct dictionary *described;              /* if set, its entries marked "do not read" are left alone */
     bool (*carry_on)(void *context, uint16_t index); /* if set, asked before each object */
     void *context;
+    uint16_t last_index; /* if set, nothing above it is read */
+
     bool ended;                 /* by `carry_on`, a failed bus, or a device that no longer answers */
     bool cannot_probe;          /* the device does not refuse reads of missing objects */
     bool thinned;               /* it answers so slowly that fewer of the likely indices were probed */
@@ -45,7 +47,7 @@ struct dictionary_scan {
 bool dictionary_scan_explore(struct dictionary_scan *scan, enum scan_depth depth);
 /* Reads an object with all its sub-indices. */
 void dictionary_scan_object(struct dictionary_scan *scan, uint16_t index);
-/* Reads the entry unless that has been done. NULL if the scan has ended or the entry must not be read. */
+/* Reads the entry unless that has been done. NULL if the scan has ended, or if the entry is to be left alone. */
 const struct reading *dictionary_scan_read(struct dictionary_scan *scan, uint16_t index, uint8_t sub);
 /* Whether the node gave this very value for an object that cannot exist, too. */
 bool dictionary_scan_is_catch_all(const struct dictionary_scan *scan, const struct reading *reading);

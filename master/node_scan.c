@@ -9,6 +9,7 @@
 
 /* Keeps a scan within the short transmit queue of Linux, and light on a bus that is in use. */
 #define ASKING_GAP MILLISECOND
+#define LISTENING_TIME (500 * MILLISECOND)
 
 static bool is_from_master(const struct frame *frame)
 {
@@ -82,6 +83,19 @@ enum bus_result node_scan_listen(struct node_scan *node_scan, struct bus *bus, i
             return BUS_OK;
         }
     }
+}
+
+/* A lone SDO request is a tool passing by, such as a simulator asking if its node-ID is free. A master goes on. */
+bool node_scan_listen_for_master(struct node_scan *heard, bool may_share, node_scan_listener *listen, void *context)
+{
+    if (!listen(context, LISTENING_TIME)) {
+        return false;
+    }
+    if (!heard->has_master || heard->master_frame.id <= ID_SDO_REQUEST || may_share) {
+        return true;
+    }
+    heard->has_master = false;
+    return listen(context, 3 * LISTENING_TIME);
 }
 
 enum bus_result node_scan_ask(struct node_scan *node_scan, struct bus *bus, uint8_t except, int64_t patience)

@@ -28,6 +28,10 @@ void node_scan_note(struct node_scan *node_scan, const struct frame *frame);
 enum bus_result node_scan_listen(struct node_scan *node_scan, struct bus *bus, int64_t duration);
 /* Sends each node-ID but `except` one SDO read, then listens for `patience`. */
 enum bus_result node_scan_ask(struct node_scan *node_scan, struct bus *bus, uint8_t except, int64_t patience);
+/* Notes the frames of that time in the scan. False if the bus has failed. */
+typedef bool node_scan_listener(void *context, int64_t duration);
+/* The wait before the first frame is sent. `has_master` then tells whether the bus has a master. False as `listen`. */
+bool node_scan_listen_for_master(struct node_scan *heard, bool may_share, node_scan_listener *listen, void *context);
 /* Whether the node has sent a heartbeat or an SDO reply. */
 bool node_scan_has_node(const struct node_scan *node_scan, uint8_t node);
 bool scanned_replies_differ(const struct scanned_node *node);

@@ -98,7 +98,9 @@ static bool read_scenarios(struct test_job *job, struct error *error)
 {
     const struct string_list *paths = &job->settings->scenarios;
     job->scenarios = scenarios_load(paths->items, paths->count, error);
-    job->live.users_checks = scenarios_as_checks(job->scenarios);
+    if (paths->count > 0) {
+        job->live.users_checks = scenarios_as_checks(job->scenarios);
+    }
     return job->scenarios != NULL;
 }
 

@@ -98,6 +98,10 @@ static void describe_entries(struct bench *bench)
             row->device = device_cell(bench, item);
         }
     }
+    for (size_t i = 0; i < described && bench->scan.last_index != 0; i++) {
+        struct object_row *row = &run->objects.items[i];
+        row->device = row->device == NULL && row->place.index > bench->scan.last_index ? "not read" : row->device;
+    }
     if (run->objects.count > 0) {
         qsort(run->objects.items, run->objects.count, sizeof *run->objects.items, compare_rows);
     }
@@ -119,7 +123,10 @@ void describe_node(struct bench *bench)
     describe_identity(bench);
     describe_bench(bench);
     describe_entries(bench);
-    if (bench->eds == NULL) {
+    if (bench->scan.last_index != 0) {
+        run_add_note(bench->run, "the objects above %04Xh, because the selected checks do not need them",
+                     bench->scan.last_index);
+    } else if (bench->eds == NULL) {
         run_add_note(bench->run, "the EDS, and the node against it: name it with --eds");
     } else if (!settings->probe_all) {
         run_add_note(bench->run, "undeclared objects outside the likely ranges%s: --probe-all reads every index",

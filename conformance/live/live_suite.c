@@ -1,6 +1,7 @@
 /* Runs the checks one by one: their order, their permissions, and the end of the run. */
 #include "conformance/live/live_suite.h"
 
+#include "conformance/live/bench/progress.h"
 #include "conformance/live/checks/checks.h"
 #include "conformance/live/describe.h"
 #include "conformance/live/ending.h"
@@ -78,13 +79,46 @@ static bool takes_its_turn(const struct run *run, const struct live_check *row)
     return (row->run != NULL || row->machine != NULL) && selection_includes(&run->selection, row->check.id);
 }
 
-static size_t count_selected(const struct run *run)
+static bool will_run(const struct bench *bench, const struct live_check *row)
+{
+    return takes_its_turn(bench->run, row) && missing_permission(&bench->settings->allow, row->check.needs) == NULL;
+}
+
+static size_t count_selected(const struct bench *bench)
 {
     size_t count = 0;
     for (size_t i = 0; row_at(i) != NULL; i++) {
-        count += takes_its_turn(run, row_at(i));
+        count += will_run(bench, row_at(i));
     }
     return count;
+}
+
+/*
+ * 0 for all. A run that writes reads every setting first, since its reset drops those that are not stored. The head of
+ * each report needs the identity.
+ */
+static uint16_t last_needed_index(const struct bench *bench)
+{
+    uint16_t last = OD_IDENTITY;
+    bool needs_all = bench->settings->users_checks.run != NULL || bench->settings->probe_all;
+    const struct live_check *row = NULL;
+    for (size_t i = 0; (row = row_at(i)) != NULL && !needs_all; i++) {
+        needs_all = will_run(bench, row) && row->last_index == 0;
+        last = will_run(bench, row) && row->last_index > last ? row->last_index : last;
+    }
+    return needs_all ? 0 : last;
+}
+
+static void count_work(struct bench *bench)
+{
+    const struct live_check *row = NULL;
+    for (size_t i = 0; (row = row_at(i)) != NULL; i++) {
+        bench->work_left.checks += row->check.needs != NEEDS_NOTHING && will_run(bench, row);
+        bench->work_left.machine_checks += row->machine != NULL && will_run(bench, row);
+    }
+    for (row = sync_run_checks; row->check.id != NULL; row++) {
+        bench->work_left.cycles = will_run(bench, row) ? bench->settings->cycles : bench->work_left.cycles;
+    }
 }
 
 static void run_or_skip(struct runner *runner, const struct live_check *row, const char *obstacle)
@@ -106,7 +140,7 @@ static void run_checks_in_turn(struct runner *runner)
 {
     struct bench *bench = runner->bench;
     const struct live_settings *settings = bench->settings;
-    const size_t total = count_selected(bench->run);
+    const size_t total = count_selected(bench);
     bool was_reset = false;
     size_t done = 0;
     for (int writes = 0; writes <= 1; writes++) {
@@ -121,8 +155,10 @@ static void run_checks_in_turn(struct runner *runner)
                 session_take_control(bench);
                 was_reset = true;
             }
-            if (obstacle == NULL && !bench_halted(bench) && settings->progress != NULL) {
-                settings->progress(settings->context, ++done, total, row->check.id);
+            if (obstacle == NULL && !bench_halted(bench)) {
+                bench_show_progress(bench, ++done, total, row->check.id);
+                bench->work_left.checks -= (size_t)writes;
+                bench->work_left.machine_checks = row->machine != NULL ? 0 : bench->work_left.machine_checks;
             }
             run_or_skip(runner, row, obstacle);
         }
@@ -157,8 +193,13 @@ bool live_suite_run(struct run *run, struct bus *bus, const struct live_settings
     bench->eds = settings->eds != NULL ? eds_dictionary(settings->eds) : NULL;
     run->time_origin = bus_now(bus);
     tap_attach(bench, bus);
-    if (session_open(bench)) {
+    count_work(bench);
+    if (session_open(bench, last_needed_index(bench))) {
         describe_node(bench);
+    }
+    if (!bench_halted(bench) && run->selection.only_count == 0 && bench->work_left.checks > 0) {
+        bench_begin_node_scan(bench); /* the replies can come while the first checks run */
+        bench_answers(bench);         /* the node may need a while to work through that burst */
     }
     const bool has_subject = !bench_halted(bench) || bench->halt == HALT_NODE_DIED;
     if (has_subject) {

@@ -9,6 +9,7 @@ enum {
     MOST_ATTEMPTS = 6,      /* while each of them was disturbed */
     MOST_LINK_FAILURES = 3, /* in a run */
     MOST_FAILED_PLACES = 32,
+    MOST_NEEDLESS_REPEATS = 3, /* after which no attempt is quick any more */
 };
 
 const struct live_check run_checks[] = {
@@ -112,6 +113,7 @@ enum ending {
     ENDING_OUR_FAULT, /* they are gone because our own adapter was off the bus */
     ENDING_REFUSED,   /* the guard ended the check, which has been skipped */
     ENDING_UNSTARTED, /* they are gone because the node never was Operational */
+    ENDING_TOO_QUICK, /* they are gone because a quick attempt counts only if it passes */
 };
 
 /* A frame that the guard refuses ends the check, but not the run. */
@@ -163,6 +165,13 @@ static enum ending skip_refused(struct bench *bench, const char *refusal)
     return ENDING_REFUSED;
 }
 
+static bool needs_usual_times(const struct bench *bench)
+{
+    const struct attempt *attempt = &bench->attempt;
+    return bench->pace.was_shortened &&
+           (bench->pace.is_doubtful || attempt_has_findings(bench) || !(attempt->exercised || attempt->does_not_apply));
+}
+
 static enum ending make_attempt(struct runner *runner, const struct live_check *row, bool is_retry,
                                 const char **disturbed_by)
 {
@@ -175,7 +184,10 @@ static enum ending make_attempt(struct runner *runner, const struct live_check *
     bench->attempt.is_retry = is_retry;
     bench->attempt.judges_start = row->judges_start;
     bench->tap.longest_stall = 0;
+    bench->pace.was_shortened = bench->pace.is_doubtful = false;
     row->run(bench);
+    bench->pace.is_quick = false;
+    const bool was_too_quick = needs_usual_times(bench);
     const char *refusal = take_refusal(bench);
     const bool shares_sync_run = !had_sync_run && bench->sync_run != NULL; /* which judges its own disturbances */
     *disturbed_by = shares_sync_run ? NULL : disturbance(bench, row, &before);
@@ -196,6 +208,11 @@ static enum ending make_attempt(struct runner *runner, const struct live_check *
         bench->run->series.count = before.series;
         bench->sync_run = shares_sync_run ? NULL : bench->sync_run;
         return had_outage || lost_link ? blame_outage(runner, &before, lost_link) : skip_refused(bench, refusal);
+    }
+    if (was_too_quick) {
+        attempt_discard(bench);
+        bench->run->series.count = before.series;
+        return ENDING_TOO_QUICK;
     }
     if (attempt_has_findings(bench) && bench->starts != starts && !row->judges_start && bench_ignores_start(bench)) {
         attempt_discard(bench);
@@ -271,10 +288,17 @@ void run_check(struct runner *runner, const struct live_check *row)
     struct failed_places failed = {0};
     bool has_failed = false;
     bool always_disturbed = true;
+    /* With a slow node the time goes into SDO replies, and a repeat would cost more than a quick attempt saves. */
+    bench->pace.is_quick = row->timed && !bench->scan.thinned && bench->pace.needless_repeats < MOST_NEEDLESS_REPEATS;
     for (unsigned attempts = 1;; attempts++) {
         const char *disturbed_by = NULL;
         const size_t series = bench->run->series.count;
-        const enum ending ending = make_attempt(runner, row, attempts > 1, &disturbed_by);
+        enum ending ending = make_attempt(runner, row, attempts > 1, &disturbed_by);
+        if (ending == ENDING_TOO_QUICK) {
+            const bool had_findings = attempt_has_findings(bench);
+            ending = make_attempt(runner, row, false, &disturbed_by);
+            bench->pace.needless_repeats += had_findings && !attempt_has_findings(bench);
+        }
         if (gives_up(bench, &row->check, ending, attempts)) {
             return;
         }

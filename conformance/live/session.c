@@ -4,36 +4,34 @@
 #include "conformance/live/bench/control.h"
 #include "conformance/live/bench/findings.h"
 #include "conformance/live/bench/items.h"
+#include "conformance/live/bench/progress.h"
 
 #include <stdio.h>
 #include <string.h>
-
-#define LISTENING_TIME (500 * MILLISECOND)
 
 enum {
     CONTACT_TRIES = 2,
 };
 
-static void show_progress(const struct bench *bench, const char *activity)
+static void show_progress(struct bench *bench, const char *activity)
 {
-    if (bench->settings->progress != NULL) {
-        bench->settings->progress(bench->settings->context, 0, 0, activity);
-    }
+    bench_show_progress(bench, 0, 0, activity);
 }
 
-/* A lone SDO request is a tool passing by, such as a simulator asking if its node-ID is free. A master goes on. */
+static bool listen_afresh(void *context, int64_t duration)
+{
+    struct bench *bench = context;
+    bench->tap.other_master_count = 0;
+    bench_pause(bench, duration);
+    return !bench_halted(bench);
+}
+
 static void listen_for_master(struct bench *bench)
 {
     struct bus_tap *tap = &bench->tap;
     show_progress(bench, "listening for another master");
     bench->listening = true;
-    bench_pause(bench, LISTENING_TIME);
-    if (tap->node_scan.has_master && tap->node_scan.master_frame.id > ID_SDO_REQUEST &&
-        !bench->settings->allow.shared_bus) {
-        tap->node_scan.has_master = false;
-        tap->other_master_count = 0;
-        bench_pause(bench, 3 * LISTENING_TIME);
-    }
+    node_scan_listen_for_master(&tap->node_scan, bench->settings->allow.shared_bus, listen_afresh, bench);
     if (tap->node_scan.has_master && tap->other_master_count++ == 0) {
         tap->other_master_frame = tap->node_scan.master_frame;
     }
@@ -111,9 +109,17 @@ static void make_contact(struct bench *bench)
     bench->tap.expects_boot_up = false;
 }
 
+struct scan_progress {
+    struct bench *bench;
+    int64_t start;
+};
+
 static bool show_scan_progress(void *context, uint16_t index)
 {
-    show_progress(context, label_format("reading the dictionary at %04Xh", index).text);
+    const struct scan_progress *progress = context;
+    struct bench *bench = progress->bench;
+    bench->work_left.reply_time = (bench_now(bench) - progress->start) / later(1, (int64_t)bench->scan.count);
+    show_progress(bench, label_format("reading the dictionary at %04Xh", index).text);
     return true;
 }
 
@@ -171,7 +177,31 @@ static void settle_profile(struct bench *bench)
     }
 }
 
-bool session_open(struct bench *bench)
+/* A wrong or missing 1000h, or a node without a description, needs the objects that tell the profiles apart. */
+static bool needs_recognition(struct bench *bench)
+{
+    const uint64_t device_type =
+        reading_number(dictionary_scan_read(&bench->scan, OD_DEVICE_TYPE, 0), sizeof(uint32_t));
+    return (bench->eds == NULL && bench->settings->profile == NULL) ||
+           (device_type & DEVICE_TYPE_PROFILE_MASK) != CIA420_PROFILE_NUMBER;
+}
+
+static bool explore(struct bench *bench, uint16_t last_index)
+{
+    struct scan_progress progress = {bench, bench_now(bench)};
+    bench->scan = (struct dictionary_scan){
+        .client = &bench->sdo, .described = bench->eds, .carry_on = show_scan_progress, .context = &progress};
+    if (last_index != 0 && needs_recognition(bench)) {
+        dictionary_scan_explore(&bench->scan, SCAN_SHAPE);
+    }
+    bench->scan.last_index = last_index;
+    const bool is_complete = dictionary_scan_explore(&bench->scan, bench->settings->probe_all ? SCAN_ALL : SCAN_LIKELY);
+    bench->scan.carry_on = NULL;
+    bench->scan.context = NULL;
+    return is_complete;
+}
+
+bool session_open(struct bench *bench, uint16_t last_index)
 {
     struct run *run = bench->run;
     bench->sdo = sdo_client_make(&bench->tap.bus, bench->node, bench->settings->tolerate.sdo_timeout);
@@ -184,9 +214,7 @@ bool session_open(struct bench *bench)
         return false;
     }
     run->subject = arena_format(&run->arena, "node %u on %s", bench->node, bench->tap.real->name);
-    bench->scan = (struct dictionary_scan){
-        .client = &bench->sdo, .described = bench->eds, .carry_on = show_scan_progress, .context = bench};
-    if (dictionary_scan_explore(&bench->scan, bench->settings->probe_all ? SCAN_ALL : SCAN_LIKELY)) {
+    if (explore(bench, last_index)) {
         settle_profile(bench);
     }
     if (bench->profile != NULL) {

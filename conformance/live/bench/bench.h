@@ -58,7 +58,8 @@ struct bus_tap {
     uint64_t unexpected_boot_ups;
     uint64_t stuck_syncs; /* of ours, that waited long for the wire */
     bool expects_boot_up;
-    bool expects_sync; /* from the node */
+    bool expects_sync;          /* from the node */
+    int64_t expects_sync_until; /* after that, for a frame that it had queued; by the clock of bench_now() */
 };
 
 /* An entry as the profile, the EDS and the device have it. */
@@ -116,6 +117,27 @@ struct reset_result {
     struct evidence evidence;
 };
 
+/* What lets the bench save time. See pace.h. */
+struct pace {
+    bool is_quick; /* these three describe the running attempt */
+    bool was_shortened;
+    bool is_doubtful;
+    unsigned needless_repeats; /* of checks that passed only with the usual times */
+    int64_t sync_latency;      /* of nearly all TPDOs in the long run; 0 until it is known */
+    int64_t loss_delay;        /* the longest, after a monitoring time; 0 until it is known */
+    bool lacks_fast_heartbeat;
+    bool is_ready_at_boot_up; /* it has passed nmt.ready */
+    bool boots_cleanly;       /* and each reset brought one boot-up frame, and left it Pre-operational */
+};
+
+/* For the estimate of the time that the run still needs. */
+struct work_left {
+    size_t checks; /* that do more than read */
+    size_t machine_checks;
+    int64_t cycles;     /* of the long run */
+    int64_t reply_time; /* of an SDO request, on average */
+};
+
 struct bench {
     struct bus_tap tap; /* first, so that its operations can find the bench */
     struct guard *guard;
@@ -137,16 +159,19 @@ struct bench {
     size_t item_count;
     struct attempt attempt;
     struct setup_log setup_log;
+    struct pace pace;
+    struct work_left work_left;
 
     enum halt halt;
     struct error halt_reason;
     struct evidence final_frames; /* the frames around the first request that a dead node left unanswered */
     bool listening;               /* for another master, before anything is sent */
     bool cleaning_up;             /* interruptions and other masters no longer halt */
-    bool restoring;    /* a write that the guard refuses no longer halts, and its entry is named at the end */
-    bool in_control;   /* the node has been sent more than reads */
-    bool has_baseline; /* every value has been read again after the first reset */
-    bool has_node_scan;
+    bool restoring;             /* a write that the guard refuses no longer halts, and its entry is named at the end */
+    bool in_control;            /* the node has been sent more than reads */
+    bool has_baseline;          /* every value has been read again after the first reset */
+    bool has_node_scan;         /* every node-ID has been asked */
+    int64_t node_scan_end;      /* when the last reply is due; NEVER once the bench has waited for it */
     enum nmt_command commanded; /* last */
     const char *start_obstacle;
     unsigned starts;
@@ -176,8 +201,9 @@ struct bench {
 struct live_check {
     struct check check;
     void (*run)(struct bench *bench);
-    bool timed;        /* a busy host or a lost frame could cause a finding, so one stands only if it comes again */
-    bool judges_start; /* any other check skips, rather than fails, if the node cannot be started */
+    bool timed;          /* a busy host or a lost frame could cause a finding, so one stands only if it comes again */
+    bool judges_start;   /* any other check skips, rather than fails, if the node cannot be started */
+    uint16_t last_index; /* of a check that only reads: the last object that it needs; 0 for all */
     const struct machine_check *machine; /* in place of `run`, for a check that judges the run of the machine */
 };
 
@@ -213,6 +239,8 @@ void bench_give_grace(struct bench *bench);
 int64_t logged_interval(const struct logged_frame *from, const struct logged_frame *to);
 /* An identifier that is not restricted, predefined or in use; each `number` gives another. */
 uint32_t bench_spare_id(const struct bench *bench, unsigned number);
+/* Asks every node-ID, and leaves the wait for replies to the first check that needs them. */
+void bench_begin_node_scan(struct bench *bench);
 /* A node-ID that nobody has, or 0. The first call scans the bus. */
 uint8_t bench_spare_node(struct bench *bench);
 bool bench_is_alone(struct bench *bench);

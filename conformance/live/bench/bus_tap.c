@@ -46,7 +46,7 @@ int64_t bench_now(struct bench *bench)
 static bool commands_node(const struct bench *bench, const struct frame *frame)
 {
     if (frame->id == ID_SYNC) {
-        return !bench->tap.expects_sync;
+        return !bench->tap.expects_sync && bench->tap.last_awake - bench->tap.stalled >= bench->tap.expects_sync_until;
     }
     const bool is_for_node = frame->id == bench->sdo.request_id || predefined_rpdo_node(frame->id) == bench->node;
     return frame->id == ID_NMT || (bench->node != 0 && is_for_node);
@@ -178,6 +178,7 @@ void tap_attach(struct bench *bench, struct bus *real)
     bench->master->station.output = (struct frame_sink){send_for_master, bench}; /* so that a halt silences it */
     bench->tap.last_awake = bus_now(real);
     bench->tap.next_load_frame = NEVER;
+    bench->tap.expects_sync_until = bench->tap.last_awake;
     bench->tap.expects_boot_up = true;
 }
 
@@ -273,12 +274,23 @@ uint32_t bench_spare_id(const struct bench *bench, unsigned number)
     return id;
 }
 
+void bench_begin_node_scan(struct bench *bench)
+{
+    struct node_scan unused = {0}; /* the tap keeps its own */
+    if (bench->has_node_scan || node_scan_ask(&unused, &bench->tap.bus, bench->node, 0) != BUS_OK) {
+        return;
+    }
+    bench->has_node_scan = true;
+    bench->node_scan_end = bench_now(bench) + later(REACTION_TIME, bench->settings->tolerate.sdo_timeout / 2);
+}
+
 static void scan_for_nodes(struct bench *bench)
 {
-    if (!bench->has_node_scan) {
-        struct node_scan unused = {0}; /* the tap keeps its own */
-        const int64_t timeout = later(REACTION_TIME, bench->settings->tolerate.sdo_timeout / 2);
-        bench->has_node_scan = node_scan_ask(&unused, &bench->tap.bus, bench->node, timeout) == BUS_OK;
+    bench_begin_node_scan(bench);
+    if (bench->has_node_scan && bench->node_scan_end != NEVER) {
+        bench_pause(bench, bench->node_scan_end - bench_now(bench));
+        bench->has_node_scan = !bench_halted(bench);
+        bench->node_scan_end = NEVER;
         if (bench->in_control) { /* the node may need a while to work through that burst */
             uint8_t bytes[SDO_EXPEDITED_SIZE];
             sdo_upload(&bench->sdo, OD_DEVICE_TYPE, 0, bytes, sizeof bytes);

@@ -3,9 +3,9 @@
 #include "conformance/live/bench/findings.h"
 #include "conformance/live/bench/items.h"
 #include "conformance/live/bench/machine_stop.h"
+#include "conformance/live/bench/pace.h"
 
-/* A device may keep only the latest command, so two never follow each other at once. */
-#define COMMAND_GAP (10 * MILLISECOND)
+#define FAST_HEARTBEAT (10 * MILLISECOND)
 #define LINK_PATIENCE (10 * SECOND)
 #define RETRY_GAP (100 * MILLISECOND)
 
@@ -13,14 +13,31 @@ enum {
     MOST_RECOVERIES = 2,
 };
 
+/* A Stopped node loses an SDO request, so it gets more time, unless its heartbeat shows that it has obeyed. */
+static void await_end_of_stop(struct bench *bench, enum nmt_command command, bool showed_stopped)
+{
+    const uint8_t *shown = &bench->tap.node_scan.nodes[bench->node].state;
+    const int64_t deadline = bench_now(bench) + bench->settings->tolerate.grace / 2;
+    bench_pause(bench, earlier(COMMAND_GAP, bench->settings->tolerate.grace / 2));
+    uint64_t cursor = bench->tap.frame_count;
+    while (!(showed_stopped && *shown == nmt_command_target((uint8_t)command)) &&
+           bench_next(bench, &cursor, deadline) != NULL) {
+    }
+}
+
 static void send_command(struct bench *bench, enum nmt_command command)
 {
     const bool was_stopped = bench->commanded == NMT_STOP;
     bench->attempt.evidence_from = bench_cursor(bench);
+    const bool showed_stopped = bench->tap.node_scan.nodes[bench->node].state == NMT_STOPPED;
     bench_send(bench, nmt_frame(command, bench->broadcasts ? NMT_ALL_NODES : bench->node));
     bench->commanded = command;
     bench->in_control = true;
-    bench_pause(bench, was_stopped ? bench->settings->tolerate.grace / 2 : COMMAND_GAP);
+    if (was_stopped) {
+        await_end_of_stop(bench, command, showed_stopped);
+    } else {
+        bench_pause(bench, COMMAND_GAP);
+    }
 }
 
 static const char *find_start_obstacle(struct bench *bench)
@@ -86,7 +103,7 @@ static void count_boot_ups(struct bench *bench, struct reset_result *reset, int6
         if (logged->frame.data[0] == NMT_BOOT_UP && reset->count++ == 0) {
             reset->frame = logged->frame;
             reset->time = bench_now(bench) - sent;
-            deadline = bench_now(bench) + tolerate->grace;
+            deadline = bench_now(bench) + (bench->pace.boots_cleanly ? COMMAND_GAP : tolerate->grace);
             if (bench->at_boot_up != NULL) {
                 bench->at_boot_up(bench);
             }
@@ -200,15 +217,38 @@ uint8_t bench_next_state(struct bench *bench)
     return logged != NULL ? logged->frame.data[0] & (uint8_t)~NMT_GUARD_TOGGLE : NMT_STATE_UNKNOWN;
 }
 
+/* A node need not support so short a time. One that does not is asked only once. */
+static bool shows_state_fast(struct bench *bench)
+{
+    if (!bench->pace.is_quick || bench->pace.lacks_fast_heartbeat) {
+        return false;
+    }
+    uint64_t cursor = bench_cursor(bench);
+    const struct logged_frame *beat = NULL;
+    if (bench_set(bench, OD_HEARTBEAT_PRODUCER, 0, FAST_HEARTBEAT / MILLISECOND)) {
+        beat =
+            bench_await(bench, &cursor, ID_HEARTBEAT + bench->node, bench_now(bench) + bench->settings->tolerate.grace);
+    }
+    const bool is_shown = beat != NULL && (beat->frame.data[0] & ~NMT_GUARD_TOGGLE) != NMT_BOOT_UP;
+    bench->pace.lacks_fast_heartbeat = !is_shown;
+    bench->pace.was_shortened |= is_shown;
+    return is_shown;
+}
+
 bool bench_show_state(struct bench *bench)
 {
     static const int64_t quick_periods[] = {25, 100, 500};
     const int64_t own_period = bench_value(bench, OD_HEARTBEAT_PRODUCER, 0, 0) * MILLISECOND;
+    /* The old period may run out first, or stay in force on a faulty device. */
+    const int64_t old_period = earlier(own_period, 2 * SECOND);
+    if (shows_state_fast(bench)) {
+        bench->beat_period = later(quick_periods[0] * MILLISECOND, old_period);
+        return true;
+    }
     bench->beat_period = own_period;
     for (size_t i = 0; i < COUNT_OF(quick_periods); i++) {
         if (bench_set(bench, OD_HEARTBEAT_PRODUCER, 0, quick_periods[i])) {
-            /* The old period may run out first, or stay in force on a faulty device. */
-            bench->beat_period = later(quick_periods[i] * MILLISECOND, earlier(own_period, 2 * SECOND));
+            bench->beat_period = later(quick_periods[i] * MILLISECOND, old_period);
             break;
         }
     }

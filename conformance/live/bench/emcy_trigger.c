@@ -3,6 +3,7 @@
 #include "conformance/live/bench/control.h"
 #include "conformance/live/bench/findings.h"
 #include "conformance/live/bench/items.h"
+#include "conformance/live/bench/pace.h"
 #include "conformance/live/bench/rpdo.h"
 #include "conformance/live/bench/sync_producer.h"
 
@@ -14,15 +15,29 @@ static void call(struct bench *bench, void (*prepare)(struct bench *bench))
     }
 }
 
-static bool lose_monitoring(struct bench *bench, enum emcy_trigger way, void (*prepare)(struct bench *bench))
+/* Where silence is the hoped-for answer, the wait is what the run costs, so it is no longer than need be. */
+static const struct logged_frame *lose_monitoring(struct bench *bench, enum emcy_trigger way,
+                                                  void (*prepare)(struct bench *bench))
 {
     struct monitoring monitoring = {0};
+    uint64_t cursor = bench_cursor(bench);
     if (!(way == TRIGGER_HEARTBEAT_LOSS ? monitoring_by_heartbeat : monitoring_by_guarding)(bench, &monitoring)) {
-        return false;
+        return NULL;
+    }
+    const bool may_shorten = way == TRIGGER_HEARTBEAT_LOSS && bench->pace.loss_delay != 0;
+    const int64_t time = may_shorten ? pace_choose(bench, 2 * SIGN_PERIOD, MONITORING_TIME) : MONITORING_TIME;
+    if (time != MONITORING_TIME &&
+        !monitoring_set_consumer(bench, 1, monitoring.producer_id, (uint16_t)(time / MILLISECOND))) {
+        return NULL;
     }
     call(bench, prepare);
     monitoring_keep_alive(bench, &monitoring, SIGN_PERIOD);
-    return true;
+    const struct logged_frame *emergency =
+        bench_await_emergency(bench, &cursor, time + (prepare != NULL ? pace_loss_margin(bench) : REACTION_TIME));
+    if (emergency != NULL) {
+        pace_note_loss(bench, logged_interval(&monitoring.last_frame, emergency) - time);
+    }
+    return emergency;
 }
 
 static bool send_short_rpdo(struct bench *bench, void (*prepare)(struct bench *bench))
@@ -55,14 +70,11 @@ static bool send_wrong_sync(struct bench *bench, void (*prepare)(struct bench *b
 const struct logged_frame *bench_trigger_emcy_by(struct bench *bench, enum emcy_trigger way,
                                                  void (*prepare)(struct bench *bench))
 {
-    uint64_t cursor = bench_cursor(bench);
-    bool triggered = false;
-    if (way == TRIGGER_SHORT_RPDO) {
-        triggered = send_short_rpdo(bench, prepare);
-    } else {
-        triggered = way == TRIGGER_SYNC_LENGTH ? send_wrong_sync(bench, prepare) : lose_monitoring(bench, way, prepare);
+    if (way == TRIGGER_HEARTBEAT_LOSS || way == TRIGGER_GUARDING_LOSS) {
+        return lose_monitoring(bench, way, prepare);
     }
-    /* Where silence is the hoped-for answer, the wait is what the run costs, so it is no longer than need be. */
+    uint64_t cursor = bench_cursor(bench);
+    const bool triggered = (way == TRIGGER_SHORT_RPDO ? send_short_rpdo : send_wrong_sync)(bench, prepare);
     const int64_t timeout = MONITORING_TIME + (prepare != NULL ? bench->settings->tolerate.grace : REACTION_TIME);
     return triggered ? bench_await_emergency(bench, &cursor, timeout) : NULL;
 }
@@ -90,7 +102,7 @@ bool bench_trigger_emcy(struct bench *bench, struct frame *emergency, enum emcy_
         bench_reset(bench, NMT_RESET_NODE);
         triggered = try_each_way(bench, emergency, way);
     }
-    bench->has_no_emcy_trigger = !triggered;
+    bench->has_no_emcy_trigger = !triggered && !bench->pace.was_shortened;
     if (triggered) { /* 1029h may have stopped the node */
         const uint64_t from = bench->attempt.evidence_from;
         bench_command(bench, NMT_ENTER_PRE_OPERATIONAL);

@@ -1,6 +1,7 @@
 #include "conformance/live/bench/findings.h"
 
 #include "conformance/live/bench/items.h"
+#include "conformance/live/bench/pace.h"
 
 #include <string.h>
 
@@ -41,6 +42,9 @@ static void set_skip_reason(struct bench *bench, bool does_not_apply, const char
     }
     bench->attempt.skip_reason = reason;
     bench->attempt.does_not_apply = does_not_apply;
+    if (!does_not_apply) {
+        pace_doubt(bench);
+    }
 }
 
 bool bench_skip(struct bench *bench, const char *format, ...)

@@ -151,7 +151,7 @@ void bench_restore(struct bench *bench)
         item->touched &= bench_halted(bench);
     }
     if (bench->tap.expects_sync && !bench_halted(bench)) {
-        bench_give_grace(bench);
+        bench->tap.expects_sync_until = bench_now(bench) + bench->settings->tolerate.grace;
         bench->tap.expects_sync = false;
     }
     master_set_heartbeat(bench->master, bench->master->own_node, 0);

@@ -2,6 +2,7 @@
 
 #include "conformance/live/bench/control.h"
 #include "conformance/live/bench/items.h"
+#include "conformance/live/bench/pace.h"
 #include "conformance/live/bench/remap.h"
 
 #include <string.h>
@@ -85,6 +86,9 @@ bool sync_producer_configure(struct sync_producer *producer, uint8_t sub, int64_
             producer->tpdos[kept++] = *tpdo;
         }
     }
+    if (kept < producer->count && sub != PDO_SUB_TYPE && value != 0) { /* a TPDO may refuse only a short time */
+        pace_doubt(producer->bench);
+    }
     producer->count = kept;
     return kept > 0 || bench_not_applicable(producer->bench, "no TPDO takes %s", names[sub]);
 }
@@ -111,6 +115,7 @@ static bool may_come(struct bench *bench, struct tpdo_counter *tpdo)
 bool sync_producer_prepare(struct sync_producer *producer, struct bench *bench, int type)
 {
     sync_producer_init(producer, bench);
+    producer->period = pace_sync_period(bench, QUICK_SYNC_HASTE);
     choose_tpdos(producer);
     if (producer->count == 0) {
         return bench_not_applicable(bench, "the node has no TPDO in use");
@@ -213,6 +218,11 @@ void sync_producer_cycle(struct sync_producer *producer)
     const bool is_echoed = producer->sync.frame.flags == FRAME_OWN;
     bench->tap.stuck_syncs += is_echoed ? producer->sync.frame.time - sent > LONGEST_ECHO_DELAY
                                         : awaits_any(producer) && bus_transmit_status(bench->tap.real).unconfirmed > 0;
+}
+
+void sync_producer_linger(struct sync_producer *producer)
+{
+    sync_producer_listen(producer, producer->bench->settings->sync_period - producer->period);
 }
 
 void sync_producer_clear(struct sync_producer *producer)

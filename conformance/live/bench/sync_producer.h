@@ -8,6 +8,7 @@
 enum {
     MOST_COUNTED_TPDOS = 32,
     ANY_TYPE = -1,
+    QUICK_SYNC_HASTE = 4, /* for pace_sync_period() */
 };
 
 struct tpdo_counter {
@@ -57,6 +58,8 @@ bool sync_producer_configure(struct sync_producer *producer, uint8_t sub, int64_
 /* Starts the node, and sends SYNC until the TPDOs flow if they are of type 1. */
 bool sync_producer_start(struct sync_producer *producer);
 void sync_producer_cycle(struct sync_producer *producer);
+/* Gives the last cycle the usual length, before a silence is evaluated. */
+void sync_producer_linger(struct sync_producer *producer);
 /* Counts frames without sending SYNC. */
 void sync_producer_listen(struct sync_producer *producer, int64_t duration);
 /* Forgets the frames so far, and awaits none. */

@@ -2,6 +2,7 @@
 
 #include "conformance/live/bench/control.h"
 #include "conformance/live/bench/frame_rules.h"
+#include "conformance/live/bench/progress.h"
 
 enum {
     MOST_EMPTY_WAITS = 3, /* after which SYNC no longer waits for a TPDO */
@@ -148,6 +149,38 @@ static uint64_t count_disturbances(const struct bus_tap *tap)
     return tap->real->dropped + tap_adapter_faults(tap) + tap->other_master_count + tap->unexpected_boot_ups;
 }
 
+/* The cycles that timing.many-cycles needs beyond the long run. They are not part of its figures. */
+static bool keeps_coming(struct sync_producer *producer, const struct sync_run *sync_run)
+{
+    bool is_steady = !sync_run->disturbed && selection_includes(&producer->bench->run->selection, "timing.many-cycles");
+    for (size_t i = 0; i < sync_run->count; i++) {
+        is_steady &= sync_run->tpdos[i].frames == sync_run->cycles && sync_run->tpdos[i].doubled.count == 0;
+    }
+    producer->period /= MOST_HASTE;
+    for (uint64_t cycle = sync_run->cycles; cycle < MANY_CYCLES && is_steady; cycle++) {
+        sync_producer_cycle(producer);
+        FOR_EACH_TPDO(tpdo, producer)
+        {
+            is_steady &= tpdo->count == 1;
+        }
+    }
+    return is_steady;
+}
+
+/* 0 unless every TPDO came in time, with enough samples. */
+static int64_t usual_latency(const struct sync_run *sync_run)
+{
+    int64_t latency = 1;
+    for (size_t i = 0; i < sync_run->count; i++) {
+        const struct tpdo_statistics *tpdo = &sync_run->tpdos[i];
+        if (tpdo->clean_latency.count < FEWEST_CLEAN || tpdo->frames != sync_run->cycles) {
+            return 0;
+        }
+        latency = later(latency, distribution_percentile(&tpdo->clean_latency, 95));
+    }
+    return sync_run->count > 0 ? latency : 0;
+}
+
 static struct sync_run *measure(struct bench *bench)
 {
     const struct live_settings *settings = bench->settings;
@@ -165,8 +198,9 @@ static struct sync_run *measure(struct bench *bench)
     prepare_statistics(&measurement);
     measurement.producer.cycle_from = bench->tap.frame_count;
     while (sync_run->cycles < (uint64_t)settings->cycles && !bench_halted(bench)) {
-        if (settings->progress != NULL && sync_run->cycles % PROGRESS_STEP == 0) {
-            settings->progress(settings->context, sync_run->cycles, (size_t)settings->cycles, "SYNC cycles");
+        if (sync_run->cycles % PROGRESS_STEP == 0) {
+            bench->work_left.cycles = settings->cycles - (int64_t)sync_run->cycles;
+            bench_show_progress(bench, sync_run->cycles, (size_t)settings->cycles, "SYNC cycles");
         }
         run_cycle(&measurement);
         frame_rules_follow(rules);
@@ -177,6 +211,7 @@ static struct sync_run *measure(struct bench *bench)
     await_overdue(&measurement);
     sync_run->outcomes = frame_rules_close(rules);
     sync_run->disturbed = count_disturbances(&bench->tap) != disturbances;
+    sync_run->kept_coming = keeps_coming(&measurement.producer, sync_run);
     return sync_run;
 }
 
@@ -216,6 +251,8 @@ const struct sync_run *bench_sync_run(struct bench *bench)
             bench_restore(bench);
             bench->sync_run = measure(bench);
         }
+        bench->work_left.cycles = 0;
+        bench->pace.sync_latency = usual_latency(bench->sync_run);
         if (bench->sync_run->sync.frames > 1 && !bench_halted(bench)) {
             intervals_publish(&bench->sync_run->sync, bench, "The bench's own SYNC period");
         }

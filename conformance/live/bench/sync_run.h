@@ -25,10 +25,16 @@ struct tpdo_statistics {
     struct distribution clean_latency; /* of the cycles in which this host did not stall before the frame */
 };
 
+enum {
+    MANY_CYCLES = 260, /* more than a byte can count */
+    MOST_HASTE = 10,   /* how much quicker than usual SYNC may be */
+};
+
 struct sync_run {
     const char *obstacle; /* why there was no run, or NULL */
     uint64_t cycles;
     uint64_t stalled_cycles; /* for more than half the limit */
+    bool kept_coming;        /* each TPDO came once in each of MANY_CYCLES cycles */
     bool left_operational;   /* by its own heartbeat */
     bool disturbed;          /* by lost frames or another master */
     int64_t limit;           /* of the latency */

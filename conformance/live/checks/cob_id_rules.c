@@ -1,5 +1,7 @@
 #include "conformance/live/checks/cob_id_rules.h"
 
+#include "conformance/live/bench/pace.h"
+
 #define STATE_BITS (COB_ID_INVALID | COB_ID_PRODUCER)
 
 const struct item *service_id_item(struct bench *bench, const struct service_id *service)
@@ -126,7 +128,7 @@ bool make_producer(struct bench *bench, const struct service_id *service, bool j
 bool expect_silence_in_stopped(struct bench *bench, const struct service_id *service, uint32_t id, int64_t period)
 {
     bench_command(bench, NMT_STOP);
-    bench_give_grace(bench);
+    pace_drain(bench, bench->settings->tolerate.grace);
     uint64_t cursor = bench_cursor(bench);
     if (bench_tests(bench, bench_await(bench, &cursor, id, bench_now(bench) + 2 * period) != NULL)) {
         bench_breach(bench, BY_CIA_301("7.3.2.2.5"), place_of_entry(service->index, 0),

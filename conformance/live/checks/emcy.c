@@ -2,6 +2,7 @@
 #include "canopen/emcy.h"
 #include "conformance/live/bench/emcy_trigger.h"
 #include "conformance/live/bench/frame_rules.h"
+#include "conformance/live/bench/pace.h"
 #include "conformance/live/bench/period.h"
 #include "conformance/live/checks/cob_id_rules.h"
 
@@ -254,7 +255,7 @@ static bool is_sent_in_spite_of(struct bench *bench, void (*hinder)(struct bench
 static void stop(struct bench *bench)
 {
     bench_command(bench, NMT_STOP);
-    bench_give_grace(bench);
+    pace_drain(bench, bench->settings->tolerate.grace);
     bench->needs_reset = true; /* the node may hold the emergency back for later */
 }
 

@@ -333,7 +333,9 @@ static void check_structure_entry(struct bench *bench)
 }
 
 const struct live_check entry_checks[] = {
-    {{"od.device-type", "The node's 1000h names the profile", CIA_301_AT("7.5.2.1")}, check_device_type},
+    {{"od.device-type", "The node's 1000h names the profile", CIA_301_AT("7.5.2.1")},
+     check_device_type,
+     .last_index = OD_DEVICE_TYPE},
     {{"od.presence", "The node has every entry that is mandatory or in its EDS", PROFILE_TABLE}, check_presence},
     {{"od.readable", "Readable entries can be read", PROFILE_TABLE}, check_readable},
     {{"od.size", "Values have the size of their data type", PROFILE_TABLE}, check_size},

@@ -2,9 +2,11 @@
 #include "conformance/live/checks/checks.h"
 
 #include "conformance/live/bench/frame_rules.h"
+#include "conformance/live/bench/pace.h"
 #include "conformance/live/bench/period.h"
 
 #define TEST_PERIOD (100 * MILLISECOND)
+#define SHORT_TEST_PERIOD (40 * MILLISECOND)
 #define LONGEST_AWAITED_PERIOD (2 * SECOND)
 #define HEARTBEAT_CLAUSE CIA_301_AT("7.2.8.3.2.2")
 #define TIME_CLAUSES CIA_301_AT("7.2.8.3.2.2, 7.5.2.20")
@@ -62,13 +64,14 @@ static uint64_t await_new_period(struct bench *bench)
 
 static void check_period(struct bench *bench)
 {
-    const int64_t period = bench_value(bench, OD_HEARTBEAT_PRODUCER, 0, 0) * MILLISECOND == TEST_PERIOD
-                               ? TEST_PERIOD * 3 / 2
-                               : TEST_PERIOD;
+    const int64_t wanted = pace_choose(bench, SHORT_TEST_PERIOD, TEST_PERIOD);
+    const int64_t period =
+        bench_value(bench, OD_HEARTBEAT_PRODUCER, 0, 0) * MILLISECOND == wanted ? wanted * 3 / 2 : wanted;
     if (bench_skips_after(bench, "sdo.download") || bench_skips_after(bench, "heartbeat.as-found")) {
         return;
     }
     if (!bench_set(bench, OD_HEARTBEAT_PRODUCER, 0, period / MILLISECOND)) {
+        pace_doubt(bench); /* it may refuse only the short time */
         bench_not_applicable(bench, "the node has no heartbeat producer (1017h) that can be set");
         return;
     }
@@ -101,7 +104,7 @@ static void check_off(struct bench *bench)
         return;
     }
     /* One beat may have been on its way. */
-    bench_give_grace(bench);
+    pace_drain(bench, bench->settings->tolerate.grace);
     uint64_t cursor = bench_cursor(bench);
     const int64_t timeout =
         earlier(bench->beat_period, LONGEST_AWAITED_PERIOD) + QUICK_TIMER + bench->settings->tolerate.grace;
@@ -147,7 +150,7 @@ static void check_long_period(struct bench *bench)
         bench_not_applicable(bench, "the node takes no heartbeat time of %d ms", LONG_MS);
         return;
     }
-    bench_settle(bench);
+    pace_drain(bench, bench->settings->tolerate.grace / 2);
     uint64_t cursor = bench->attempt.evidence_from = bench_cursor(bench);
     const int64_t deadline = bench_now(bench) + TEST_PERIOD;
     unsigned beats = 0; /* one may have been on its way */
@@ -162,8 +165,13 @@ static void check_long_period(struct bench *bench)
 }
 
 const struct live_check heartbeat_checks[] = {
-    {{"heartbeat.error-control", "The node has a heartbeat or guarding", CIA_301_AT("7.2.8.2.2")}, check_error_control},
-    {{"heartbeat.as-found", "The heartbeat comes as often as 1017h says", TIME_CLAUSES}, check_as_found, TIMED},
+    {{"heartbeat.error-control", "The node has a heartbeat or guarding", CIA_301_AT("7.2.8.2.2")},
+     check_error_control,
+     .last_index = OD_HEARTBEAT_PRODUCER},
+    {{"heartbeat.as-found", "The heartbeat comes as often as 1017h says", TIME_CLAUSES},
+     check_as_found,
+     TIMED,
+     .last_index = OD_HEARTBEAT_PRODUCER},
     {{"heartbeat.period", "A new heartbeat time acts without a reset", TIME_CLAUSES, NEEDS_WRITE}, check_period, TIMED},
     {{"heartbeat.frame", "A heartbeat is one byte that holds the state", HEARTBEAT_CLAUSE, NEEDS_WRITE}, check_frame},
     {{"heartbeat.off", "A heartbeat time of 0 ends the heartbeat", TIME_CLAUSES, NEEDS_WRITE}, check_off, TIMED},

@@ -82,7 +82,7 @@ static void check_during_sync(struct bench *bench)
         if (!read_beside_sync(&producer, delays[i])) {
             return;
         }
-        sync_producer_listen(&producer, bench->settings->sync_period);
+        sync_producer_listen(&producer, producer.period);
     }
     await_frames(&producer, counts_tpdos ? COUNT_OF(delays) : 0);
     FOR_EACH_TPDO(tpdo, &producer)

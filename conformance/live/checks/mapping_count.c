@@ -1,4 +1,5 @@
 /* The one thing that the profiles let a master change in a mapping: its count, and not in Operational. */
+#include "conformance/live/bench/pace.h"
 #include "conformance/live/checks/pdo_checks.h"
 
 #define NO_SUCH_COUNT "the profile table has no writable mapping count"
@@ -19,7 +20,7 @@ static void expect_frame_to_follow(struct bench *bench, const struct item *item,
     if (index_is_tpdo(item->index) && count != item_number(item) && pdo_is_valid(&pdo)) {
         expect_new_mapping(bench, &pdo);
         bench_command(bench, NMT_ENTER_PRE_OPERATIONAL);
-        bench_settle(bench);
+        pace_drain(bench, bench->settings->tolerate.grace / 2);
     }
 }
 
@@ -74,7 +75,7 @@ static void check_operational(struct bench *bench)
             continue;
         }
         bench_command(bench, NMT_ENTER_PRE_OPERATIONAL);
-        bench_settle(bench);
+        pace_drain(bench, bench->settings->tolerate.grace / 2);
         if (!bench_set(bench, item->index, 0, 0) || !bench_set(bench, item->index, 0, item_number(item))) {
             bench_skip(bench, "the count cannot be changed in Pre-operational either; see mapping.count-choices");
             continue;
@@ -82,7 +83,7 @@ static void check_operational(struct bench *bench)
         if (!bench_start(bench)) {
             return;
         }
-        bench_give_grace(bench);
+        pace_drain(bench, bench->settings->tolerate.grace);
         bench_expect_refusal(
             bench, cite_row(item->row, FACT_ACCESS), item_place(item), bench_write(bench, item, 0),
             ABORT_CODES(ABORT_DEVICE_STATE, ABORT_READ_ONLY, ABORT_ACCESS, ABORT_NOT_MAPPABLE, ABORT_GENERAL),

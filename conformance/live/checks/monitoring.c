@@ -2,9 +2,11 @@
 #include "conformance/live/checks/loss_trial.h"
 
 #include "canopen/emcy.h"
+#include "conformance/live/bench/pace.h"
 #include "conformance/live/bench/period.h"
 
 #define CONSUMER_CLAUSE CIA_301_AT("7.5.2.19")
+#define SHORT_MONITORING_TIME (80 * MILLISECOND)
 #define BEHAVIOUR_CLAUSE CIA_301_AT("7.5.2.32")
 
 enum {
@@ -13,16 +15,25 @@ enum {
     UNUSED_NODE_BIT = 0x80, /* makes a node-ID one above 127 */
 };
 
+static int64_t monitoring_time(struct bench *bench)
+{
+    return pace_choose(bench, SHORT_MONITORING_TIME, MONITORING_TIME);
+}
+
+static bool arm_for_loss(struct loss_trial *trial)
+{
+    return loss_arm_for(trial, (uint16_t)(monitoring_time(trial->bench) / MILLISECOND));
+}
+
 static void judge_loss(struct loss_trial *trial)
 {
     struct bench *bench = trial->bench;
+    const int64_t time = monitoring_time(bench);
     const struct citation official =
         trial->sub != 0 ? BY_OFFICIAL_TEST("Heartbeat 06") : BY_OFFICIAL_TEST("Guarding 06");
-    const struct label expected =
-        label_format("emergency %04Xh after %g ms", EMCY_HEARTBEAT, to_milliseconds(MONITORING_TIME));
+    const struct label expected = label_format("emergency %04Xh after %g ms", EMCY_HEARTBEAT, to_milliseconds(time));
     monitoring_keep_alive(bench, &trial->monitoring, 0);
-    const struct logged_frame *emergency =
-        bench_await_emergency(bench, &trial->cursor, MONITORING_TIME + REACTION_TIME);
+    const struct logged_frame *emergency = bench_await_emergency(bench, &trial->cursor, time + REACTION_TIME);
     if (emergency == NULL && loss_changes_state(trial) && bench_tests(bench, bench_next_state(bench) == trial->state)) {
         bench_breach(bench, BY_CIA_301("7.5.2.32"), loss_place(trial),
                      "the node does not notice a lost %s: it stays Operational and sends no emergency",
@@ -38,8 +49,9 @@ static void judge_loss(struct loss_trial *trial)
     }
     const unsigned code = emcy_code_of(&emergency->frame);
     const int64_t delay = emergency->frame.time - trial->monitoring.last_frame.frame.time;
+    pace_note_loss(bench, logged_interval(&trial->monitoring.last_frame, emergency) - time);
     const bool is_known_code = is_loss_code(code) || code == EMCY_GENERIC;
-    if (bench_tests(bench, !is_known_code || delay < period_limits(bench, MONITORING_TIME).low)) {
+    if (bench_tests(bench, !is_known_code || delay < period_limits(bench, time).low)) {
         struct result *result = bench_breach(bench, is_known_code ? BY_STANDARD : official, loss_place(trial),
                                              "the lost %s was reported %s", loss_sign_name(trial),
                                              is_known_code ? "too early" : "with an unusual code");
@@ -51,13 +63,13 @@ static void judge_loss(struct loss_trial *trial)
 /* Before the first sign of life, while they come, and when they end. */
 static void test_monitoring(struct loss_trial *trial)
 {
-    if (!loss_start(trial) || !loss_arm_for(trial, MONITORING_TIME / MILLISECOND) ||
+    if (!loss_start(trial) || !arm_for_loss(trial) ||
         !loss_expect_no_reaction(
-            trial, BY_STANDARD, MONITORING_TIME * 3 / 2,
+            trial, BY_STANDARD, monitoring_time(trial->bench) + MONITORING_TIME / 2,
             label_format("before the first %s, with which monitoring begins", loss_sign_name(trial)))) {
         return;
     }
-    monitoring_keep_alive(trial->bench, &trial->monitoring, MONITORING_TIME * 3 / 2);
+    monitoring_keep_alive(trial->bench, &trial->monitoring, monitoring_time(trial->bench) + MONITORING_TIME / 2);
     trial->is_kept_alive = true;
     if (loss_expect_no_reaction(trial, BY_STANDARD, 0,
                                 label_format("though each %s was in time", loss_sign_name(trial)))) {
@@ -77,7 +89,7 @@ static void check_consumer(struct bench *bench)
     if (last > 1 && !attempt_has_findings(bench)) {
         bench_restore(bench);
         if (loss_prepare(&trial, bench, last, ERROR_ENTERS_PRE_OPERATIONAL) && loss_start(&trial) &&
-            loss_arm_for(&trial, MONITORING_TIME / MILLISECOND)) {
+            arm_for_loss(&trial)) {
             judge_loss(&trial);
         }
     }
@@ -96,7 +108,7 @@ static void check_life(struct bench *bench)
 
 static int64_t quick_wait(const struct loss_trial *trial)
 {
-    return QUICK_MS * MILLISECOND + trial->bench->settings->tolerate.grace;
+    return QUICK_MS * MILLISECOND + pace_loss_margin(trial->bench);
 }
 
 /* A node may also refuse such a setting. False after a finding. */
@@ -120,8 +132,14 @@ static void confirm_by_loss(struct loss_trial *trial)
         return;
     }
     monitoring_keep_alive(trial->bench, &trial->monitoring, 0);
-    if (bench_await_emergency(trial->bench, &trial->cursor, quick_wait(trial)) != NULL ||
-        (loss_changes_state(trial) && bench_next_state(trial->bench) != trial->state)) {
+    const struct logged_frame *emergency = bench_await_emergency(trial->bench, &trial->cursor, quick_wait(trial));
+    if (emergency != NULL) {
+        pace_note_loss(trial->bench,
+                       logged_interval(&trial->monitoring.last_frame, emergency) - QUICK_MS * MILLISECOND);
+    } else {
+        pace_doubt(trial->bench);
+    }
+    if (emergency != NULL || (loss_changes_state(trial) && bench_next_state(trial->bench) != trial->state)) {
         bench_tests(trial->bench, false);
     } else {
         bench_skip(trial->bench, "the node does not react to a lost %s within %g ms; if it is only slow, raise --grace",
@@ -203,12 +221,14 @@ static void test_behaviour(struct bench *bench, uint8_t sub, int64_t behaviour, 
         trial.state == NMT_STATE_UNKNOWN) {
         return;
     }
-    if (trial.behaviour == behaviour && loss_arm_for(&trial, QUICK_MS * 2) && nmt_bring_into(bench, from)) {
+    const int64_t time = pace_choose(bench, QUICK_MS * MILLISECOND, 2 * MILLISECOND * QUICK_MS);
+    if (trial.behaviour == behaviour && loss_arm_for(&trial, (uint16_t)(time / MILLISECOND)) &&
+        nmt_bring_into(bench, from)) {
         monitoring_keep_alive(bench, &trial.monitoring, 0);
         if (from == to) {
-            bench_pause(bench, QUICK_MS * MILLISECOND + quick_wait(&trial));
+            bench_pause(bench, time + pace_loss_margin(bench));
         } else if (sub == 0) { /* asking for the state is a guarding request */
-            bench_await_emergency(bench, &trial.cursor, 2 * MILLISECOND * QUICK_MS + REACTION_TIME);
+            bench_await_emergency(bench, &trial.cursor, time + REACTION_TIME);
         }
         const uint8_t state = bench_await_state(bench, to);
         const bool has_object = bench_item(bench, OD_ERROR_BEHAVIOUR, 1) != NULL;

@@ -138,6 +138,7 @@ static void check_ready(struct bench *bench)
     if (!attempt_has_findings(bench) && power_on_state(bench) != NMT_OPERATIONAL) {
         reset_and(bench, NMT_RESET_COMMUNICATION, stop_at_once);
     }
+    bench->pace.is_ready_at_boot_up = bench->attempt.exercised && !attempt_has_findings(bench);
 }
 
 bool saves_by_itself(const struct bench *bench)
@@ -246,8 +247,11 @@ static void check_reset_node(struct bench *bench)
 
 static void check_reset_communication(struct bench *bench)
 {
+    bench->pace.boots_cleanly = false;                 /* in case this is a second attempt */
     if (!bench_skips_after(bench, "nmt.reset-node")) { /* which includes this reset */
         test_reset(bench, NMT_RESET_COMMUNICATION, "reset communication");
+        bench->pace.boots_cleanly = bench->pace.is_ready_at_boot_up && !attempt_has_findings(bench) &&
+                                    bench->first_reset.count == 1 && bench->power_on_state == NMT_PRE_OPERATIONAL;
     }
 }
 

@@ -1,5 +1,6 @@
 /* When no TPDO may come, and that they come again afterwards. */
 #include "conformance/live/bench/frame_rules.h"
+#include "conformance/live/bench/pace.h"
 #include "conformance/live/checks/pdo_checks.h"
 #include "conformance/rules/engine.h"
 
@@ -9,8 +10,12 @@ enum {
 
 static void run_quiet_cycles(struct sync_producer *producer)
 {
-    for (unsigned cycle = 0; cycle < QUIET_CYCLES; cycle++) {
+    const bool is_synchronous = producer->tpdos[0].pdo.type <= PDO_TYPE_LAST_CYCLIC;
+    for (unsigned cycle = 1; cycle <= QUIET_CYCLES; cycle++) {
         sync_producer_cycle(producer);
+        if (cycle == QUIET_CYCLES || !is_synchronous) {
+            sync_producer_linger(producer);
+        }
     }
 }
 
@@ -44,7 +49,11 @@ static void expect_quiet_after(struct sync_producer *producer, enum nmt_command 
     bench_command(bench, command);
     frame_rules_follow(rules);
     rule_engine_suspend(frame_rules_engine(rules), NULL, false);
-    bench_give_grace(bench);
+    if (shows_state && bench->pace.was_shortened) { /* the heartbeat tells when the grace time can end */
+        bench_await_state(bench, wanted);
+    } else {
+        bench_give_grace(bench);
+    }
     request_tpdos(producer);
     bool has_come = false;
     bool is_quiet = true;
@@ -52,6 +61,9 @@ static void expect_quiet_after(struct sync_producer *producer, enum nmt_command 
     {
         has_come |= tpdo_has_come(bench, tpdo);
         is_quiet &= tpdo->total == 0;
+    }
+    if (!is_quiet) {
+        pace_doubt(bench);
     }
     /* The rule waits for the node's word on its state. */
     const uint8_t state = shows_state && !is_quiet ? bench_next_state(bench) : wanted;
@@ -226,7 +238,7 @@ static void check_invalid(struct bench *bench)
     if (!sync_producer_keep(&producer, switch_off)) {
         return;
     }
-    bench_give_grace(bench);
+    pace_drain(bench, bench->settings->tolerate.grace);
     if (!bench_start(bench)) {
         return;
     }

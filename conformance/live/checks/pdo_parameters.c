@@ -228,13 +228,17 @@ static void check_reserved_entries(struct bench *bench)
 }
 
 const struct live_check pdo_parameter_checks[] = {
-    {{"pdo.records", "A PDO has both a communication and a mapping record", CIA_301_AT("7.2.2.1")}, check_records},
+    {{"pdo.records", "A PDO has both a communication and a mapping record", CIA_301_AT("7.2.2.1")},
+     check_records,
+     .last_index = OD_PDO_END},
     {{"pdo.parameters", "COB-IDs and transmission types are ones that CiA 301 allows",
       CIA_301_AT("7.3.5, 7.5.2.35, 7.5.2.37")},
-     check_parameters},
+     check_parameters,
+     .last_index = OD_PDO_END},
     {{"pdo.default-ids", "Under a device profile, only PDOs 1 to 4 start valid, on their pre-defined identifiers",
       CIA_301_AT("7.3.3, 7.5.2.35, 7.5.2.37")},
-     check_default_ids},
+     check_default_ids,
+     .last_index = OD_PDO_END},
     {{"pdo.reserved-types", "Reserved transmission types are refused with 06090030h", PDO_COMMUNICATION_CLAUSES,
       NEEDS_WRITE},
      check_reserved_types},

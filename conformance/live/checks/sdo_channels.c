@@ -169,7 +169,9 @@ static void check_dynamic(struct bench *bench)
 }
 
 const struct live_check sdo_channel_checks[] = {
-    {{"sdo.server-ids", "1200h holds the default channel's identifiers", SERVER_CLAUSE}, check_server_ids},
+    {{"sdo.server-ids", "1200h holds the default channel's identifiers", SERVER_CLAUSE},
+     check_server_ids,
+     .last_index = OD_SDO_SERVER},
     {{"sdo.channel-defaults", "Further SDO channels start invalid", CHANNEL_CLAUSES, NEEDS_WRITE}, check_defaults},
     {{"sdo.extra-servers", "A further SDO server answers while, and only while, both its COB-IDs are valid",
       SERVER_CLAUSE, NEEDS_WRITE},

@@ -208,7 +208,8 @@ static void check_restart(struct bench *bench)
 
 const struct live_check sdo_transfer_checks[] = {
     {{"sdo.segmented-upload", "A segmented read gives the whole value", CIA_301_AT("7.2.4.3.7")},
-     check_segmented_upload},
+     check_segmented_upload,
+     .last_index = OD_MANUFACTURER_AREA - 1},
     {{"sdo.download", "An expedited write takes effect", CIA_301_AT("7.2.4.2.1"), NEEDS_WRITE}, check_download},
     {{"sdo.unsized-download", "An expedited write without a size takes effect", CIA_301_AT("7.2.4.3.3"), NEEDS_WRITE},
      check_unsized_download},

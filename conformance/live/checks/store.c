@@ -210,7 +210,8 @@ static void check_verify_configuration(struct bench *bench)
 const struct live_check store_checks[] = {
     {{"store.capabilities", "A read of 1010h and 1011h gives only what the node can do",
       CIA_301_AT("7.5.2.13, 7.5.2.14")},
-     check_capabilities},
+     check_capabilities,
+     .last_index = OD_RESTORE},
     {{"store.signature", "1010h and 1011h refuse a wrong signature", CIA_301_AT("7.5.2.13, 7.5.2.14"), NEEDS_STORAGE},
      check_signature},
     {{"store.save", "Stored parameters outlive a reset", CIA_301_AT("7.5.2.13"), NEEDS_STORAGE}, check_save},

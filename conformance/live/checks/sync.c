@@ -1,10 +1,10 @@
 /* SYNC: its identifier, its counter, and the node as its producer. */
 #include "conformance/live/bench/frame_rules.h"
+#include "conformance/live/bench/pace.h"
 #include "conformance/live/bench/period.h"
 #include "conformance/live/bench/sync_producer.h"
 #include "conformance/live/checks/cob_id_rules.h"
 
-#define MEASURED_PERIOD (50 * MILLISECOND)
 #define COUNTED_PERIOD (20 * MILLISECOND)
 #define NO_PRODUCTION "the node produces no SYNC; see sync.producer"
 
@@ -18,7 +18,7 @@ enum {
 static bool follows_sync(struct sync_producer *producer, uint32_t id, bool is_expected)
 {
     if (!is_expected) { /* a late frame must not count as an answer */
-        bench_settle(producer->bench);
+        pace_drain(producer->bench, producer->bench->settings->tolerate.grace / 2);
     }
     sync_producer_clear(producer);
     producer->sync_id = id;
@@ -26,6 +26,7 @@ static bool follows_sync(struct sync_producer *producer, uint32_t id, bool is_ex
         producer->tpdos[0].awaited = is_expected;
         sync_producer_cycle(producer);
     }
+    sync_producer_linger(producer);
     return producer->tpdos[0].total > 0;
 }
 
@@ -100,6 +101,11 @@ static void check_consumer(struct bench *bench)
     }
 }
 
+static int64_t measured_period(struct bench *bench)
+{
+    return pace_choose(bench, 30 * MILLISECOND, 50 * MILLISECOND);
+}
+
 static uint32_t produced_id(const struct bench *bench)
 {
     return bench_value(bench, OD_SYNC_COB_ID, 0, ID_SYNC) & COB_ID_MASK;
@@ -135,7 +141,7 @@ static const struct logged_frame *await_sync(struct bench *bench, uint64_t *curs
 /* Call it as soon as production is switched on. False if no SYNC comes at all. */
 static bool expect_first_sync(struct bench *bench, uint64_t cursor, uint16_t index)
 {
-    const int64_t allowed = period_limits(bench, MEASURED_PERIOD).high + bench->settings->tolerate.grace;
+    const int64_t allowed = period_limits(bench, measured_period(bench)).high + bench->settings->tolerate.grace;
     if (await_sync(bench, &cursor, allowed) != NULL) {
         return true;
     }
@@ -149,9 +155,9 @@ static bool expect_first_sync(struct bench *bench, uint64_t cursor, uint16_t ind
 
 static void expect_end_of_sync(struct bench *bench, uint16_t index, const char *cause)
 {
-    bench_settle(bench);
+    pace_drain(bench, bench->settings->tolerate.grace / 2);
     uint64_t cursor = bench_cursor(bench);
-    if (await_sync(bench, &cursor, MEASURED_PERIOD * 3 / 2) != NULL) {
+    if (await_sync(bench, &cursor, measured_period(bench) * 3 / 2) != NULL) {
         bench_breach(bench, BY_STANDARD, place_of_entry(index, 0), "the node's SYNC goes on after %s", cause);
     }
 }
@@ -167,7 +173,7 @@ static void check_producer(struct bench *bench)
         return;
     }
     uint64_t cursor = bench->attempt.evidence_from = bench_cursor(bench);
-    if (!set_period(bench, MEASURED_PERIOD)) {
+    if (!set_period(bench, measured_period(bench))) {
         return;
     }
     if (!expect_first_sync(bench, cursor, OD_SYNC_PERIOD)) {
@@ -178,8 +184,8 @@ static void check_producer(struct bench *bench)
         return;
     }
     struct intervals *intervals = arena_allocate(&bench->arena, sizeof *intervals);
-    intervals_collect(intervals, bench, cursor, produced_id(bench), MEASURED_PERIOD, MEASURED_INTERVALS);
-    intervals_judge(intervals, bench, place_of_entry(OD_SYNC_PERIOD, 0), "the node's SYNC", MEASURED_PERIOD,
+    intervals_collect(intervals, bench, cursor, produced_id(bench), measured_period(bench), MEASURED_INTERVALS);
+    intervals_judge(intervals, bench, place_of_entry(OD_SYNC_PERIOD, 0), "the node's SYNC", measured_period(bench),
                     BY_STANDARD);
     bench->attempt.evidence_from = bench_cursor(bench);
     if (set_production(bench, false)) {
@@ -223,7 +229,7 @@ static bool counts_from_new_period(struct bench *bench, uint8_t overflow, unsign
     if (!set_period(bench, 0) || !bench_ensure(bench, OD_SYNC_OVERFLOW, 0, overflow)) {
         return bench_not_applicable(bench, NO_SYNC_COUNTER);
     }
-    bench_settle(bench);
+    pace_drain(bench, bench->settings->tolerate.grace / 2);
     read_settings(bench);
     const uint64_t cursor = bench_cursor(bench);
     return set_period(bench, COUNTED_PERIOD) && await_syncs(bench, cursor, frames);
@@ -258,7 +264,7 @@ static void check_counter(struct bench *bench)
     if (become_producer(bench, false) && counts_from_new_period(bench, 0, 1) &&
         counts_from_new_period(bench, OVERFLOW, OVERFLOW + 1) && counts_from_new_period(bench, OVERFLOW, 1) &&
         !bench_has_failed(bench, "sync.producer") && set_production(bench, false)) {
-        bench_settle(bench);
+        pace_drain(bench, bench->settings->tolerate.grace / 2);
         const uint64_t cursor = bench_cursor(bench);
         if (set_production(bench, true)) {
             await_syncs(bench, cursor, 1);

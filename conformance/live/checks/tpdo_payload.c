@@ -1,6 +1,7 @@
 /* What TPDOs carry, held against SDO reads of the mapped entries. */
 #include "conformance/live/checks/pdo_checks.h"
 
+#include "conformance/live/bench/pace.h"
 #include "conformance/live/bench/rpdo.h"
 
 enum {
@@ -111,10 +112,22 @@ static void compare_payloads(struct sync_producer *producer)
 static void check_payload(struct bench *bench)
 {
     struct sync_producer producer;
+    bench_skip(bench, "no TPDO carries a number that can be read by SDO");
     if (!bench_skips_after(bench, "pdo.follows") && tpdos_flow(&producer, bench)) {
-        bench_skip(bench, "no TPDO carries a number that can be read by SDO");
         compare_payloads(&producer);
     }
+}
+
+/* No frame is due from a TPDO without a mapping, so the bench waits for none. */
+static bool start_unmapped(struct sync_producer *producer)
+{
+    if (!bench_start(producer->bench)) {
+        return false;
+    }
+    bench_settle(producer->bench);
+    sync_producer_cycle(producer);
+    sync_producer_cycle(producer);
+    return true;
 }
 
 void expect_new_mapping(struct bench *bench, const struct pdo *pdo)
@@ -124,18 +137,20 @@ void expect_new_mapping(struct bench *bench, const struct pdo *pdo)
         return;
     }
     sync_producer_init(&producer, bench);
+    producer.period = pace_sync_period(bench, QUICK_SYNC_HASTE);
     struct tpdo_counter *tpdo = &producer.tpdos[producer.count++];
     tpdo->pdo = *pdo;
     struct sync_producer copy = producer; /* which may forget a TPDO that has no start value */
     sync_producer_configure(&copy, PDO_SUB_SYNC_START, 0);
     bench_ensure(bench, OD_SYNC_WINDOW, 0, 0);
     if (!sync_producer_configure(&producer, PDO_SUB_TYPE, PDO_TYPE_EVERY_SYNC) ||
-        !(pdo->count == 0 ? sync_producer_start(&producer)
+        !(pdo->count == 0 ? start_unmapped(&producer)
                           : expect_flow(&producer, BY_CIA_301("7.5.2.38"), "after its mapping was changed"))) {
         return;
     }
     tpdo->awaited = pdo->count > 0;
     sync_producer_cycle(&producer);
+    sync_producer_linger(&producer);
     if (tpdo->count > 0 && tpdo->first.frame.length != pdo_length(pdo)) {
         bench_compare(
             bench,
@@ -189,6 +204,7 @@ static void check_follows(struct bench *bench)
     struct sync_producer producer;
     struct rpdo_probe probe;
     struct tpdo_fields fields;
+    pace_slow_down(bench); /* the values need time to change */
     const bool has_rpdo = bench->settings->allow.motion && rpdo_prepare(&probe, bench, PDO_TYPE_EVERY_SYNC);
     if (!tpdos_flow(&producer, bench)) {
         return;

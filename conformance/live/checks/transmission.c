@@ -1,15 +1,15 @@
 /* When synchronous TPDOs are sent under each transmission type, start value and window. */
 #include "conformance/live/checks/pdo_checks.h"
 
+#include "conformance/live/bench/pace.h"
 #include "conformance/live/bench/period.h"
+#include "conformance/live/bench/sync_run.h"
 
 enum {
     FEW_CYCLES = 10,
-    MANY_CYCLES = 260, /* more than a byte can count */
-    HIGH_TYPE = 129,   /* negative in a signed byte, 1 without its top bit, and no divisor of 256 */
-    /* How much quicker SYNC is in the first attempt at a long run. Under type 1 each SYNC waits for its answer. */
+    HIGH_TYPE = 129, /* negative in a signed byte, 1 without its top bit, and no divisor of 256 */
+    /* How much quicker SYNC is in the first attempt at a long run. Type 1 gets MOST_HASTE, since each SYNC waits. */
     HASTE = 5,
-    HASTE_WITH_ANSWERS = 10,
     MISSED_ONE_IN = 8,
     COUNTER_OVERFLOW = 8,
     START_VALUE = 4,
@@ -25,7 +25,7 @@ static bool skips_without_cycle(struct bench *bench)
 
 static void expect_none_without_sync(struct sync_producer *producer, int64_t duration, const char *when)
 {
-    bench_settle(producer->bench);
+    pace_drain(producer->bench, producer->bench->settings->tolerate.grace / 2);
     sync_producer_clear(producer);
     sync_producer_listen(producer, duration);
     sync_producer_expect_silence(producer, BY_STANDARD, when);
@@ -158,14 +158,19 @@ static void test_many_cycles(struct bench *bench, unsigned type, unsigned frames
     struct sync_producer producer;
     if (!skips_without_cycle(bench) && !bench_skips_after(bench, "timing.missing") &&
         start_with_type(&producer, bench, type)) {
-        producer.period /= bench->attempt.is_retry ? 1 : haste;
+        const int64_t period = bench->settings->sync_period / (bench->attempt.is_retry ? 1 : haste);
+        producer.period = earlier(period, pace_sync_period(bench, MOST_HASTE));
         test_cycle(&producer, type, frames);
     }
 }
 
 static void check_many_cycles(struct bench *bench)
 {
-    test_many_cycles(bench, PDO_TYPE_EVERY_SYNC, MANY_CYCLES, HASTE_WITH_ANSWERS);
+    if (bench->sync_run == NULL || !bench->sync_run->kept_coming) {
+        test_many_cycles(bench, PDO_TYPE_EVERY_SYNC, MANY_CYCLES, MOST_HASTE);
+    } else if (!skips_without_cycle(bench)) {
+        bench_tests(bench, false);
+    }
 }
 
 static void check_high_type(struct bench *bench)
@@ -211,6 +216,7 @@ static void check_acyclic(struct bench *bench)
     for (unsigned cycle = 0; cycle < FEW_CYCLES; cycle++) {
         sync_producer_cycle(&producer);
     }
+    sync_producer_linger(&producer);
     sync_producer_keep(&producer, tpdo_has_come);
     FOR_EACH_TPDO(tpdo, &producer)
     {
@@ -250,7 +256,7 @@ static void check_start_value(struct bench *bench)
     if (!sync_producer_configure(&producer, PDO_SUB_SYNC_START, START_VALUE) || !sync_producer_start(&producer)) {
         return;
     }
-    bench_settle(bench);
+    pace_drain(bench, bench->settings->tolerate.grace / 2);
     /* The SYNC with the start value is the first of the period. Stacks answer either that one or the last. */
     const unsigned last = START_CYCLE + START_TYPE - 1;
     for (unsigned cycle = 1; cycle <= last; cycle++) {
@@ -289,6 +295,7 @@ static void check_window(struct bench *bench)
     const int64_t window = bench->settings->sync_period / 2;
     struct sync_producer producer;
     unsigned late[MOST_COUNTED_TPDOS] = {0};
+    pace_slow_down(bench); /* a cycle must outlast the window */
     if (skips_without_cycle(bench) || bench_skips_after(bench, "timing.latency") ||
         !sync_producer_prepare(&producer, bench, PDO_TYPE_EVERY_SYNC)) {
         return;
