@@ -1,19 +1,11 @@
 #include "cli/compare_recordings.h"
 
-#include "analyzer/line/source_notice.h"
 #include "analyzer/trace/trace.h"
 #include "cli/command.h"
-#include "cli/guessing.h"
+#include "cli/line_watch.h"
 
 #include <inttypes.h>
 #include <sys/stat.h>
-
-struct recorded_line {
-    struct decoder *decoder;
-    struct line *line;
-    struct stops *stops;
-    struct production *production;
-};
 
 bool is_recording(const char *path)
 {
@@ -27,56 +19,48 @@ bool is_recording(const char *path)
     return is_trace;
 }
 
-static bool read_frames(const struct recorded_line *recording, struct source *source)
+/* False once it has said why there is nothing to compare. */
+static bool read_frames(struct line_watch *watch, const char *path)
 {
-    for (struct frame frame = {0};;) {
-        const enum source_result result = source_read(source, &frame, NEVER);
-        if (result == SOURCE_FRAME) {
-            const struct message *message = line_feed(recording->line, &frame);
-            stops_take(recording->stops, message);
-            production_take(recording->production, message);
-        } else if (result == SOURCE_END) {
-            return true;
-        } else if (result == SOURCE_FAILED) {
-            complain("%s", source_message(source));
-            return false;
-        } else if (result == SOURCE_CHANNELS) {
-            complain("%s", source_message(source));
-        } else {
-            line_take_notice(recording->line, result);
+    enum source_result result = SOURCE_IDLE;
+    while (result != SOURCE_END && result != SOURCE_FAILED) {
+        result = line_watch_read(watch);
+        if (result == SOURCE_FAILED || result == SOURCE_CHANNELS) {
+            complain("%s", source_message(watch->source));
         }
     }
+    const struct source_facts facts = source_facts(watch->source);
+    if (facts.damaged > 0) {
+        complain("%s: %" PRIu64 " damaged record%s left out; 'cia420 decode' names them", path, facts.damaged,
+                 plural(facts.damaged));
+    }
+    if (result == SOURCE_END && facts.frames == 0) {
+        complain("%s", source_why_empty(watch->source));
+    } else if (result == SOURCE_END && !watch->stops->has_produced) {
+        complain("%s shows no machine that produces; if a machine was not recognised, name it with --device N=PROFILE",
+                 path);
+    }
+    return result == SOURCE_END && watch->stops->has_produced;
 }
 
-/* False once it has said why there is nothing to compare. */
-static bool read_recording(const struct recorded_line *recording, const char *path, const char *channel)
+static bool read_recording(struct line_watch *watch, const struct source_settings *settings, struct watch_plan plan)
 {
     struct error error;
-    struct source *source = source_of_trace(path, &(struct source_request){channel, .one_channel = true}, &error);
+    struct source_request request = {settings->channel, .one_channel = true};
+    struct source *source =
+        source_window(settings, &request.window, &error) ? source_of_trace(plan.path, &request, &error) : NULL;
     if (source == NULL) {
         complain("%s", error.message);
         return false;
     }
-    const bool is_whole = read_frames(recording, source);
-    const uint64_t damaged = source_facts(source).damaged;
+    line_watch_open(watch, source, &plan);
+    const bool is_read = read_frames(watch, plan.path);
     source_close(source);
-    line_finish(recording->line);
-    stops_finish(recording->stops);
-    if (damaged > 0) {
-        complain("%s: %" PRIu64 " damaged record%s left out; 'cia420 decode' names them", path, damaged,
-                 plural(damaged));
-    }
-    if (is_whole && !recording->stops->has_produced) {
-        complain("%s shows no machine that produces; if a machine was not recognised, name it with --device N=PROFILE",
-                 path);
-    }
-    return is_whole && recording->stops->has_produced;
+    return is_read;
 }
 
 int compare_recordings(const char *old_path, const char *new_path, const struct recording_comparison *settings)
 {
-    const char *const paths[] = {old_path, new_path};
-    struct recorded_line recordings[COUNT_OF(paths)];
     struct error error;
     struct catalog *catalog = catalog_create();
     struct devices *devices = devices_load(&settings->devices, NULL, catalog, &error);
@@ -84,32 +68,25 @@ int compare_recordings(const char *old_path, const char *new_path, const struct 
         catalog_free(catalog);
         return complain("%s", error.message);
     }
-    bool are_read = true;
-    for (size_t i = 0; i < COUNT_OF(paths); i++) {
-        struct recorded_line *recording = &recordings[i];
-        recording->decoder = decoder_create(catalog);
-        devices_name_nodes(devices, recording->decoder);
-        guess_unnamed_nodes(recording->decoder, devices, catalog, paths[i], settings->channel);
-        recording->line = line_create(recording->decoder, NULL);
-        recording->stops = stops_create(recording->line);
-        recording->production = production_create(recording->stops);
-        are_read = are_read && read_recording(recording, paths[i], settings->channel);
+    const char *channel = settings->source.channel;
+    struct source_settings new_part = settings->source;
+    if (settings->new_from != NULL || settings->new_to != NULL) {
+        new_part.from = settings->new_from;
+        new_part.to = settings->new_to;
     }
+    struct line_watch old = {0};
+    struct line_watch new = {0};
     int status = EXIT_NO_VERDICT;
-    if (are_read) {
+    if (read_recording(&old, &settings->source, (struct watch_plan){devices, catalog, old_path, channel}) &&
+        read_recording(&new, &new_part, (struct watch_plan){devices, catalog, new_path, channel})) {
         struct text out = {0};
-        const bool differs =
-            compare_production(recordings[0].production, recordings[1].production, settings->tolerance, &out);
-        status = differs ? EXIT_FAILED : EXIT_PASSED;
+        status =
+            compare_production(old.production, new.production, settings->tolerance, &out) ? EXIT_FAILED : EXIT_PASSED;
         fputs(text_string(&out), stdout);
         text_free(&out);
     }
-    for (size_t i = 0; i < COUNT_OF(paths); i++) {
-        production_free(recordings[i].production);
-        stops_free(recordings[i].stops);
-        line_free(recordings[i].line);
-        decoder_free(recordings[i].decoder);
-    }
+    line_watch_close(&old);
+    line_watch_close(&new);
     devices_free(devices);
     catalog_free(catalog);
     return status;

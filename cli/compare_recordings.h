@@ -2,11 +2,14 @@
 #pragma once
 
 #include "cli/devices.h"
+#include "cli/source_options.h"
 #include "reports/production_comparison.h"
 
 struct recording_comparison {
     struct device_settings devices;
-    const char *channel;
+    struct source_settings source; /* its channel and window */
+    const char *new_from;          /* if either is given, they are the window of the new recording */
+    const char *new_to;
     struct production_tolerance tolerance;
 };
 

@@ -30,6 +30,33 @@ struct plot {
     struct plot_mark *marks;
 };
 
+enum {
+    CLOSE_UP_MOST_LANES = 32,
+    CLOSE_UP_LANE_POINTS = 256,
+    CLOSE_UP_MOST_POINTS = 4096, /* of all lanes */
+};
+
+struct close_up_lane {
+    enum series_kind kind;
+    bool is_command;
+    char name[96];
+    char unit[16];
+    size_t first_point;
+    size_t point_count;
+};
+
+/* The seconds around a stop or a finding of a recording. It is one block of memory, and far smaller than a plot. */
+struct close_up {
+    int64_t time; /* of the stop or finding; these three are on the line's clock */
+    int64_t start;
+    int64_t end;
+    size_t lane_count;
+    size_t omitted_lanes;
+    struct close_up_lane lanes[CLOSE_UP_MOST_LANES];
+    size_t point_count;
+    struct series_point points[];
+};
+
 /* All three copy their strings to `arena`, which is the run's. */
 struct plot *plot_create(struct arena *arena, const char *title);
 /* A lane without a unit is a bit; "" is the unit of a plain number. */

@@ -24,6 +24,14 @@ struct folded_place {
     struct folded_place *next;
 };
 
+/* What had become of a finding by the end of a recording. */
+enum finding_end {
+    END_UNTOLD,  /* the run is not one of `analyze` */
+    END_UNKNOWN, /* it was not detected again, but nothing shows that its cause has gone */
+    END_RECOVERED,
+    END_STILL_WRONG,
+};
+
 /* Strings belong to the run's arena. They may hold any bytes from a file or device: reports make them safe. */
 struct result {
     const struct check *check;
@@ -46,9 +54,12 @@ struct result {
     int64_t duration;
     const struct evidence_frame *frames;
     size_t frame_count;
-    const struct series *series; /* the samples behind a timing verdict, or NULL */
-    const struct plot *plot;     /* commands and reactions, or NULL; results may share one */
-    const char *waiver;          /* the reason, if the user accepts this deviation */
+    const struct series *series;     /* the samples behind a timing verdict, or NULL */
+    const struct plot *plot;         /* commands and reactions, or NULL; results may share one */
+    const struct close_up *close_up; /* or NULL */
+    enum finding_end end;
+    int64_t quiet_time; /* from when it last happened to the end of the recording; negative without timestamps */
+    const char *waiver; /* the reason, if the user accepts this deviation */
 };
 
 /* A line of the report's head: "Vendor-ID", "00000ABCh". */
@@ -102,6 +113,7 @@ struct run_stop {
     const char *advice;
     const struct run_stop_cause *causes;
     size_t cause_count;
+    const struct close_up *close_up; /* or NULL */
 };
 
 /* A cut of a saw that was seen whole. A length that is not known is NAN. */

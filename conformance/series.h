@@ -21,6 +21,7 @@ struct series_point {
     int64_t time; /* of its first sample */
     double low;
     double high;
+    double mean; /* if the series has means */
 };
 
 struct series {
@@ -28,6 +29,7 @@ struct series {
     const char *name; /* "TPDO 1 latency" */
     const char *unit; /* or NULL */
     uint8_t node;     /* or 0 */
+    bool has_means;
     bool has_low_limit;
     bool has_high_limit;
     double low_limit;

@@ -1,5 +1,6 @@
 /* Findings in a compiler's notation, so that editors can jump to them, and the verdict last. */
 #include "reports/coverage.h"
+#include "reports/explanation.h"
 #include "reports/formats.h"
 #include "reports/production.h"
 #include "reports/stops.h"
@@ -155,8 +156,22 @@ static bool is_worth_repeating(const struct run *run, const struct result *resul
     return run->kind != RUN_FILE && run->command != NULL && result_is_finding(result) && result->waiver == NULL;
 }
 
-static void print_repeat_command(const struct console *console, const struct run *run, const struct result *result)
+static void print_hint(const struct console *console, const struct result *result)
 {
+    struct arena arena = {0};
+    const char *cause = check_explain(&arena, result->check).cause;
+    if (cause != NULL) {
+        say(console->out, "    hint:     %s", cause);
+        end_line(console);
+    }
+    arena_free(&arena);
+}
+
+static void print_next_steps(const struct console *console, const struct run *run, const struct result *result)
+{
+    if (result->end != END_UNTOLD) {
+        print_hint(console, result);
+    }
     set_colour(console, FAINT);
     text_append(console->out, "    repeat:   ");
     say_repeat_command(console->out, run, result);
@@ -164,7 +179,7 @@ static void print_repeat_command(const struct console *console, const struct run
     end_line(console);
 }
 
-/* Neighbouring findings of one check share their repeat command. */
+/* Neighbouring findings of one check share their hint and their repeat command. */
 static void print_results(const struct console *console, const struct run *run)
 {
     const struct result *to_repeat = NULL;
@@ -175,7 +190,7 @@ static void print_results(const struct console *console, const struct run *run)
             continue;
         }
         if (to_repeat != NULL && (to_repeat->check != result->check || !result_is_finding(result))) {
-            print_repeat_command(console, run, to_repeat);
+            print_next_steps(console, run, to_repeat);
             to_repeat = NULL;
         }
         text_append(console->out, needs_gap ? "\n" : "");
@@ -184,7 +199,7 @@ static void print_results(const struct console *console, const struct run *run)
         to_repeat = is_worth_repeating(run, result) ? result : to_repeat;
     }
     if (to_repeat != NULL) {
-        print_repeat_command(console, run, to_repeat);
+        print_next_steps(console, run, to_repeat);
     }
 }
 
@@ -311,12 +326,12 @@ static void print_omissions(const struct console *console, const struct run *run
     omissions_free(&omissions);
 }
 
-/* A line that stands may conform, but it is not shown in green. */
-static void print_conclusion(const struct console *console, enum conclusion conclusion, bool line_stands)
+/* A line that ends in trouble may conform, but it is not shown in green. */
+static void print_conclusion(const struct console *console, enum conclusion conclusion, bool ends_in_trouble)
 {
     static const char *const colours[] = {
         [CONCLUSION_PASS] = GREEN, [CONCLUSION_NO_VERDICT] = MAGENTA, [CONCLUSION_FAIL] = RED};
-    paint(console, conclusion == CONCLUSION_PASS && line_stands ? YELLOW : colours[conclusion], "%s",
+    paint(console, conclusion == CONCLUSION_PASS && ends_in_trouble ? YELLOW : colours[conclusion], "%s",
           conclusion_title(conclusion));
 }
 
@@ -361,10 +376,13 @@ static void print_chapter(const struct console *console, const struct report *re
     if (say_untested_behaviour(console->out, run)) {
         end_line(console);
     }
+    if (say_lasting_findings(console->out, run)) {
+        end_line(console);
+    }
     if (say_stops(console->out, run)) {
         end_line(console);
     }
-    print_conclusion(console, chapter_conclusion(report, chapter), run_line_stands(run));
+    print_conclusion(console, chapter_conclusion(report, chapter), run_ends_in_trouble(run));
     say(console->out, "  %s: %s", run->subject, tally_label(tally).text);
     if (report->strict && tally.verdicts[VERDICT_WARN] > 0) {
         say(console->out, "; --strict makes warnings fail");

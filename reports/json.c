@@ -30,7 +30,7 @@ static void put_frames(struct json_writer *writer, const struct run *run, const 
         }
         json_begin(writer, NULL, "{");
         if ((frame->flags & FRAME_UNTIMED) == 0) {
-            json_put_real(writer, "time", to_seconds(frame->time - run->time_origin));
+            json_put_time(writer, run, frame->time - run->time_origin);
         }
         json_put_integer(writer, "id", frame->id);
         json_put_string(writer, "data", data.text);
@@ -146,6 +146,7 @@ static void put_result(struct json_writer *writer, const struct run *run, const 
     if (result->elsewhere != NULL) {
         put_elsewhere(writer, result);
     }
+    json_put_finding_end(writer, result);
     json_put_string(writer, "waiver", result->waiver);
     if (result->duration > 0) {
         json_put_real(writer, "duration", to_seconds(result->duration));

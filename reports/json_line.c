@@ -1,11 +1,24 @@
 #include "reports/json_line.h"
 
+#include "reports/explanation.h"
 #include "reports/stops.h"
 
 void json_put_time(struct json_writer *writer, const struct run *run, int64_t time)
 {
     json_put_real(writer, "time", to_seconds(time));
     json_put_string(writer, "clock", run->date_origin != 0 ? run_date_label(run, time).text : NULL);
+}
+
+void json_put_finding_end(struct json_writer *writer, const struct result *result)
+{
+    static const char *const names[] = {
+        [END_UNKNOWN] = "unknown", [END_RECOVERED] = "recovered", [END_STILL_WRONG] = "still-wrong"};
+    if (result->end != END_UNTOLD) {
+        struct arena arena = {0};
+        json_put_string(writer, "outcome", names[result->end]);
+        json_put_string(writer, "advice", check_explain(&arena, result->check).cause);
+        arena_free(&arena);
+    }
 }
 
 static void put_stop(struct json_writer *writer, const struct run *run, const struct run_stop *stop)

@@ -8,3 +8,5 @@
 void json_put_time(struct json_writer *writer, const struct run *run, int64_t time);
 /* The stops, the production summary and the cuts. */
 void json_put_line(struct json_writer *writer, const struct run *run);
+/* `outcome` and `advice`, for a finding of `analyze`. */
+void json_put_finding_end(struct json_writer *writer, const struct result *result);

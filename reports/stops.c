@@ -14,6 +14,29 @@ bool run_line_stands(const struct run *run)
     return run->never_produced || has_lasting_stop(run);
 }
 
+static size_t count_lasting_findings(const struct run *run)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < run->results.count; i++) {
+        count += run->results.items[i]->end == END_STILL_WRONG && run->results.items[i]->waiver == NULL;
+    }
+    return count;
+}
+
+bool run_ends_in_trouble(const struct run *run)
+{
+    return run_line_stands(run) || count_lasting_findings(run) > 0;
+}
+
+bool say_lasting_findings(struct text *text, const struct run *run)
+{
+    const size_t count = count_lasting_findings(run);
+    if (count > 0) {
+        say(text, "%zu finding%s still wrong at the end.", count, count == 1 ? " is" : "s are");
+    }
+    return count > 0;
+}
+
 bool say_stops(struct text *text, const struct run *run)
 {
     if (run->never_produced) {

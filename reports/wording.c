@@ -1,5 +1,7 @@
 #include "reports/wording.h"
 
+#include "analyzer/trace/frame_time.h"
+
 #include <ctype.h>
 #include <inttypes.h>
 #include <string.h>
@@ -110,6 +112,18 @@ void say_elsewhere(struct text *text, const struct result *result)
     }
 }
 
+struct label finding_end_label(const struct result *result)
+{
+    if (result->end == END_STILL_WRONG) {
+        return label_format("still wrong at the end");
+    }
+    struct label label = label_format("%s", result->end == END_RECOVERED ? "recovered" : "not known");
+    if (result->quiet_time >= 0) {
+        label_append(&label, "; it was last detected %s before the end", duration_label(result->quiet_time).text);
+    }
+    return label;
+}
+
 static void say_field(struct text *text, const char *indent, const char *name, const char *value)
 {
     if (value != NULL) {
@@ -131,10 +145,13 @@ void say_evidence(struct text *text, const char *indent, const struct run *run, 
     say_elsewhere(&elsewhere, result);
     say_field(text, indent, "also at:", elsewhere.data);
     text_free(&elsewhere);
+    say_field(text, indent, "outcome:", result->end != END_UNTOLD ? finding_end_label(result).text : NULL);
     say_field(text, indent, "waived:", result->waiver);
     for (size_t i = 0; i < result->frame_count; i++) {
         const struct evidence_frame *evidence = &result->frames[i];
-        say(text, "%s%11s  %-20s  %s", indent, evidence_time_label(run, &evidence->frame).text,
+        const struct label clock = evidence_clock_label(run, &evidence->frame);
+        say(text, "%s%11s  %-20s  %s", indent,
+            clock.text[0] != '\0' ? clock.text : evidence_time_label(run, &evidence->frame).text,
             frame_text(&evidence->frame).text, evidence->text != NULL ? evidence->text : "");
         text_append(text, "\n");
     }
@@ -214,6 +231,15 @@ struct label evidence_time_label(const struct run *run, const struct frame *fram
         return label_format("-");
     }
     return label_format("%.6f", to_seconds(frame->time - run->time_origin));
+}
+
+struct label evidence_clock_label(const struct run *run, const struct frame *frame)
+{
+    if (run->date_origin == 0 || (frame->flags & FRAME_UNTIMED) != 0) {
+        return (struct label){""};
+    }
+    const struct label date = frame_date_text(run->date_origin, frame->time - run->time_origin, 6);
+    return label_format("%s", date.text + strcspn(date.text, " ") + (strchr(date.text, ' ') != NULL));
 }
 
 struct label node_cell_label(const struct run *run, uint8_t node)

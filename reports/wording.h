@@ -20,6 +20,8 @@ void say_statement(struct text *text, const struct run *run, const struct result
 void say_repeat_command(struct text *text, const struct run *run, const struct result *result);
 /* "6006:00, 6007:00": the other objects that the result stands for, or nothing. */
 void say_elsewhere(struct text *text, const struct result *result);
+/* "still wrong at the end", or how long ago it ended. Only for a result whose `end` is told. */
+struct label finding_end_label(const struct result *result);
 /* A line each, after `indent`, for the file's line, expected and observed, other objects, the waiver and the frames. */
 void say_evidence(struct text *text, const char *indent, const struct run *run, const struct result *result);
 
@@ -38,6 +40,8 @@ struct label tally_label(struct tally tally);
 struct label conclusions_label(const struct report *report);
 /* Seconds from the run's origin, or "-" for a frame without a time. */
 struct label evidence_time_label(const struct run *run, const struct frame *frame);
+/* "03:12:07.001250", or "" where there is no date. */
+struct label evidence_clock_label(const struct run *run, const struct frame *frame);
 /* For a column of nodes: "10", "10 Big saw", or "" for 0. */
 struct label node_cell_label(const struct run *run, uint8_t node);
 /* Its name, after the node where a run covers several. */

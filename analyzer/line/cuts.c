@@ -11,7 +11,7 @@ const char *cut_cause_name(enum cut_cause cause)
 
 void cut_list_add(struct cut_list *list, const struct cut *cut)
 {
-    list->total++;
+    list->recent[list->total++ % RECENT_CUTS] = *cut;
     if (list->count < MOST_KEPT_CUTS) {
         list->items = array_grow(list->items, list->count, &list->capacity, sizeof *list->items);
         list->items[list->count++] = *cut;

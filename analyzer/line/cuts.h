@@ -27,15 +27,17 @@ struct cut {
     bool is_regular; /* the saw was producing undisturbed, from one cut by length to the next */
 };
 
+enum {
+    MOST_KEPT_CUTS = 50000,
+    RECENT_CUTS = 128, /* more than there can be saws */
+};
+
 struct cut_list {
     struct cut *items; /* the first MOST_KEPT_CUTS */
     size_t count;
     size_t capacity;
     uint64_t total;
-};
-
-enum {
-    MOST_KEPT_CUTS = 50000,
+    struct cut recent[RECENT_CUTS]; /* a ring, by `total` */
 };
 
 /* An edge of new_length takes the set length over, and it is in force after the next cut (6.15). */

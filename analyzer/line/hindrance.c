@@ -105,6 +105,7 @@ enum hindrance hindrance_of(struct machine_memory *memory, const struct line_nod
         return hindrance;
     }
     if (memory->had_speed && set_speed != NULL && set_speed->raw == 0) {
+        *since = set_speed->changed;
         return HINDRANCE_SPEED_ZERO;
     }
     if (memory->has_moved && now - memory->last_move >= STANDSTILL_TIME) {

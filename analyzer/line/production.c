@@ -2,6 +2,7 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 #define MM_PER_METRE 1000.0
 /* Where no SYNC comes. */
@@ -139,6 +140,41 @@ static void sample_node(struct production *production, const struct line_node *n
     }
 }
 
+static void count_set_length(struct saw_pieces *pieces, double length)
+{
+    struct set_length_use *uses = pieces->set_lengths;
+    size_t at = 0;
+    while (at < pieces->set_length_count && uses[at].length < length) {
+        at++;
+    }
+    if (pieces->set_length_count == MOST_SET_LENGTHS) {
+        at -= at == MOST_SET_LENGTHS || (at > 0 && length - uses[at - 1].length < uses[at].length - length);
+    } else if (at == pieces->set_length_count || uses[at].length > length) {
+        memmove(&uses[at + 1], &uses[at], (pieces->set_length_count++ - at) * sizeof *uses);
+        uses[at] = (struct set_length_use){length};
+    }
+    uses[at].pieces++;
+}
+
+static void take_cuts(struct production *production)
+{
+    const struct cut_list *cuts = &production->stops->line->cuts;
+    for (; production->taken_cuts < cuts->total; production->taken_cuts++) {
+        const struct cut *cut = &cuts->recent[production->taken_cuts % RECENT_CUTS];
+        struct node_production *saw = production->nodes[cut->node];
+        if (saw != NULL && cut->is_regular && cut->reached_mm > 0 && cut->set_mm > 0) {
+            statistic_add(&saw->pieces.length, cut->reached_mm);
+            statistic_add(&saw->pieces.error, cut->reached_mm - cut->set_mm);
+            count_set_length(&saw->pieces, cut->set_mm);
+        }
+    }
+}
+
+void production_finish(struct production *production)
+{
+    take_cuts(production);
+}
+
 void production_sample(struct production *production)
 {
     const struct line *line = production->stops->line;
@@ -149,6 +185,7 @@ void production_sample(struct production *production)
             sample_node(production, node);
         }
     }
+    take_cuts(production);
     production->next_sample = line->clock.now + SAMPLE_PERIOD;
 }
 
@@ -171,31 +208,19 @@ struct statistic production_signal(const struct production *production, uint8_t 
     return (struct statistic){raw.count, raw.low * size, raw.high * size, raw.sum * size};
 }
 
-static int by_size(const void *left, const void *right)
+static void add_cuts(struct saw_figures *figures, const struct saw_pieces *pieces)
 {
-    const double a = *(const double *)left;
-    const double b = *(const double *)right;
-    return (a > b) - (a < b);
-}
-
-static void add_cuts(struct saw_figures *figures, const struct cut_list *cuts, uint8_t node)
-{
-    double *set_lengths = allocate(cuts->count + 1, sizeof *set_lengths);
-    size_t count = 0;
-    for (size_t i = 0; i < cuts->count; i++) {
-        const struct cut *cut = &cuts->items[i];
-        if (cut->node == node && cut->is_regular && cut->reached_mm > 0 && cut->set_mm > 0) {
-            statistic_add(&figures->piece, cut->reached_mm);
-            statistic_add(&figures->error, cut->reached_mm - cut->set_mm);
-            set_lengths[count++] = cut->set_mm;
-        }
+    figures->piece = pieces->length;
+    figures->error = pieces->error;
+    if (pieces->length.count == 0) {
+        return;
     }
-    if (count > 0) {
-        qsort(set_lengths, count, sizeof *set_lengths, by_size);
-        figures->set_length = set_lengths[count / 2];
-        figures->error_share = figures->error.sum / (figures->piece.sum - figures->error.sum);
+    const struct set_length_use *median = pieces->set_lengths;
+    for (uint64_t below = median->pieces; below <= pieces->length.count / 2; below += median->pieces) {
+        median++;
     }
-    free(set_lengths);
+    figures->set_length = median->length;
+    figures->error_share = figures->error.sum / (figures->piece.sum - figures->error.sum);
 }
 
 static double mean_of(const struct production *production, const struct line_node *node, enum role role)
@@ -228,6 +253,6 @@ struct saw_figures production_saw(const struct production *production, uint8_t n
         .pulses_per_sync = ratio(steady, steady->pulses, steady->by_sync),
         .drive = saw->drive,
     };
-    add_cuts(&figures, &line->cuts, node);
+    add_cuts(&figures, &saw->pieces);
     return figures;
 }

@@ -28,9 +28,25 @@ struct saw_sample {
     int64_t steady_since;
 };
 
+enum {
+    MOST_SET_LENGTHS = 64, /* of one saw; a further one counts as the nearest of them */
+};
+
+/* All regular cuts of a saw, however many there are. */
+struct saw_pieces {
+    struct statistic length; /* these two in mm */
+    struct statistic error;
+    size_t set_length_count;
+    struct set_length_use {
+        double length;
+        uint64_t pieces;
+    } set_lengths[MOST_SET_LENGTHS]; /* rising */
+};
+
 struct node_production {
     const struct profile *profile;
     struct statistic signals[LINE_MOST_VALUES]; /* raw; in the order of the node's values */
+    struct saw_pieces pieces;
     struct saw_sample last;
     struct saw_travel all;
     struct saw_travel steady; /* at a steady line speed, where no ramp blurs a comparison */
@@ -40,6 +56,7 @@ struct node_production {
 struct production {
     const struct stops *stops;
     int64_t next_sample;
+    uint64_t taken_cuts;
     struct node_production *nodes[NODE_ID_MAX + 1]; /* NULL for a node that has not produced */
 };
 
@@ -61,6 +78,8 @@ struct saw_figures {
 struct production *production_create(const struct stops *stops);
 void production_free(struct production *production);
 void production_sample(struct production *production);
+/* After stops_finish(). */
+void production_finish(struct production *production);
 
 /* After stops_take(). At a SYNC all values are of one cycle. */
 static inline void production_take(struct production *production, const struct message *message)

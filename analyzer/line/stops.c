@@ -52,13 +52,26 @@ static bool is_everyday(const struct timeline_entry *entry)
            (change->is_first || ((change->before ^ change->after) & ~word_bits_of_kind(change->word, BIT_EVENT)) == 0);
 }
 
+/* A finding that keeps coming would push out all else, so only its last time before the stop is shown. */
+static bool comes_again(const struct timeline *timeline, const struct timeline_entry *entry, int64_t until)
+{
+    const struct timeline_entry *end = timeline->entries + timeline->count;
+    for (const struct timeline_entry *next = entry + 1; entry->source != NULL && next < end && next->time <= until;
+         next++) {
+        if (next->source == entry->source) {
+            return true;
+        }
+    }
+    return false;
+}
+
 /* How much an entry may tell of the stop: 0 nothing, 1 something, 2 much. */
 static unsigned weight_of(const struct line *line, const struct timeline_entry *entry, const struct stop *stop)
 {
     const int64_t lead = stop->time - entry->time;
     const bool is_own = entry->node == stop->node;
     const bool is_real = entry->node == 0 || node_is_real(line->nodes[entry->node]) || entry->kind == TIMELINE_INPUT;
-    if (!is_real || lead > STOP_LOOK_BACK || is_everyday(entry) ||
+    if (!is_real || lead > STOP_LOOK_BACK || is_everyday(entry) || comes_again(&line->timeline, entry, stop->time) ||
         (is_own && lead == 0 && entry->change.word != NULL)) {
         return 0;
     }
@@ -148,7 +161,7 @@ static void halt(struct stops *stops, uint8_t id, enum hindrance reason, int64_t
         }
         stop = stops->items[stops->count++] = allocate(1, sizeof *stop);
         *stop = (struct stop){time, NEVER, id, reason, .was_there_first = !machine->is_known};
-        stops->total++;
+        stop->number = ++stops->total;
         stops->next_causes = earlier(stops->next_causes, time + CHAIN_TIME);
     }
     stop->has_node[id] = true;
@@ -186,14 +199,16 @@ static void review_machine(struct stops *stops, const struct line_node *node)
 static bool bus_was_silent(const struct stops *stops)
 {
     const struct line *line = stops->line;
-    const int64_t pause = line->clock.now - stops->last_review;
-    return line->sync.period > 0 && pause >= BUS_SILENCE && pause / BUS_SILENCE_CYCLES > line->sync.period &&
-           line->clock.losses == stops->losses;
+    const int64_t pause = line->clock.now - stops->last_heard;
+    return line->sync.period > 0 && pause >= BUS_SILENCE && pause / BUS_SILENCE_CYCLES > line->sync.period;
 }
 
 void stops_review(struct stops *stops)
 {
     const struct line *line = stops->line;
+    if (line->clock.losses != stops->losses || line->link_is_down) { /* then the recorder was silent, not the bus */
+        stops->last_heard = line->clock.now;
+    }
     const bool was_silent = stops->has_produced && bus_was_silent(stops);
     for (size_t i = 0; i < line->node_count; i++) {
         const struct line_node *node = line->known_nodes[i];
@@ -204,7 +219,7 @@ void stops_review(struct stops *stops)
         }
         if (was_silent && machine->is_producing) {
             hindrance_take_silence(&machine->memory, node);
-            halt(stops, node->id, HINDRANCE_SILENT, stops->last_review);
+            halt(stops, node->id, HINDRANCE_SILENT, stops->last_heard);
         }
         const struct line_value *status = node->values.words[WORD_STATUS];
         if (status != NULL && status->is_known) {
@@ -216,7 +231,6 @@ void stops_review(struct stops *stops)
     }
     stops->revision = line->timeline.revision;
     stops->losses = line->clock.losses;
-    stops->last_review = line->clock.now;
     stops->next_review = line->clock.now + REVIEW_PERIOD;
 }
 

@@ -25,6 +25,7 @@ struct stop {
     uint8_t node;
     enum hindrance reason;
     bool was_there_first; /* the machine's first status word showed it */
+    uint64_t number;      /* from 1, as they were noticed */
     bool has_node[NODE_ID_MAX + 1];
     unsigned standing; /* machines */
     bool has_causes;   /* they are gathered a little later, since a finding takes time */
@@ -51,9 +52,9 @@ struct stops {
     struct stop_machine machines[NODE_ID_MAX + 1];
 
     struct inputs inputs;
-    uint64_t revision; /* these three as they were at the last review */
+    uint64_t revision; /* these two as they were at the last review */
     uint64_t losses;
-    int64_t last_review;
+    int64_t last_heard; /* the time of the frame before this one, or of a loss of frames */
     int64_t next_review;
     int64_t next_causes;
 };
@@ -74,6 +75,9 @@ static inline void stops_take(struct stops *stops, const struct message *message
     }
     if (line->clock.now >= stops->next_review || line->timeline.revision != stops->revision) {
         stops_review(stops);
+    }
+    if (message->kind != MESSAGE_ERROR) {
+        stops->last_heard = line->clock.now;
     }
 }
 

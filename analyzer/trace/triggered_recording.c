@@ -173,8 +173,9 @@ const char *triggered_recording_trigger(struct triggered_recording *recording, i
 {
     recording->kept_until = now + recording->after;
     if (recording->kept == NULL) {
-        if (recording->recent != NULL) {
-            folder_file_sync(recording->recent);
+        const bool is_on_disk = recording->recent != NULL && folder_file_sync(recording->recent);
+        if (!is_on_disk && size_of(recording->older) + size_of(recording->recent) == 0) {
+            return NULL; /* even a full disk takes an empty file */
         }
         make_room(recording, size_of(recording->older) + size_of(recording->recent));
         recording->kept = begin_file(recording, now, kind);

@@ -1,10 +1,8 @@
-#include "analyzer/line/source_notice.h"
 #include "analyzer/trace/frame_time.h"
-#include "cli/devices.h"
 #include "cli/finding_news.h"
-#include "cli/guessing.h"
 #include "cli/limit_options.h"
 #include "cli/line_file.h"
+#include "cli/line_watch.h"
 #include "cli/machine_options.h"
 #include "cli/reporting.h"
 #include "cli/source_options.h"
@@ -20,7 +18,6 @@ enum {
 };
 
 #define SIMULATED_DURATION (30 * SECOND)
-#define TICK (250 * MILLISECOND)
 
 struct analyze_settings {
     struct rule_limits limits;
@@ -52,12 +49,7 @@ struct analyze_job {
     struct reporting *reporting;
     struct source *source;
     struct run *run;
-    struct decoder *decoder;
-    struct line *line;
-    struct rule_engine *engine;
-    struct plots *plots;
-    struct stops *stops;
-    struct production *production;
+    struct line_watch watch;
     const char *channel_notice;
     struct finding_news news;
 };
@@ -66,7 +58,7 @@ static void show_progress(const struct analyze_job *job)
 {
     const struct source_facts facts = source_facts(job->source);
     size_t findings = 0;
-    for (size_t cursor = 0; rule_engine_next_finding(job->engine, &cursor) != NULL;) {
+    for (size_t cursor = 0; rule_engine_next_finding(job->watch.engine, &cursor) != NULL;) {
         findings++;
     }
     reporting_progress(job->reporting, 0, 0,
@@ -83,7 +75,6 @@ static void take_notice(struct analyze_job *job, enum source_result result)
         complain("%s%s", source_message(job->source),
                  damaged == DAMAGE_SHOWN ? " (further damaged records are only counted)" : "");
     }
-    line_take_notice(job->line, result);
     if (result == SOURCE_CHANNELS) {
         job->channel_notice = arena_string(&job->run->arena, source_message(job->source));
     }
@@ -95,52 +86,32 @@ static void print_news(struct analyze_job *job)
     const struct source_facts facts = source_facts(job->source);
     const struct finding *finding = NULL;
     while (facts.live && source_bus(job->source) != NULL &&
-           (finding = finding_news_next(&job->news, job->engine)) != NULL) {
+           (finding = finding_news_next(&job->news, job->watch.engine)) != NULL) {
         struct text text = {0};
         finding_news_say(&text, finding);
         reporting_progress(job->reporting, 0, 0, "");
-        fprintf(stderr, "%s  %s\n", frame_time_text(facts.start_time, job->line->clock.start, finding->last_time).text,
+        fprintf(stderr, "%s  %s\n",
+                frame_time_text(facts.start_time, job->watch.line->clock.start, finding->last_time).text,
                 text_string(&text));
         text_free(&text);
-    }
-}
-
-/* Only a bus tells the time while it is silent; a pipe that is silent may just be slow. */
-static void take_silence(const struct analyze_job *job, int64_t deadline)
-{
-    if (source_bus(job->source) != NULL) {
-        line_advance(job->line, earlier(deadline, source_now(job->source)));
     }
 }
 
 /* False if reading failed before the end. */
 static bool read_all(struct analyze_job *job)
 {
-    const struct line *line = job->line;
-    const bool is_live = source_facts(job->source).live || source_bus(job->source) != NULL;
-    int64_t deadline = is_live ? source_now(job->source) + TICK : NEVER;
-    int64_t next_sample = INT64_MIN;
-    for (struct frame frame = {0};;) {
-        const enum source_result result = source_read(job->source, &frame, deadline);
+    for (;;) {
+        const enum source_result result = line_watch_read(&job->watch);
         if (result == SOURCE_FRAME) {
-            if (line->load.frames % PROGRESS_FRAMES == 0) {
-                line_set_bit_rate(job->line, source_facts(job->source).bit_rate); /* a trace may name it in its head */
+            if (job->watch.line->load.frames % PROGRESS_FRAMES == 1) {
                 show_progress(job);
             }
-            const struct message *message = line_feed(job->line, &frame);
-            stops_take(job->stops, message);
-            production_take(job->production, message);
-            next_sample = line->clock.now >= next_sample ? plots_sample(job->plots) : next_sample;
-        } else if (result == SOURCE_EARLY_FRAME) {
-            decoder_feed(job->decoder, &frame);
         } else if (result == SOURCE_IDLE) {
-            take_silence(job, deadline);
             print_news(job);
             show_progress(job);
-            deadline = is_live ? source_now(job->source) + TICK : NEVER;
         } else if (result == SOURCE_END || result == SOURCE_FAILED) {
             return result == SOURCE_END;
-        } else {
+        } else if (result != SOURCE_EARLY_FRAME) {
             take_notice(job, result);
         }
     }
@@ -166,19 +137,16 @@ static void judge(struct analyze_job *job)
 {
     const char *subject = job->run->subject;
     const bool is_whole = read_all(job);
-    line_finish(job->line);
-    stops_finish(job->stops);
-    plots_sample(job->plots);
-    const uint64_t frames = job->line->load.frames;
+    const uint64_t frames = job->watch.line->load.frames;
     bool is_canopen = false;
     if (frames > 0) {
         describe_source(job);
-        if (job->line->clock.timed) {
-            job->run->date_origin = frame_unix_time(source_facts(job->source).start_time, job->line->clock.start);
+        if (job->watch.line->clock.timed) {
+            job->run->date_origin = frame_unix_time(source_facts(job->source).start_time, job->watch.line->clock.start);
         }
-        is_canopen = traffic_suite_run(job->run, job->engine, job->plots);
-        stop_report_add(job->run, job->stops);
-        production_report_add(job->run, job->production);
+        is_canopen = traffic_suite_run(job->run, job->watch.engine, job->watch.plots);
+        stop_report_add(job->run, job->watch.stops, job->watch.plots);
+        production_report_add(job->run, job->watch.production);
     }
     if (!is_whole) {
         reporting_no_verdict(job->reporting, subject, source_message(job->source));
@@ -196,8 +164,8 @@ static bool write_line_file(const struct analyze_job *job, const struct analyze_
                             const struct devices *devices, struct error *error)
 {
     const char *machines[NODE_ID_MAX + 1] = {NULL};
-    for (size_t i = 0; i < job->line->node_count; i++) {
-        const struct line_node *node = job->line->known_nodes[i];
+    for (size_t i = 0; i < job->watch.line->node_count; i++) {
+        const struct line_node *node = job->watch.line->known_nodes[i];
         machines[node->id] = node_is_machine(node) && catalog_knows(node->profile->name) ? node->profile->name : NULL;
     }
     return line_file_write(settings->line_file, settings->source.bus.name, source_facts(job->source).bit_rate, machines,
@@ -217,16 +185,13 @@ static void analyze(struct reporting *reporting, const struct analyze_settings *
         reporting_no_verdict(reporting, operand != NULL ? operand : settings->source.bus.name, error.message);
         return;
     }
-    struct decoder *decoder = decoder_create(catalog);
-    devices_name_nodes(devices, decoder);
-    guess_unnamed_nodes(decoder, devices, catalog, operand, settings->source.channel);
     job.run = reporting_start_run(reporting, RUN_TRAFFIC, source_facts(job.source).name, operand);
-    job.decoder = decoder;
-    job.line = line_create(decoder, &settings->limits.line);
-    job.engine = rule_engine_create(job.line, &settings->limits);
-    job.plots = plots_create(job.line);
-    job.stops = stops_create(job.line);
-    job.production = production_create(job.stops);
+    line_watch_open(&job.watch, job.source,
+                    &(struct watch_plan){devices, catalog, operand, settings->source.channel, &settings->limits,
+                                         .has_plots = true});
+    if (settings->reports.html != NULL) {
+        plots_keep_details(job.watch.plots, job.watch.engine, job.watch.stops);
+    }
     judge(&job);
     if (settings->line_file != NULL && !write_line_file(&job, settings, devices, &error)) {
         reporting_no_verdict(reporting, job.run->subject, error.message);
@@ -235,12 +200,7 @@ static void analyze(struct reporting *reporting, const struct analyze_settings *
     if (!connection_close(connection, &error)) {
         reporting_no_verdict(reporting, job.run->subject, error.message);
     }
-    production_free(job.production);
-    stops_free(job.stops);
-    plots_free(job.plots);
-    rule_engine_free(job.engine);
-    line_free(job.line);
-    decoder_free(decoder);
+    line_watch_close(&job.watch);
 }
 
 static int run_analyze(const void *data, const struct invocation *invocation)

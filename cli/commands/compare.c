@@ -17,12 +17,15 @@ static const struct option_spec options[] = {
      offsetof(struct compare_settings, time.least), 0, HOUR},
     {"length-tolerance", "PERCENT", "how far a cause may change the length of a piece (default 1)", OPTION_INTEGER,
      offsetof(struct compare_settings, recordings.tolerance.length), 0, 100},
-    {"channel", "NAME", "read only this channel of the recordings (can0, 1)", OPTION_STRING,
-     offsetof(struct compare_settings, recordings.channel)},
+    {"new-from", "TIME", "read NEW from this time; --from and --to then apply only to OLD", OPTION_STRING,
+     offsetof(struct compare_settings, recordings.new_from)},
+    {"new-to", "TIME", "read NEW up to this time; --from and --to then apply only to OLD", OPTION_STRING,
+     offsetof(struct compare_settings, recordings.new_to)},
     {0},
 };
 
 static const struct option_group groups[] = {
+    {recording_options, offsetof(struct compare_settings, recordings.source)},
     {options, 0},
     {device_options, offsetof(struct compare_settings, recordings.devices)},
     {name_options, offsetof(struct compare_settings, recordings.devices)},
@@ -36,13 +39,19 @@ static int run_compare(const void *data, const struct invocation *invocation)
     if (paths->count != 2) {
         return complain_of_usage(invocation, "name two files, the old one first");
     }
-    if (stored_report_recognise(paths->items[0]) || stored_report_recognise(paths->items[1])) {
-        return compare_report_files(paths->items[0], paths->items[1], settings->time);
-    }
-    if (is_recording(paths->items[0]) || is_recording(paths->items[1])) {
-        struct recording_comparison recordings = settings->recordings;
+    const bool are_reports = stored_report_recognise(paths->items[0]) || stored_report_recognise(paths->items[1]);
+    struct recording_comparison recordings = settings->recordings;
+    if (!are_reports && (is_recording(paths->items[0]) || is_recording(paths->items[1]))) {
         recordings.tolerance.signal = settings->time.percent;
         return compare_recordings(paths->items[0], paths->items[1], &recordings);
+    }
+    if (recordings.source.from != NULL || recordings.source.to != NULL || recordings.new_from != NULL ||
+        recordings.new_to != NULL) {
+        return complain_of_usage(
+            invocation, "a time window can be used only with recordings, and %s is not a recording", paths->items[0]);
+    }
+    if (are_reports) {
+        return compare_report_files(paths->items[0], paths->items[1], settings->time);
     }
     return compare_descriptions(paths->items[0], paths->items[1]);
 }

@@ -1,9 +1,8 @@
-#include "analyzer/line/source_notice.h"
 #include "analyzer/trace/frame_time.h"
 #include "analyzer/trace/triggered_recording.h"
 #include "cli/command.h"
-#include "cli/devices.h"
 #include "cli/limit_options.h"
+#include "cli/line_watch.h"
 #include "cli/machine_options.h"
 #include "cli/record_triggers.h"
 #include "cli/source_options.h"
@@ -16,7 +15,6 @@
 #define LEAST_KEEP (8 * MEGABYTE)
 #define LONGEST_BEFORE (30 * MINUTE) /* those frames are copied while the bus goes on */
 #define LONGEST_AFTER (MINUTE * 60 * 24)
-#define TICK (250 * MILLISECOND)
 
 enum {
     MOST_PROFILES = 2 * (NODE_ID_MAX + 1),
@@ -104,30 +102,22 @@ static void fire(void *context, const char *kind, const char *text)
 }
 
 /* False if reading failed. */
-static bool follow(struct record_job *job, struct line *line, struct rule_engine *engine, struct stops *stops)
+static bool follow(struct record_job *job, struct line_watch *watch)
 {
-    for (int64_t deadline = job->now + TICK;;) {
-        struct frame frame = {0};
-        const struct message *message = NULL;
-        const enum source_result result = source_read(job->source, &frame, deadline);
+    for (;;) {
+        const enum source_result result = line_watch_read(watch);
         if (result == SOURCE_END || result == SOURCE_FAILED) {
             return result == SOURCE_END;
         }
         if (result == SOURCE_FRAME) {
-            job->now = frame.time;
-            triggered_recording_write(&job->recording, &frame);
-            message = line_feed(line, &frame);
-            stops_take(stops, message);
+            job->now = watch->frame.time;
+            triggered_recording_write(&job->recording, &watch->frame);
         } else if (result == SOURCE_IDLE) {
             job->now = source_now(job->source);
-            line_advance(line, earlier(deadline, job->now));
-            stops_review(stops);
-            deadline = job->now + TICK;
         } else {
             tell(source_message(job->source));
-            line_take_notice(line, result);
         }
-        record_triggers_review(&job->triggers, engine, stops, message);
+        record_triggers_review(&job->triggers, watch->engine, watch->stops, watch->message);
         if (signalled) {
             signalled = 0;
             fire(job, "signal", "the signal USR1 came");
@@ -146,22 +136,15 @@ static int record_bus(struct record_job *job, const struct record_settings *sett
     if (!triggered_recording_open(&job->recording, job->now, &error)) {
         return complain("%s", error.message);
     }
-    struct decoder *decoder = decoder_create(catalog);
-    devices_name_nodes(devices, decoder);
-    struct line *line = line_create(decoder, &settings->limits.line);
-    struct rule_engine *engine = rule_engine_create(line, &settings->limits);
-    struct stops *stops = stops_create(line);
-    line_set_bit_rate(line, source_facts(job->source).bit_rate);
+    struct line_watch watch;
+    line_watch_open(&watch, job->source, &(struct watch_plan){devices, catalog, .limits = &settings->limits});
     printf("Recording %s to %s. Ctrl-C ends it.\n", source_facts(job->source).name, settings->folder);
     fflush(stdout);
-    int status = follow(job, line, engine, stops) ? EXIT_PASSED : complain("%s", source_message(job->source));
+    int status = follow(job, &watch) ? EXIT_PASSED : complain("%s", source_message(job->source));
     if (!triggered_recording_close(&job->recording)) {
         status = complain("some frames could not be written to %s", settings->folder);
     }
-    stops_free(stops);
-    rule_engine_free(engine);
-    line_free(line);
-    decoder_free(decoder);
+    line_watch_close(&watch);
     return status;
 }
 

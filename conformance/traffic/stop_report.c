@@ -77,7 +77,7 @@ static int by_weight(const void *left, const void *right)
     return a->time != b->time ? (a->time > b->time) - (a->time < b->time) : a->node - b->node;
 }
 
-void stop_report_add(struct run *run, const struct stops *stops)
+void stop_report_add(struct run *run, const struct stops *stops, const struct plots *plots)
 {
     for (size_t i = 0; i < stops->count; i++) {
         const struct stop *stop = stops->items[i];
@@ -94,6 +94,7 @@ void stop_report_add(struct run *run, const struct stops *stops)
                                                        : words->event),
             .machines = name_machines(run, stops, stop),
             .advice = words->advice,
+            .close_up = plots_close_up(plots, run, stop),
         };
         add_causes(run, told, stop);
         if (stop->reason == HINDRANCE_FAULT) {

@@ -1,8 +1,7 @@
 /* The stops of a line, in words. */
 #pragma once
 
-#include "analyzer/line/stops.h"
-#include "conformance/run.h"
+#include "conformance/traffic/plots.h"
 
 /* After traffic_suite_run() and stops_finish(). */
-void stop_report_add(struct run *run, const struct stops *stops);
+void stop_report_add(struct run *run, const struct stops *stops, const struct plots *plots);

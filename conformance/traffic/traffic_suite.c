@@ -1,5 +1,6 @@
 #include "conformance/traffic/traffic_suite.h"
 
+#include "conformance/traffic/finding_end.h"
 #include "conformance/traffic/history.h"
 #include "conformance/traffic/overview.h"
 #include "conformance/traffic/start_requests.h"
@@ -48,7 +49,8 @@ static int by_time(const void *left, const void *right)
 }
 
 /* Findings come in the order in which they happened, so that a cause stands before its effects. */
-static void report_results(struct run *run, const struct rule_engine *engine, const struct plots *plots)
+static void report_results(struct run *run, const struct rule_engine *engine, const struct plots *plots,
+                           bool tells_ends)
 {
     sorted_findings findings = {0};
     size_t cursor = 0;
@@ -60,8 +62,12 @@ static void report_results(struct run *run, const struct rule_engine *engine, co
     }
     for (size_t i = 0; i < findings.count; i++) {
         const struct finding *finding = findings.items[i];
-        finding_report(run, finding->check, finding, &rule_engine_line(engine)->clock)->series =
-            plots_series_of(plots, finding->timing);
+        struct result *result = finding_report(run, finding->check, finding, &rule_engine_line(engine)->clock);
+        result->series = plots_series_of(plots, finding->timing);
+        result->close_up = plots_close_up(plots, run, finding);
+        if (tells_ends) {
+            finding_end_add(result, engine, finding);
+        }
     }
     for (size_t i = 0; rule_at(i) != NULL; i++) {
         report_pass_or_skip(run, engine, rule_at(i), &findings);
@@ -69,7 +75,7 @@ static void report_results(struct run *run, const struct rule_engine *engine, co
     free((void *)findings.items);
 }
 
-void traffic_suite_add_results(struct run *run, const struct rule_engine *engine, struct plots *plots)
+static void add_results(struct run *run, const struct rule_engine *engine, struct plots *plots, bool tells_ends)
 {
     const struct line *line = rule_engine_line(engine);
     run->time_origin = line->clock.start;
@@ -78,13 +84,18 @@ void traffic_suite_add_results(struct run *run, const struct rule_engine *engine
         run->node_names[id] = arena_string(&run->arena, decoder_node(line->decoder, (uint8_t)id)->user_name);
     }
     plots_add_series(plots, run);
-    report_results(run, engine, plots);
+    report_results(run, engine, plots, tells_ends);
+}
+
+void traffic_suite_add_results(struct run *run, const struct rule_engine *engine, struct plots *plots)
+{
+    add_results(run, engine, plots, false);
 }
 
 bool traffic_suite_run(struct run *run, const struct rule_engine *engine, struct plots *plots)
 {
     const struct line *line = rule_engine_line(engine);
-    traffic_suite_add_results(run, engine, plots);
+    add_results(run, engine, plots, true);
     overview_add_properties(run, line);
     start_requests_add(run, engine);
     history_add_timeline(run, engine);

@@ -18,15 +18,24 @@ struct chart chart_make(struct markup *markup, int64_t start, int64_t end)
     return (struct chart){markup, start, {0, to_seconds(end - start), CHART_LEFT, CHART_RIGHT}};
 }
 
+struct chart chart_of_run(struct markup *markup, const struct run *run, int64_t start, int64_t end)
+{
+    const int64_t origin = run->time_origin;
+    return (struct chart){markup,
+                          origin,
+                          {to_seconds(start - origin), to_seconds(end - origin), CHART_LEFT, CHART_RIGHT},
+                          run->date_origin};
+}
+
 void chart_begin(const struct chart *chart, double height, const char *title)
 {
     svg_begin(chart->markup, CHART_WIDTH, height + AXIS_HEIGHT, title);
-    svg_time_axis(chart->markup, chart->seconds, 0, height);
+    svg_time_axis(chart->markup, chart->seconds, chart->date, 0, height);
 }
 
-double lane_height(const struct series *series)
+double lane_height(enum series_kind kind)
 {
-    return series->kind == SERIES_BIT ? BIT_LANE : VALUE_LANE;
+    return kind == SERIES_BIT ? BIT_LANE : VALUE_LANE;
 }
 
 double chart_x(const struct chart *chart, int64_t time)
@@ -73,13 +82,9 @@ static void draw_bit(const struct chart *chart, const struct series *series, dou
 }
 
 /* The outline of the band between each point's extremes, which is a line where they are equal. */
-static void draw_value(const struct chart *chart, const struct series *series, double top, const char *colour)
+static void draw_band(const struct chart *chart, const struct series *series, struct axis_scale values,
+                      const char *colour)
 {
-    struct axis_scale values = {INFINITY, -INFINITY, top + VALUE_LANE - 2 * LANE_MARGIN, top + 2 * LANE_MARGIN};
-    for (size_t i = 0; i < series->point_count; i++) {
-        values.low = fmin(values.low, series->points[i].low);
-        values.high = fmax(values.high, series->points[i].high);
-    }
     struct text path = {0};
     text_format(&path, "M%.1f %.1f", chart_x(chart, series->points[0].time), scale_at(values, series->points[0].high));
     for (size_t i = 0; i < series->point_count; i++) {
@@ -92,6 +97,50 @@ static void draw_value(const struct chart *chart, const struct series *series, d
     svg_begin_path(chart->markup, text_string(&path), colour, colour);
     markup_end_empty(chart->markup);
     text_free(&path);
+}
+
+static void draw_mean(const struct chart *chart, const struct series *series, struct axis_scale values,
+                      const char *colour)
+{
+    struct text path = {0};
+    text_format(&path, "M%.1f %.1f", chart_x(chart, series->points[0].time), scale_at(values, series->points[0].mean));
+    for (size_t i = 0; i < series->point_count; i++) {
+        text_format(&path, "V%.1fH%.1f", scale_at(values, series->points[i].mean), x_after(chart, series, i));
+    }
+    svg_begin_path(chart->markup, text_string(&path), colour, "none");
+    markup_attribute(chart->markup, "class", "mean");
+    markup_end_empty(chart->markup);
+    text_free(&path);
+}
+
+/* A timing has a stroke for each point, so that a missing frame leaves a gap. */
+static void draw_strokes(const struct chart *chart, const struct series *series, struct axis_scale values,
+                         const char *colour)
+{
+    struct text path = {0};
+    for (const struct series_point *point = series->points; point < series->points + series->point_count; point++) {
+        text_format(&path, "M%.1f %.1fV%.1f", chart_x(chart, point->time), scale_at(values, point->low),
+                    scale_at(values, point->high));
+    }
+    svg_dots(chart->markup, &path, colour, 2);
+    text_free(&path);
+}
+
+static void draw_value(const struct chart *chart, const struct series *series, double top, const char *colour)
+{
+    struct axis_scale values = {INFINITY, -INFINITY, top + VALUE_LANE - 2 * LANE_MARGIN, top + 2 * LANE_MARGIN};
+    for (size_t i = 0; i < series->point_count; i++) {
+        values.low = fmin(values.low, series->points[i].low);
+        values.high = fmax(values.high, series->points[i].high);
+    }
+    if (series->kind == SERIES_TIMING) {
+        draw_strokes(chart, series, values, colour);
+    } else if (series->has_means) {
+        draw_band(chart, series, values, SVG_BAND);
+        draw_mean(chart, series, values, colour);
+    } else {
+        draw_band(chart, series, values, colour);
+    }
     const double extremes[] = {values.high, values.low};
     for (size_t i = 0; i < (values.high > values.low ? 2 : 1); i++) {
         svg_text(chart->markup, CHART_RIGHT + 6, scale_at(values, extremes[i]) + 4, "start", SVG_INK,
@@ -107,6 +156,6 @@ void chart_name_lane(const struct chart *chart, const char *name, double top, do
 
 void chart_draw_lane(const struct chart *chart, const struct series *series, double top, const char *colour)
 {
-    chart_name_lane(chart, series->name, top, lane_height(series));
+    chart_name_lane(chart, series->name, top, lane_height(series->kind));
     (series->kind == SERIES_BIT ? draw_bit : draw_value)(chart, series, top, colour);
 }

@@ -78,10 +78,10 @@ static void put_head(struct markup *markup, const struct report *report)
     markup_end(markup);
 }
 
-/* A line that stands may conform, but it is not shown in green. */
-static void begin_banner(struct markup *markup, enum conclusion conclusion, bool line_stands, const char *subject)
+/* A line that ends in trouble may conform, but it is not shown in green. */
+static void begin_banner(struct markup *markup, enum conclusion conclusion, bool ends_in_trouble, const char *subject)
 {
-    const char *tone = conclusion == CONCLUSION_PASS && line_stands ? "warn" : conclusion_name(conclusion);
+    const char *tone = conclusion == CONCLUSION_PASS && ends_in_trouble ? "warn" : conclusion_name(conclusion);
     markup_begin(markup, label_format("div.banner %s", tone).text);
     markup_element(markup, "strong.conclusion", "%s", conclusion_title(conclusion));
     markup_begin(markup, "div");
@@ -140,7 +140,8 @@ static void put_verdict(struct markup *markup, const struct report *report, size
 {
     const struct chapter *chapter = &report->chapters.items[position];
     const struct tally tally = run_tally(chapter->run);
-    begin_banner(markup, chapter_conclusion(report, chapter), run_line_stands(chapter->run), heading_of(chapter->run));
+    begin_banner(markup, chapter_conclusion(report, chapter), run_ends_in_trouble(chapter->run),
+                 heading_of(chapter->run));
     if (chapter->run->product != NULL) {
         markup_element(markup, "p.aside", "%s", chapter->run->subject);
     }
@@ -151,6 +152,10 @@ static void put_verdict(struct markup *markup, const struct report *report, size
     }
     struct text sentence = {0};
     if (say_stops(&sentence, chapter->run)) {
+        markup_element(markup, "p.obstacle", "%s", sentence.data);
+    }
+    text_clear(&sentence);
+    if (say_lasting_findings(&sentence, chapter->run)) {
         markup_element(markup, "p.obstacle", "%s", sentence.data);
     }
     text_clear(&sentence);
@@ -209,13 +214,18 @@ static void put_chapter(struct markup *markup, const struct report *report, size
     put_facts(markup, report, run);
     html_filter(markup, run, position);
     html_findings(markup, run, position, true);
-    html_clauses(markup, &report->chapters.items[position], position);
+    if (run->kind != RUN_TRAFFIC) {
+        html_clauses(markup, &report->chapters.items[position], position);
+    }
     html_findings(markup, run, position, false);
     html_omissions(markup, run);
     html_plots(markup, run);
     html_timeline(markup, run);
     html_production(markup, run);
     html_timing(markup, run);
+    if (run->kind == RUN_TRAFFIC) { /* beside a line, what happened matters more than what was covered */
+        html_clauses(markup, &report->chapters.items[position], position);
+    }
     html_other_results(markup, run);
     html_objects(markup, run, position);
     markup_end(markup);

@@ -36,7 +36,7 @@ void html_plot(struct markup *markup, const struct plot *plot)
     const struct chart chart = chart_make(markup, start, end);
     double height = 0;
     for (const struct plot_lane *lane = plot->lanes; lane != NULL; lane = lane->next) {
-        height += lane->series.point_count > 0 ? lane_height(&lane->series) : 0;
+        height += lane->series.point_count > 0 ? lane_height(lane->series.kind) : 0;
     }
     for (const struct plot_mark *mark = plot->marks; mark != NULL; mark = mark->next) {
         height += MARK_ROW;
@@ -51,7 +51,7 @@ void html_plot(struct markup *markup, const struct plot *plot)
     for (const struct plot_lane *lane = plot->lanes; lane != NULL; lane = lane->next) {
         if (lane->series.point_count > 0) {
             chart_draw_lane(&chart, &lane->series, top, lane->is_command ? SVG_COMMAND : SVG_DATA);
-            top += lane_height(&lane->series);
+            top += lane_height(lane->series.kind);
         }
     }
     for (const struct plot_mark *mark = plot->marks; mark != NULL; mark = mark->next) {

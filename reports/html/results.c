@@ -122,13 +122,16 @@ void html_filter(struct markup *markup, const struct run *run, size_t chapter)
 
 static void put_frames(struct markup *markup, const struct run *run, const struct result *result)
 {
-    static const char *const columns[] = {">Time in s", "Frame", "Meaning", NULL};
+    static const char *const columns[] = {"Time of day", ">Time in s", "Frame", "Meaning", NULL};
     markup_element(markup, "dt", "Frames");
     markup_begin(markup, "dd");
-    html_begin_table(markup, "table.frames", columns);
+    html_begin_table(markup, "table.frames", run->date_origin != 0 ? columns : columns + 1);
     for (size_t i = 0; i < result->frame_count; i++) {
         const struct evidence_frame *evidence = &result->frames[i];
         markup_begin(markup, "tr");
+        if (run->date_origin != 0) {
+            markup_element(markup, "td.code", "%s", evidence_clock_label(run, &evidence->frame).text);
+        }
         markup_element(markup, "td.number code", "%s", evidence_time_label(run, &evidence->frame).text);
         markup_element(markup, "td.code", "%s", frame_text(&evidence->frame).text);
         markup_element(markup, "td", "%s", evidence->text != NULL ? evidence->text : "");
@@ -138,11 +141,11 @@ static void put_frames(struct markup *markup, const struct run *run, const struc
     markup_end(markup);
 }
 
-static void put_explanation(struct markup *markup, const struct check *check)
+static void put_explanation(struct markup *markup, const struct result *result)
 {
     struct arena arena = {0};
-    const struct explanation explanation = check_explain(&arena, check);
-    html_fact(markup, "We send", "dd", explanation.stimulus);
+    const struct explanation explanation = check_explain(&arena, result->check);
+    html_fact(markup, "Sent", "dd", result->end == END_UNTOLD ? explanation.stimulus : NULL);
     html_fact(markup, "It passes", "dd", explanation.passes);
     html_fact(markup, "Usual cause", "dd", explanation.cause);
     arena_free(&arena);
@@ -156,6 +159,8 @@ static void put_evidence(struct markup *markup, const struct run *run, const str
     html_fact(markup, "Waived", "dd", result->waiver);
     html_fact(markup, "Expected", "dd", result->expected);
     html_fact(markup, "Observed", "dd.observed", result->observed);
+    html_fact(markup, "Outcome", result->end == END_STILL_WRONG ? "dd.observed" : "dd",
+              result->end != END_UNTOLD ? finding_end_label(result).text : NULL);
     html_fact(markup, "State", "dd", result->setup);
     say_elsewhere(&elsewhere, result);
     html_fact(markup, "Also at", "dd", elsewhere.data);
@@ -164,7 +169,7 @@ static void put_evidence(struct markup *markup, const struct run *run, const str
     html_fact(markup, "Basis", "dd", basis_sentence(result->basis));
     html_fact(markup, "Party", "dd", party_name(result->party));
     if (result->verdict == VERDICT_FAIL || result->verdict == VERDICT_WARN) {
-        put_explanation(markup, result->check);
+        put_explanation(markup, result);
     }
     if (result_file(run, result) != NULL) {
         markup_element(markup, "dt", "File");
@@ -188,6 +193,12 @@ static void put_evidence(struct markup *markup, const struct run *run, const str
         markup_element(markup, "dt", "Signals");
         markup_begin(markup, "dd");
         html_plot(markup, result->plot);
+        markup_end(markup);
+    }
+    if (result->close_up != NULL) {
+        markup_element(markup, "dt", "Close-up");
+        markup_begin(markup, "dd");
+        html_close_up(markup, run, result->close_up, result->place.node);
         markup_end(markup);
     }
     say_repeat_command(&command, run, result);

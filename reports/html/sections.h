@@ -15,6 +15,8 @@ void html_omissions(struct markup *markup, const struct run *run);
 /* The plots that no finding shows. */
 void html_plots(struct markup *markup, const struct run *run);
 void html_plot(struct markup *markup, const struct plot *plot);
+/* `node` is the one whose stop or finding it shows, or 0. */
+void html_close_up(struct markup *markup, const struct run *run, const struct close_up *close_up, uint8_t node);
 /* The passed and the skipped, a row each. */
 void html_other_results(struct markup *markup, const struct run *run);
 /* Links to the first failures, for the top of the page. */

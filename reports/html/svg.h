@@ -4,6 +4,7 @@
 #include "reports/markup.h"
 
 #define SVG_DATA "#1f5fa8"
+#define SVG_BAND "#a9c6e8"
 #define SVG_COMMAND "#6e7781"
 #define SVG_FAULT "#b3261e"
 #define SVG_ALARM "#b26a00"
@@ -34,5 +35,7 @@ void svg_text(struct markup *markup, double x, double y, const char *anchor, con
 /* Leaves the element open for more attributes: end it with markup_end_empty(). */
 void svg_begin_path(struct markup *markup, const char *path, const char *stroke, const char *fill);
 void svg_line(struct markup *markup, double x1, double y1, double x2, double y2, const char *colour);
-/* Grid lines from `top` to `bottom`, with their seconds below. */
-void svg_time_axis(struct markup *markup, struct axis_scale seconds, double top, double bottom);
+/* The strokes of `path` with round ends, so that one without length is a dot. Nothing for an empty path. */
+void svg_dots(struct markup *markup, const struct text *path, const char *colour, unsigned size);
+/* Grid lines from `top` to `bottom`, with their times below. With the Unix time of second 0, those are times of day. */
+void svg_time_axis(struct markup *markup, struct axis_scale seconds, int64_t date, double top, double bottom);

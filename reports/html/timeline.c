@@ -30,7 +30,7 @@ static void draw_node(const struct chart *chart, const struct run *run, unsigned
 {
     double height = 0;
     for (size_t i = 0; i < run->series.count; i++) {
-        height += is_lane_of(run->series.items[i], node) ? lane_height(run->series.items[i]) : 0;
+        height += is_lane_of(run->series.items[i], node) ? lane_height(run->series.items[i]->kind) : 0;
     }
     if (height <= 0) {
         return;
@@ -51,7 +51,7 @@ static void draw_node(const struct chart *chart, const struct run *run, unsigned
         const struct series *series = run->series.items[i];
         if (is_lane_of(series, node)) {
             chart_draw_lane(chart, series, top, SVG_DATA);
-            top += lane_height(series);
+            top += lane_height(series->kind);
         }
     }
     draw_events(chart, run, node, height);
@@ -84,11 +84,13 @@ static void put_events(struct markup *markup, const struct run *run)
 void html_timeline(struct markup *markup, const struct run *run)
 {
     bool has_lanes = false;
+    bool has_means = false;
     int64_t end = run->timeline.count > 0 ? run->timeline.items[run->timeline.count - 1].time : 0;
     for (size_t i = 0; i < run->series.count; i++) {
         const struct series *series = run->series.items[i];
         if (is_lane_of(series, series->node)) {
             has_lanes = true;
+            has_means = has_means || series->has_means;
             end = later(end, series->end - run->time_origin);
         }
     }
@@ -99,9 +101,11 @@ void html_timeline(struct markup *markup, const struct run *run)
         markup_element(markup, "p.aside", "%s", INFERRED_BIT_LEGEND);
     }
     if (has_lanes) {
-        const struct chart chart = chart_make(markup, run->time_origin, run->time_origin + end);
+        const struct chart chart = chart_of_run(markup, run, run->time_origin, run->time_origin + end);
         markup_element(markup, "p.aside",
-                       "A bar is a set bit. A red line marks a fault or failure, an amber line an alarm or warning.");
+                       "A bar shows that a bit is set. A band runs from the minimum to the maximum of a value%s. A red "
+                       "line marks a fault or failure, and an amber line marks an alarm or warning.",
+                       has_means ? ", and the dark line in it is the mean" : "");
         for (unsigned node = 0; node <= NODE_ID_MAX; node++) {
             draw_node(&chart, run, node);
         }

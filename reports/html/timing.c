@@ -53,25 +53,20 @@ static void draw_limit(struct markup *markup, struct axis_scale values, double l
              label_format("limit %.4g %s", limit, unit).text);
 }
 
-static void draw_dots(struct markup *markup, const struct text *path, const char *colour, unsigned size)
-{
-    if (path->length > 0) {
-        svg_begin_path(markup, text_string(path), colour, "none");
-        markup_attribute(markup, "stroke-width", "%u", size);
-        markup_attribute(markup, "stroke-linecap", "round");
-        markup_end_empty(markup);
-    }
-}
-
 /* A point is a stroke from its lowest to its highest sample; one past a limit also gets a red dot. */
 static void draw_samples(struct markup *markup, const struct run *run, const struct series *series,
                          struct axis_scale seconds, struct axis_scale values)
 {
+    const unsigned size = series->point_count > 100 ? 2 : 4;
     struct text samples = {0};
+    struct text means = {0};
     struct text outliers = {0};
     for (const struct series_point *point = series->points; point < series->points + series->point_count; point++) {
         const double x = scale_at(seconds, to_seconds(point->time - run->time_origin));
         text_format(&samples, "M%.1f %.1fV%.1f", x, scale_at(values, point->low), scale_at(values, point->high));
+        if (series->has_means) {
+            text_format(&means, "M%.1f %.1fh0", x, scale_at(values, point->mean));
+        }
         if (series->has_high_limit && point->high > series->high_limit) {
             text_format(&outliers, "M%.1f %.1fh0", x, scale_at(values, point->high));
         }
@@ -79,9 +74,11 @@ static void draw_samples(struct markup *markup, const struct run *run, const str
             text_format(&outliers, "M%.1f %.1fh0", x, scale_at(values, point->low));
         }
     }
-    draw_dots(markup, &samples, SVG_DATA, series->point_count > 100 ? 2 : 4);
-    draw_dots(markup, &outliers, SVG_FAULT, 5);
+    svg_dots(markup, &samples, series->has_means ? SVG_BAND : SVG_DATA, size);
+    svg_dots(markup, &means, SVG_DATA, size);
+    svg_dots(markup, &outliers, SVG_FAULT, 5);
     text_free(&samples);
+    text_free(&means);
     text_free(&outliers);
 }
 
@@ -98,7 +95,7 @@ void html_timing_plot(struct markup *markup, const struct run *run, const struct
     markup_element(markup, "figcaption", "%s", series_label(run, series).text);
     svg_begin(markup, PLOT_WIDTH, PLOT_HEIGHT, series_label(run, series).text);
     draw_value_axis(markup, values, unit);
-    svg_time_axis(markup, seconds, PLOT_TOP, PLOT_BOTTOM);
+    svg_time_axis(markup, seconds, run->date_origin, PLOT_TOP, PLOT_BOTTOM);
     if (series->has_high_limit) {
         draw_limit(markup, values, series->high_limit, 2, unit);
     }

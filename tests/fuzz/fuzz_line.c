@@ -129,7 +129,7 @@ static void finish(const struct bench *bench, const struct rule_engine *engine, 
     plots_sample(bench->plots);
     struct run *run = run_create(RUN_TRAFFIC, "fuzz");
     traffic_suite_run(run, engine, bench->plots);
-    stop_report_add(run, bench->stops);
+    stop_report_add(run, bench->stops, bench->plots);
     production_report_add(run, bench->production);
     for (size_t i = 1; i < run->timeline.count; i++) {
         require(run->timeline.items[i - 1].time >= 0 && run->timeline.items[i].time >= run->timeline.items[i - 1].time);

@@ -213,7 +213,7 @@ const struct run *judge(const struct recording *recording)
     run_free(run);
     run = run_create(RUN_TRAFFIC, "made-up line");
     traffic_suite_run(run, engine, plots);
-    stop_report_add(run, stops);
+    stop_report_add(run, stops, plots);
     stops_free(stops);
     plots_free(plots);
     rule_engine_free(engine);

@@ -1,4 +1,5 @@
 /* The production summary, and `cia420 compare` of two recordings. */
+#include "analyzer/line/production.h"
 #include "tests/conformance/traffic/recording.h"
 
 #include <stdio.h>
@@ -133,6 +134,48 @@ static void the_faults_of_the_simulator_are_told_apart(void)
     }
 }
 
+static void two_parts_of_one_recording_are_compared(void)
+{
+    write_plant("good.log", good);
+    write_plant("bad.log", (struct plant){250, 9800, 10000, 1000, 0, 4000});
+    shell("(cat good.log; sed 's/^(1/(2/' bad.log) > week.log");
+    expect_only(shell("cia420 compare week.log week.log --to +50 --new-from +50").out, "1. saw 10: a slipping wheel");
+    EXPECT_INT(shell("cia420 compare good.log week.log --to +15").status, 0);
+    EXPECT_CONTAINS(shell("cia420 compare good.log week.log --from +50").err, "good.log");
+    EXPECT_CONTAINS(shell("cia420 compare $SOURCE_DIR/examples/saw.eds $SOURCE_DIR/examples/saw.eds --to +1").err,
+                    "a time window can be used only with recordings");
+}
+
+/* The list of cuts is bounded, but the figures take in every cut, and more set lengths than they tell apart. */
+static void the_figures_count_cuts_beyond_the_list(void)
+{
+    struct error error;
+    struct catalog *catalog = catalog_create();
+    struct decoder *decoder = decoder_create(catalog);
+    decoder_name_node(decoder, SAW, &(struct named_device){.profile = catalog_find(catalog, "saw", &error)});
+    struct line *line = line_create(decoder, NULL);
+    struct stops *stops = stops_create(line);
+    struct production *production = production_create(stops);
+    stops_take(stops, line_feed(line, &(struct frame){.id = 0x18A, .length = 6, .data = {0x01, 0x10}}));
+    for (unsigned i = 0; i < 3 * MOST_KEPT_CUTS; i++) {
+        const double set = i < MOST_KEPT_CUTS ? 1000 : i % 100 == 0 ? 3000 + i / 100.0 : 2000;
+        cut_list_add(&line->cuts, &(struct cut){.set_mm = set,
+                                                .reached_mm = set + (i < MOST_KEPT_CUTS ? 0 : 30),
+                                                .node = SAW,
+                                                .is_regular = true});
+        production_sample(production);
+    }
+    const struct saw_figures figures = production_saw(production, SAW);
+    EXPECT_INT(figures.piece.count, 3 * MOST_KEPT_CUTS);
+    EXPECT_INT(figures.set_length, 2000);
+    EXPECT_INT(statistic_mean(figures.error) + 0.5, 20);
+    production_free(production);
+    stops_free(stops);
+    line_free(line);
+    decoder_free(decoder);
+    catalog_free(catalog);
+}
+
 static void what_cannot_be_compared_is_said(void)
 {
     write_plant("good.log", good);
@@ -152,6 +195,8 @@ const struct test_case test_cases[] = {
     TEST(another_speed_is_no_slip_and_lengths_come_first),
     TEST(without_a_drive_the_sync_speed_shows_the_slip),
     TEST(the_faults_of_the_simulator_are_told_apart),
+    TEST(two_parts_of_one_recording_are_compared),
+    TEST(the_figures_count_cuts_beyond_the_list),
     TEST(what_cannot_be_compared_is_said),
     {0},
 };

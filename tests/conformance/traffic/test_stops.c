@@ -103,6 +103,42 @@ static void a_node_that_is_stopped_or_falls_silent_stops_production(void)
     EXPECT_STRING(stops_of(line), "2.0+3.0 10 not-operational lasts\n");
 }
 
+static struct recording *line_with_a_pause(int64_t pause)
+{
+    struct recording *line = clean_line();
+    for (struct frame *frame = frame_at(line, 0x080, MIDDLE); frame < line->frames + line->count; frame++) {
+        frame->time += pause;
+    }
+    return line;
+}
+
+static void a_silence_of_the_whole_bus_is_a_stop_unless_the_recorder_lost_frames(void)
+{
+    EXPECT_STRING(stops_of(line_with_a_pause(MINUTE)), "2.4+60.2 4 silent\n");
+    EXPECT_STRING(stops_of(line_with_a_pause(2 * SECOND)), "");
+    struct recording *line = line_with_a_pause(MINUTE);
+    for (int64_t time = 0; time < MINUTE - SECOND; time += SECOND) { /* a broken cable shows only error frames */
+        insert(line, cycle_time(MIDDLE) + time, 0x20, "0000000000000000")->flags = FRAME_ERROR;
+    }
+    EXPECT_STRING(stops_of(line), "2.4+60.0 4 silent\n");
+    line = line_with_a_pause(MINUTE);
+    insert(line, cycle_time(MIDDLE) + SECOND, LOSS_MARK, "");
+    EXPECT_STRING(stops_of(line), "");
+}
+
+static void a_finding_that_keeps_coming_is_told_once_under_a_stop(void)
+{
+    struct recording *line = clean_line();
+    for (unsigned cycle = 20; cycle < 200; cycle += 55) {
+        remove_id(line, CORRUGATOR_STATUS, cycle, cycle + 1);
+    }
+    set_field(line, SAW_STATUS, 220, CYCLES, 0, 2, SAW_FAULT);
+    const struct run *run = judge(line);
+    REQUIRE(run->stops.count == 1);
+    EXPECT_INT(run->stops.items[0].cause_count, 1);
+    EXPECT_CONTAINS(causes_of(&run->stops.items[0]), " ms before: node 6: TPDO 1 is missing");
+}
+
 static void a_changed_input_is_told_and_a_measured_value_is_not(void)
 {
     struct recording *line = clean_line();
@@ -201,6 +237,8 @@ const struct test_case test_cases[] = {
     TEST(a_stop_needs_no_fault_bit),
     TEST(machines_that_follow_are_part_of_the_stop),
     TEST(a_node_that_is_stopped_or_falls_silent_stops_production),
+    TEST(a_silence_of_the_whole_bus_is_a_stop_unless_the_recorder_lost_frames),
+    TEST(a_finding_that_keeps_coming_is_told_once_under_a_stop),
     TEST(a_changed_input_is_told_and_a_measured_value_is_not),
     TEST(countless_short_stops_do_not_push_out_a_long_one),
     TEST(a_counter_that_stands_is_a_stop),
