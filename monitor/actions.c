@@ -152,7 +152,7 @@ static void open_frames_of_event(struct ui *ui)
     const struct history *events = &ui->whole->events;
     const struct history *frames = &ui->model->traffic->frames;
     if (!ui->events_pager.browsing || ui->findings_in_full) {
-        receiver_notify(ui->receiver, LEVEL_WARNING, "Select an event with ↑ first");
+        receiver_notify(ui->receiver, LEVEL_WARNING, "Select an event with ↑, then press Enter");
         return;
     }
     const int64_t time = history_row(events, ui->events_pager.cursor)->frame.time;
@@ -167,7 +167,8 @@ static void open_frames_of_event(struct ui *ui)
         return;
     }
     if (!is_kept) {
-        receiver_notify(ui->receiver, LEVEL_WARNING, "Its frames are gone: only the last %d are kept", TRAFFIC_HISTORY);
+        receiver_notify(ui->receiver, LEVEL_WARNING, "Only the last %d frames are kept. Press r to record later ones",
+                        TRAFFIC_HISTORY);
         return;
     }
     open_traffic(ui, label_format("%s", ""));
@@ -209,7 +210,8 @@ void act_ask_to_identify(struct ui *ui, int which)
 {
     (void)which;
     if (ui->receiver->identifying != 0) {
-        receiver_notify(ui->receiver, LEVEL_WARNING, "Still reading node %u", ui->receiver->identifying);
+        receiver_notify(ui->receiver, LEVEL_WARNING, "Node %u is still being read. Wait until that is done",
+                        ui->receiver->identifying);
     } else {
         open_node_dialog(ui, DIALOG_IDENTIFY);
     }
@@ -231,8 +233,9 @@ void act_cycle_span(struct ui *ui, int which)
     (void)which;
     ui->span = (ui->span + 1) % SPAN_COUNT;
     if (ui->view == VIEW_LINE) { /* its trends have no heading */
-        static const char *const names[SPAN_COUNT] = {"the last seconds", "10 min", "1 h", "all that was read"};
-        receiver_notify(ui->receiver, LEVEL_PLAIN, "Trends show %s", names[ui->span]);
+        static const char *const names[SPAN_COUNT] = {"the last seconds", "the last 10 min", "the last hour",
+                                                      "the whole time"};
+        receiver_notify(ui->receiver, LEVEL_PLAIN, "The trends show %s", names[ui->span]);
     }
 }
 

@@ -42,12 +42,13 @@ static void announce_failure(struct receiver *receiver, uint8_t node, const stru
         line_lose(receiver->model->line, LOSS_LINK_DOWN);
         text_append(&text, bus->error.message);
     } else {
-        text_append(&text, scan->count == 0 ? "no SDO reply came" : "its SDO replies ceased");
+        text_append(&text, scan->count == 0 ? "no SDO reply came. Check that it is on and is not Stopped"
+                                            : "it stopped answering. Check its cable, then press i again");
     }
     announce(receiver, LEVEL_BAD, &text);
 }
 
-/* A profile that the user gave stands. Returns whether the node got a new one. */
+/* A profile that the user gave is kept. Returns whether the node got a new one. */
 static bool apply_recognition(struct receiver *receiver, uint8_t node, const struct dictionary_scan *scan)
 {
     struct dictionary *dictionary = dictionary_from_scan(scan);
@@ -57,13 +58,13 @@ static bool apply_recognition(struct receiver *receiver, uint8_t node, const str
     const bool is_given = facts->origin == ORIGIN_NAMED || facts->dictionary != NULL;
     struct text text = {0};
     if (recognition.profile == NULL) {
-        text_format(&text, "node %u was not identified (p gives it a profile): %s", node, recognition.reason);
+        text_format(&text, "node %u was not identified: %s. Press p to choose its profile", node, recognition.reason);
         announce(receiver, LEVEL_WARNING, &text);
         return false;
     }
-    text_format(&text, "node %u reads as %s", node, recognition.profile->name);
+    text_format(&text, "node %u is identified as %s", node, recognition.profile->name);
     if (is_given && facts->profile != recognition.profile) {
-        text_format(&text, ", but stays %s as you named it", facts->profile->name);
+        text_format(&text, ", but keeps the profile %s that you named", facts->profile->name);
     }
     text_format(&text, ": %s", recognition.reason);
     announce(receiver, LEVEL_PLAIN, &text);

@@ -65,33 +65,33 @@ static const char *find_word(const struct ui *ui)
 static const struct binding bindings[] = {
     {"Everywhere", {'1', '2', '3', '4'}, "1 2 3 4", "go to that view", act_show_view, IN_ALL},
     {NULL, {PRESS_BACK_TAB, PRESS_TAB}, "Tab", "next view", act_cycle_view, IN_ALL},
-    {NULL, {PRESS_ESCAPE}, "Esc", "back; clear the filter", act_go_back, IN_ALL},
+    {NULL, {PRESS_ESCAPE}, "Esc", "go back, or clear the filter", act_go_back, IN_ALL},
     {NULL, {'r'}, "r", "start or stop recording", act_toggle_recording, IN_ALL, NEEDS_ANY_SOURCE, 14, NULL, record_word},
     {NULL, {PRESS_CONTROL_L}, "Ctrl-L", "repaint the screen", act_repaint, IN_ALL},
     {NULL, {'?', 'h', PRESS_F1}, "?", "this help", act_show_help, IN_ALL, NEEDS_ANY_SOURCE, RANK_PINNED, "Help"},
     {NULL, {'q', PRESS_F10}, "q", "quit", act_quit, IN_ALL, NEEDS_ANY_SOURCE, RANK_PINNED, "Quit"},
 
-    {"Moving", {PRESS_UP, PRESS_DOWN, 'k', 'j'}, "↑ ↓", "a device or row (also k j)", act_move_by_row, IN_ALL,
+    {"Moving", {PRESS_UP, PRESS_DOWN, 'k', 'j'}, "↑ ↓", "select or scroll (also k j)", act_move_by_row, IN_ALL,
      NEEDS_ANY_SOURCE, 15, NULL, move_word},
-    {NULL, {PRESS_LEFT, PRESS_RIGHT}, "← →", "a device; along a long row", act_move_sideways, IN_ALL,
+    {NULL, {PRESS_LEFT, PRESS_RIGHT}, "← →", "change device, or shift rows", act_move_sideways, IN_ALL,
      NEEDS_ANY_SOURCE, 2, NULL, sideways_word},
-    {NULL, {PRESS_PAGE_UP, PRESS_PAGE_DOWN}, "PgUp/Dn", "a page", act_move_by_page, IN_ALL},
+    {NULL, {PRESS_PAGE_UP, PRESS_PAGE_DOWN}, "PgUp/Dn", "scroll by a page", act_move_by_page, IN_ALL},
     {NULL, {PRESS_HOME, PRESS_END, 'g', 'G'}, "Home End", "first, last (also g G)", act_move_to_end, IN_ALL},
-    {NULL, {PRESS_ENTER}, "Enter", "open the device, its frames", act_open_selection, IN_NODES | IN_EVENTS,
+    {NULL, {PRESS_ENTER}, "Enter", "open the device or frames", act_open_selection, IN_NODES | IN_EVENTS,
      NEEDS_ANY_SOURCE, 1, NULL, open_word},
 
     {"Line and device", {'p'}, "p", "give the node a profile", act_choose_profile, IN_NODES,
      NEEDS_ANY_SOURCE, 11, "Profile"},
     {NULL, {'i'}, "i", "identify it by SDO reads", act_ask_to_identify, IN_NODES, NEEDS_BUS, 12, "Identify"},
-    {NULL, {'s'}, "s", "the span of the trends", act_cycle_span, IN_NODES, NEEDS_ANY_SOURCE, 13, "Span"},
+    {NULL, {'s'}, "s", "change the span of trends", act_cycle_span, IN_NODES, NEEDS_ANY_SOURCE, 13, "Span"},
     {NULL, {'o'}, "o", "overlay two signals", act_ask_for_overlay, IN_NODES, NEEDS_ANY_SOURCE, 13, "Overlay"},
 
     {"Traffic and events", {'/'}, "/", "search, newest first", act_start_search, IN_LISTS, NEEDS_ANY_SOURCE, 8, "Search"},
     {NULL, {'N', 'n'}, "n N", "next, previous match", act_find_again, IN_LISTS, NEEDS_ANY_SOURCE, 4, NULL, find_word},
     {NULL, {'f'}, "f", "filter the rows", act_start_filter, IN_LISTS, NEEDS_ANY_SOURCE, 9, "Filter"},
-    {NULL, {'v'}, "v", "a row per ID; all findings", act_toggle_variant, IN_LISTS,
+    {NULL, {'v'}, "v", "list by ID, or all findings", act_toggle_variant, IN_LISTS,
      NEEDS_ANY_SOURCE, 7, NULL, variant_word},
-    {NULL, {'c'}, "c", "only frames that changed", act_toggle_changes, IN_TRAFFIC,
+    {NULL, {'c'}, "c", "show only changed frames", act_toggle_changes, IN_TRAFFIC,
      NEEDS_ANY_SOURCE, 13, NULL, changes_word},
     {NULL, {' '}, "Space", "pause the list of a live bus", act_toggle_hold, IN_TRAFFIC, NEEDS_BUS, 3, NULL, pause_word},
 
@@ -100,7 +100,7 @@ static const struct binding bindings[] = {
     {NULL, {'e'}, "e", "jump to the next event", act_seek_event, IN_ALL, NEEDS_REPLAY, 6, "Event"},
     {NULL, {'[', ']'}, "[ ]", "previous, next fault", act_seek_fault, IN_ALL, NEEDS_TRACE, 6, "Fault"},
     {NULL, {'t'}, "t", "go to a time", act_ask_for_time, IN_ALL, NEEDS_TRACE, 6, "Time"},
-    {NULL, {'<', '>'}, "< >", "10 s back, 10 s on", act_skip_time, IN_ALL, NEEDS_TRACE},
+    {NULL, {'<', '>'}, "< >", "10 s back, 10 s forward", act_skip_time, IN_ALL, NEEDS_TRACE},
     {NULL, {'-', '+', '_', '='}, "- +", "slower, faster", act_change_speed, IN_ALL, NEEDS_REPLAY, 10, "Speed"},
 };
 /* clang-format on */
@@ -143,9 +143,9 @@ static void explain_refusal(const struct binding *binding, struct ui *ui)
 {
     if (!suits_source(binding, ui)) {
         receiver_notify(ui->receiver, LEVEL_WARNING, "That key needs %s",
-                        ui_is_replay(ui) ? "a bus; this is a replay" : "a replay; this is a live bus");
+                        ui_is_replay(ui) ? "a bus, and this is a replay" : "a replay, and this is a live bus");
     } else {
-        receiver_notify(ui->receiver, LEVEL_WARNING, "That key does nothing in this view; ? lists the keys");
+        receiver_notify(ui->receiver, LEVEL_WARNING, "That key does nothing in this view. Press ? to list the keys");
     }
 }
 

@@ -139,12 +139,12 @@ static const char *why_not_back(const struct receiver *receiver)
         return "A pipe cannot be read again. To go back, save it to a file first";
     }
     if (!receiver->whole->line->clock.timed) {
-        return "This recording has no timestamps, so it plays forwards only";
+        return "This recording has no timestamps, so it can only be played forwards";
     }
     if (receiver->failed) {
         return "The recording could not be read, so the replay cannot go back";
     }
-    return receiver->recording.recorder != NULL ? "Stop the recording (r) before you go back" : NULL;
+    return receiver->recording.recorder != NULL ? "Press r to stop recording before you go back" : NULL;
 }
 
 static int64_t front_time(const struct player *player)
@@ -214,7 +214,7 @@ static void name_event(struct receiver *receiver)
     if (last != NULL && last->frame.time == model->line->clock.now) {
         receiver_name_event(receiver, last);
     } else {
-        receiver_notify(receiver, LEVEL_PLAIN, "This frame settled something earlier: see the timeline (4)");
+        receiver_notify(receiver, LEVEL_PLAIN, "This frame changed an earlier event. Press 4 to see the timeline");
     }
 }
 

@@ -107,7 +107,7 @@ void ui_set_filter(struct ui *ui, struct label text)
 void ui_find(struct ui *ui, bool reverse)
 {
     if (query_is_empty(&ui->search)) {
-        receiver_notify(ui->receiver, LEVEL_WARNING, "Nothing to search for yet: press /");
+        receiver_notify(ui->receiver, LEVEL_WARNING, "There is nothing to search for yet. Press / first");
         return;
     }
     const struct listing listing = ui->view == VIEW_EVENTS ? listing_of_history(&ui->whole->events) : ui_listing(ui);

@@ -22,10 +22,10 @@ struct drive_settings {
 
 static const struct option_spec options[] = {
     {"node", "N", "the node-ID", OPTION_INTEGER, SETTING(node), 1, NODE_ID_MAX},
-    {"profile", "P", "a profile name or table file; else it is recognised", OPTION_STRING, SETTING(profile)},
-    {"eds", "FILE", "the node's description, for its own names and types", OPTION_STRING, SETTING(eds)},
-    {"sync-period", "TIME", "the period of our SYNC (default: the table's, 20ms)", OPTION_DURATION,
-     SETTING(sync_period), MILLISECOND, SECOND},
+    {"profile", "P", "a profile name or table file (default: recognise the node)", OPTION_STRING, SETTING(profile)},
+    {"eds", "FILE", "the node's EDS, for its own names and types", OPTION_STRING, SETTING(eds)},
+    {"sync-period", "TIME", "the SYNC period (default: the profile's, 20ms)", OPTION_DURATION, SETTING(sync_period),
+     MILLISECOND, SECOND},
     {"ascii", NULL, "draw with ASCII characters only", OPTION_FLAG, SETTING(ascii)},
     {0},
 };
@@ -89,9 +89,9 @@ static int drive_node(struct drive_job *job, struct connection *connection)
     }
     int status = good ? EXIT_PASSED : complain("%s", error.message);
     if (left.length > 0) {
-        complain("these are not as found: %s", text_string(&left));
+        complain("these values were not restored: %s", text_string(&left));
     } else if (good && session->has_changed_node) {
-        printf("Node %u is Pre-operational, with its values as they were found.\n", job->node);
+        printf("Node %u is Pre-operational, and its values are restored.\n", job->node);
     }
     if (!guard_finish(session->guard, &error)) {
         status = complain("%s", error.message);
@@ -126,7 +126,8 @@ static int run_drive(const void *data, const struct invocation *invocation)
     const struct drive_settings *settings = data;
     const bool is_simulated = bus_simulation_name(&settings->reader.bus) != NULL;
     if (invocation->operands->count > 0) {
-        return complain_of_usage(invocation, "'%s' is no option", invocation->operands->items[0]);
+        return complain_of_usage(invocation, "'%s' is not an option. Name the node with --node",
+                                 invocation->operands->items[0]);
     }
     if (settings->reader.bus.name == NULL || (settings->node == 0 && !is_simulated)) {
         return complain_of_usage(invocation, "name the bus with --bus and the node with --node");
@@ -149,13 +150,14 @@ static int run_drive(const void *data, const struct invocation *invocation)
 const struct command drive_command = {
     .name = "drive",
     .job = JOB_SET_UP,
-    .summary = "be the master of one node, by hand, on the full screen",
+    .summary = "control one node by hand, as its master, on the full screen",
     .usage = "--bus BUS --node N [--allow-motion|--allow-run] [OPTION]...",
-    .description = "Starts the node, sends SYNC, heartbeat and RPDOs, and shows the device. Keys toggle\n"
-                   "and pulse control bits (--allow-run) and edit set values (--allow-motion).\n"
-                   "Space stops the machine. Quitting, a signal or losing the terminal stops it too,\n"
-                   "and leaves the node Pre-operational. A bus with another master is refused.\n"
-                   "Exit status: 0, or 2 if the node was not started, stopped or put back.",
+    .description = "Starts the node, sends SYNC, heartbeat and RPDOs, and shows the device. With\n"
+                   "--allow-motion you can edit set values. With --allow-run you can also set control\n"
+                   "bits. Space stops the machine. It is also stopped when you quit, a signal arrives\n"
+                   "or the terminal is lost. The node is then made Pre-operational. A bus with\n"
+                   "another master is refused.\n"
+                   "The exit status is 0, or 2 if the node could not be started, stopped or restored.",
     .example = "cia420 drive --bus sim:saw --node 10 --allow-run",
     .groups = groups,
     .settings_size = sizeof(struct drive_settings),

@@ -24,7 +24,7 @@ struct monitor_settings {
 };
 
 static const struct option_spec options[] = {
-    {"speed", "FACTOR", "of a replay: 0.1, 10, or max (default 1)", OPTION_STRING,
+    {"speed", "FACTOR", "the speed of a replay, such as 0.1, 10 or max (default 1)", OPTION_STRING,
      offsetof(struct monitor_settings, speed)},
     {"paused", NULL, "start a replay paused", OPTION_FLAG, offsetof(struct monitor_settings, paused)},
     {"ascii", NULL, "draw with ASCII characters only", OPTION_FLAG, offsetof(struct monitor_settings, ascii)},
@@ -82,19 +82,21 @@ static int run_monitor(const void *data, const struct invocation *invocation)
     struct monitor_options run_options = {&settings->limits, .speed = 1, .paused = settings->paused,
                                           .ascii = settings->ascii};
     if (settings->speed != NULL && !parse_speed(settings->speed, &run_options.speed)) {
-        return complain_of_usage(invocation, "--speed takes max or a factor from %g to %d, not '%s'", SLOWEST_SPEED,
+        return complain_of_usage(invocation, "--speed must be max or a factor from %g to %d, not '%s'", SLOWEST_SPEED,
                                  FASTEST_SPEED, settings->speed);
     }
     struct source_settings opening = settings->source;
     if (opening.bus.name == NULL && invocation->operands->count == 0) {
-        return complain_of_usage(invocation, "name a trace or a bus; '--bus sim:line' needs no hardware");
+        return complain_of_usage(invocation,
+                                 "name a recording or a bus. To try it without hardware, use '--bus sim:line'");
     }
     if (opening.bus.name != NULL && (settings->speed != NULL || settings->paused)) {
-        return complain_of_usage(invocation, "--speed and --paused go with a trace, not with a bus");
+        return complain_of_usage(invocation,
+                                 "--speed and --paused cannot be combined with --bus. They are for a recording");
     }
     if (invocation->operands->count == 1 && strcmp(invocation->operands->items[0], "-") == 0 && isatty(STDIN_FILENO)) {
         return complain_of_usage(invocation,
-                                 "'-' reads a trace from a pipe or a file, and standard input is a terminal");
+                                 "'-' reads a recording from a pipe, but standard input is a terminal. Name a file");
     }
     if (opening.bus.name != NULL) { /* the monitor records by itself, so that its key can stop that */
         run_options.record = opening.bus.record;
@@ -118,13 +120,15 @@ static int run_monitor(const void *data, const struct invocation *invocation)
 const struct command monitor_command = {
     .name = "monitor",
     .job = JOB_WATCH,
-    .summary = "watch a line, or replay a trace, on the full screen",
-    .usage = "TRACE | - | --bus BUS [OPTION]...",
-    .description = "Shows the whole line at a glance, each device in detail, the decoded traffic,\n"
-                   "and the timeline and findings of 'analyze' as they happen. A trace is replayed\n"
-                   "with pause, step and speed. Nothing is sent unless you ask to identify a node.\n"
-                   "Press ? for the keys. It needs a terminal of 80x24, and heeds NO_COLOR.\n"
-                   "Exit status: 0, or 2 if the source could not be read or a recording written.",
+    .summary = "watch a line, or replay a recording, on the full screen",
+    .usage = "FILE | - | --bus BUS [OPTION]...",
+    .description = "Shows the whole line, each device in detail, and the decoded traffic. It also\n"
+                   "shows the findings and the timeline of 'analyze' as they happen. In a recording\n"
+                   "you can pause, change the speed, and go to any time or fault. Nothing is sent\n"
+                   "unless you ask to identify a node. Press ? to list the keys.\n"
+                   "The terminal must be at least 80x24. Set NO_COLOR to switch colours off.\n"
+                   "The exit status is 0, or 2 if the source could not be read or a recording\n"
+                   "could not be written.",
     .example = "cia420 monitor --bus sim:line",
     .groups = groups,
     .settings_size = sizeof(struct monitor_settings),

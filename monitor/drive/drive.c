@@ -90,7 +90,7 @@ static void stop_on_request(struct driver *driver)
     struct error error;
     publish(driver, "Stopping");
     if (manual_stop_everything(driver->session, &error)) {
-        tell(driver, LEVEL_PLAIN, "The machine stands still.", "");
+        tell(driver, LEVEL_PLAIN, "The machine is at a standstill.", "");
     } else {
         tell(driver, LEVEL_BAD, error.message, "");
     }
@@ -176,7 +176,7 @@ static bool serve(struct driver *driver, struct error *error)
         }
         const struct wishes wishes = take_wishes(driver, before);
         if (manual_sees_other_master(session)) {
-            return error_set(error, "another master has joined %s; switch it off, or give --force",
+            return error_set(error, "another master has joined %s. Switch it off, or use --force",
                              session->host.bus.name);
         }
         if (wishes.stop) {
@@ -187,7 +187,7 @@ static bool serve(struct driver *driver, struct error *error)
             stop_because(driver, why.message);
         } else if (wishes.is_stalled && session->state == MANUAL_STARTED &&
                    guard_node(session->guard, session->node)->is_commanded) {
-            stop_because(driver, "the terminal took no output, so the stop key could not be read");
+            stop_because(driver, "the terminal accepted no output, so the stop key could not be read");
         } else if (wishes.has_request) {
             carry_out(driver, wishes.request);
         }
@@ -198,13 +198,13 @@ static bool serve(struct driver *driver, struct error *error)
 static bool be_master(struct driver *driver, struct text *left, struct error *error)
 {
     const bool good = start_node(driver, error) && serve(driver, error);
-    publish(driver, "Stopping, and putting the node back");
+    publish(driver, "Stopping the machine and restoring the node");
     const bool is_back = manual_stop(driver->session) && manual_put_back(driver->session, left);
     receiver_lock(driver->receiver);
     driver->controls.has_ended = true;
     receiver_unlock(driver->receiver);
-    return good &&
-           (is_back || error_set(error, "node %u could not be put back as it was found", driver->session->node));
+    return good && (is_back || error_set(error, "node %u could not be restored. Check its settings before you use it",
+                                         driver->session->node));
 }
 
 static bool run_with_screen(struct driver *driver, struct text *left, struct error *error)

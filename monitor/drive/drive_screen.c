@@ -42,7 +42,7 @@ static bool parse_typed(const struct drive_ui *drive, const struct profile_entry
     text_free(&bytes);
     return is_understood &&
            (profile_entry_allows(row, drive->controls->node, *number) ||
-            error_set(error, "%s is outside the range of %s, which is %s in counts", typed.text,
+            error_set(error, "%s is outside the range of %s. The allowed raw values are %s", typed.text,
                       target_label(&target).text, profile_range_label(row, drive->controls->node).text));
 }
 

@@ -13,16 +13,16 @@ enum {
 };
 
 static const char *const help[][2] = {
-    {"Space", "stop the machine; it works at every moment"},
+    {"Space", "stop the machine (this works at any time)"},
     {"↑ ↓", "choose a command (also k j, Home, End)"},
     {"Enter", "pulse a button, toggle another bit, or edit a value"},
-    {"t", "toggle the bit, which then holds"},
+    {"t", "toggle the bit, which then keeps its new value"},
     {"p", "pulse the bit for 200 ms"},
-    {"n", "start the node again after it was lost"},
+    {"n", "start the node again after control was lost"},
     {"Tab", "show the device, the traffic or the events"},
     {"PgUp/Dn", "scroll the device"},
     {"Ctrl-L", "repaint the screen"},
-    {"q", "stop, put the node back, and quit"},
+    {"q", "stop the machine, restore the node, and quit"},
 };
 
 bool drive_view_fits(const struct canvas *canvas)
@@ -79,7 +79,7 @@ static void draw_commands(struct drive_ui *drive, struct canvas *canvas, struct 
     if (controls->activity != NULL) {
         remark = label_format("%s…", controls->activity);
     } else if (controls->state == MANUAL_NOT_STARTED) {
-        remark = label_format("the node is not started; n starts it");
+        remark = label_format("the node is not started (press n)");
     }
     panel_rule(pen_at(canvas, area_take_top(&area, 1), 0), "Commands", remark.text);
     drive->top = clamp(drive->top, drive->cursor - area.height + 1, drive->cursor);
@@ -154,7 +154,7 @@ static void draw_question(const struct control *control, struct canvas *canvas, 
 {
     static const char text[] = "The standard does not say which bit of a stop/start pair is which. If the device has "
                                "them in the other order, 'stop' starts it. Space stops it in either order. "
-                               "Press y to send the bit; you are asked only once.";
+                               "Press y to send the bit. You are asked only once.";
     const int rows = canvas_wrap(canvas, (struct area){.width = BOX_WIDTH - BOX_MARGIN}, STYLE_PLAIN, text);
     const struct area inside = panel_box(canvas, panel_centre(area, BOX_WIDTH, rows + 2), STYLE_WARNING,
                                          label_format("Send %s?", control_name(control)).text);

@@ -63,17 +63,19 @@ static FILE *open_keyboard(struct error *error)
     FILE *keyboard =
         isatty(STDIN_FILENO) ? fdopen(fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0), "r") : fopen("/dev/tty", "re");
     if (keyboard == NULL) {
-        error_set(error, "this command needs a terminal to read keys from: /dev/tty: %s", strerror(errno));
+        error_set(error,
+                  "this command needs a terminal for its keys, but cannot open /dev/tty: %s. Run it in a terminal",
+                  strerror(errno));
     }
     return keyboard;
 }
 
 bool terminal_check(const char *command, struct error *error)
 {
-    static const char instead[] = "'cia420 decode' and 'cia420 analyze' print plain text";
+    static const char instead[] = "For plain text, use 'cia420 decode' or 'cia420 analyze'";
     if (!isatty(STDOUT_FILENO)) {
-        return error_set(error, "%s needs a terminal, and standard output is none; over ssh use 'ssh -t'; %s", command,
-                         instead);
+        return error_set(error, "%s needs a terminal, but its output does not go to one. Over ssh, use 'ssh -t'. %s",
+                         command, instead);
     }
     const char *name = getenv("TERM");
     int status = 0;
@@ -82,7 +84,7 @@ bool terminal_check(const char *command, struct error *error)
     if (known) {
         del_curterm(cur_term);
     }
-    return capable || error_set(error, "the terminal type '%s' %s; try TERM=xterm; %s", name != NULL ? name : "",
+    return capable || error_set(error, "the terminal type '%s' %s. Try TERM=xterm. %s", name != NULL ? name : "",
                                 known ? "cannot place its cursor" : "is unknown here", instead);
 }
 
@@ -112,7 +114,7 @@ bool terminal_open(bool ascii, struct error *error)
     if (terminal.screen == NULL) {
         signals_release();
         fclose(terminal.keyboard);
-        return error_set(error, "the terminal could not be set up");
+        return error_set(error, "the terminal could not be set up. Try TERM=xterm");
     }
     static const char *const restoring[] = {"sgr0", "cnorm", "rmkx", "rmcup"};
     for (size_t i = 0; i < COUNT_OF(restoring); i++) {

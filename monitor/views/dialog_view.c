@@ -18,8 +18,8 @@ static const struct {
     const char *meaning;
 } legend[] = {
     {"● ○", STYLE_GOOD, "a bit is set, clear"},
-    {"▲ ▼", STYLE_CHANGED, "it has just risen, fallen"},
-    {"name?", STYLE_PLAIN, "inferred: no text states it"},
+    {"▲ ▼", STYLE_CHANGED, "it was just set, cleared"},
+    {"name?", STYLE_PLAIN, "inferred, not in a standard"},
     {"3!", STYLE_WARNING, "findings, in the top bar"},
 };
 
@@ -89,8 +89,9 @@ static void draw_menu(const struct ui *ui, struct canvas *canvas, struct area ar
 
 static void draw_question(const struct ui *ui, struct canvas *canvas, struct area area)
 {
-    static const char text[] = "This sends SDO read requests to the node and writes nothing. They use its default SDO "
-                               "channel, so they can break a transfer that the master has under way with it.";
+    static const char text[] =
+        "This sends SDO read requests to the node and writes nothing. The requests use its default SDO "
+        "channel. They can interrupt a transfer between the master and this node.";
     const int rows = canvas_wrap(canvas, (struct area){.width = MENU_WIDTH - BOX_MARGIN}, STYLE_PLAIN, text);
     const struct area inside = panel_box(canvas, panel_centre(area, MENU_WIDTH, rows + 4), STYLE_WARNING,
                                          label_format("Identify node %u?", ui->chosen_node).text);
@@ -131,7 +132,7 @@ void dialog_draw(struct ui *ui, struct canvas *canvas, struct area area, struct 
         break;
     case DIALOG_PROFILE:
         draw_menu(ui, canvas, area);
-        pen_put(&pen, STYLE_BAR, " ↑ ↓ or a first letter chooses, Enter takes it, Esc cancels");
+        pen_put(&pen, STYLE_BAR, " Choose with ↑ ↓ or a first letter. Enter accepts, and Esc cancels");
         break;
     case DIALOG_IDENTIFY:
         draw_question(ui, canvas, area);

@@ -34,7 +34,7 @@ static void draw_events(const struct ui *ui, struct canvas *canvas, struct area 
     }
     if (window.count == 0) {
         struct pen pen = pen_at(canvas, area, 0);
-        pen_put(&pen, STYLE_FAINT, listing.end == 0 ? " Nothing has happened yet." : " No event passes the filter.");
+        pen_put(&pen, STYLE_FAINT, listing.end == 0 ? " Nothing has happened yet." : " No event matches the filter.");
     }
 }
 
@@ -101,14 +101,14 @@ static void draw_finding_in_full(const struct ui *ui, struct page *page, const s
     struct pen pen = page_row(page);
     put_verdict(&pen, ui, finding);
     pen_put(&pen, STYLE_ACCENT, finding->check->id);
-    pen_put(&pen, STYLE_FAINT, example->breach.basis == BASIS_INFERRED ? " (rests on an inferred fact)" : "");
+    pen_put(&pen, STYLE_FAINT, example->breach.basis == BASIS_INFERRED ? " (based on an inferred fact)" : "");
     page_wrap(page, indent, STYLE_PLAIN, example->breach.message);
     put_part(page, indent, "expected ", example->breach.expected);
     put_part(page, indent, "observed ", example->breach.observed);
     put_part(page, indent, "", example->hint);
     struct label when = label_format("at %s", time_label(ui, example->time).text);
     if (finding->count > 1) {
-        label_append(&when, "; %" PRIu64 " times in all, last at %s", finding->count,
+        label_append(&when, ", %" PRIu64 " times in total, the last time at %s", finding->count,
                      time_label(ui, finding->last_time).text);
     }
     page_wrap(page, indent, STYLE_PLAIN, when.text);
@@ -131,7 +131,7 @@ static void draw_findings(struct ui *ui, struct canvas *canvas, struct area *are
                                      : label_format("%zu failure%s, %zu warning%s", counts.failures,
                                                     plural(counts.failures), counts.warnings, plural(counts.warnings));
     if (rows < count && !ui->findings_in_full) {
-        label_append(&remark, "; v shows all");
+        label_append(&remark, " (v shows all)");
     }
     panel_rule(heading_pen(canvas, area), "Findings", remark.text);
     struct scroll *scroll = &ui->findings_scroll;

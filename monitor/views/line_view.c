@@ -68,8 +68,8 @@ static const char *advice_for(const struct ui *ui, uint8_t node)
     if (line_model_facts(ui->model, node)->profile != NULL || state == NULL || state->pdo_count == 0) {
         return NULL;
     }
-    return ui_is_replay(ui) ? "To read its PDOs, press p and choose its profile"
-                            : "To read its PDOs, press p and choose its profile, or i to identify it";
+    return ui_is_replay(ui) ? "To decode its PDOs, press p and choose its profile"
+                            : "To decode its PDOs, press p and choose its profile, or i to identify it";
 }
 
 /* Cards: a box for each node, with a row and a trend for each value. */
@@ -285,13 +285,13 @@ static const char *why_empty(const struct ui *ui)
         return "There are frames, but no CANopen node has been heard. Press 3 to see them.";
     }
     if (!ui_is_replay(ui)) {
-        return "Listening; no frame has come yet. If the line is on, check the bit rate, the wiring and the "
+        return "No frame has been received yet. If the line is on, check the bit rate, the wiring and the "
                "termination.";
     }
     if (ui->receiver->ended) {
-        return "The trace holds no frame.";
+        return "The recording contains no frames.";
     }
-    return ui_is_paused(ui) ? "Paused before the first frame. Space plays." : "Waiting for the first frame.";
+    return ui_is_paused(ui) ? "Paused before the first frame. Press Space to play." : "Waiting for the first frame.";
 }
 
 void line_view_draw(struct ui *ui, struct canvas *canvas, struct area area)

@@ -160,10 +160,11 @@ void screen_draw(struct ui *ui, struct canvas *canvas)
     struct area body = {0, 0, canvas->width, canvas->height};
     ui_follow_receiver(ui);
     if (canvas->width < LEAST_WIDTH || canvas->height < LEAST_HEIGHT) {
-        panel_explain(canvas, body,
-                      label_format("The terminal is %dx%d; the monitor needs %dx%d. It still listens; q quits.",
-                                   canvas->width, canvas->height, LEAST_WIDTH, LEAST_HEIGHT)
-                          .text);
+        panel_explain(
+            canvas, body,
+            label_format("The terminal is %dx%d, but the monitor needs %dx%d. Make it larger, or press q to quit.",
+                         canvas->width, canvas->height, LEAST_WIDTH, LEAST_HEIGHT)
+                .text);
         return;
     }
     if (!ui->events_pager.browsing) { /* rows come and go in the middle of the timeline, too */

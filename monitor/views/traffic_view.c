@@ -134,7 +134,8 @@ void traffic_view_draw(struct ui *ui, struct canvas *canvas, struct area area)
     const struct area detail = area_take_bottom(&area, pager->browsing ? DETAIL_ROWS : 0);
     if (listing.is_table && ui_traffic(ui)->unlisted > 0) {
         struct pen pen = pen_at(canvas, area_take_bottom(&area, 1), 0);
-        pen_format(&pen, STYLE_WARNING, " The table is full: %" PRIu64 " frames have no row", ui_traffic(ui)->unlisted);
+        pen_format(&pen, STYLE_WARNING, " The table is full, so %" PRIu64 " frames have no row",
+                   ui_traffic(ui)->unlisted);
     }
     struct window window;
     pager_lay_out(pager, &listing, area.height, &window);
@@ -150,7 +151,8 @@ void traffic_view_draw(struct ui *ui, struct canvas *canvas, struct area area)
         pen_put_last(&pen, STYLE_BAR, " ↓ more ");
     }
     if (window.count == 0) {
-        panel_explain(canvas, area, listing.end == 0 ? "No frame yet." : "No recent frame passes the filter.");
+        panel_explain(canvas, area,
+                      listing.end == 0 ? "No frame has been received yet." : "No recent frame matches the filter.");
     } else if (pager->browsing) {
         draw_detail(ui, canvas, detail, listing.row(listing.owner, pager->cursor));
     }

@@ -44,7 +44,7 @@ static void a_first_cut_and_the_stop_key(void)
     tmux_press("End Enter");
     EXPECT_SHOWS(AWAIT("Esc Cancel"), "^ Space STOP ");
     tmux_press("Space");
-    AWAIT("The machine stands still");
+    AWAIT("The machine is at a standstill");
     AWAIT("Control 0000h");
     tmux_press("q");
     EXPECT_SHOWS(AWAIT("\\[exit 0]"), "Node 10 is Pre-operational");
@@ -52,7 +52,7 @@ static void a_first_cut_and_the_stop_key(void)
     EXPECT_CONTAINS(shell(CONTROL_WORDS_AND_NMT).out, " 20A#20 20A#00 000#800A");
 }
 
-static void values_are_typed_in_their_unit_and_refusals_name_the_flag(void)
+static void values_are_typed_in_their_unit_and_refusals_name_the_option(void)
 {
     start(SAW "--allow-motion");
     tmux_press("Enter");
@@ -130,7 +130,7 @@ static void a_stalled_terminal_stalls_no_frame_and_stops_the_machine(void)
     tmux_press("Enter");
     await_in_shell("(($(sed -n '/20A#20/,$p' bus.log | grep -cE ' (080#|20A#00)') > 60))");
     tmux_press("C-q");
-    AWAIT("The machine was stopped: the terminal took no output");
+    AWAIT("The machine was stopped: the terminal accepted no output");
     tmux_press("q");
     AWAIT("\\[exit 0]");
     EXPECT_STRING(shell(CONTROL_WORDS_AND_NMT).out, RUN_AND_STOPPED);
@@ -157,7 +157,7 @@ static void sdo_write_takes_the_names_of_bits(void)
 
 const struct test_case test_cases[] = {
     TEST(a_first_cut_and_the_stop_key),
-    TEST(values_are_typed_in_their_unit_and_refusals_name_the_flag),
+    TEST(values_are_typed_in_their_unit_and_refusals_name_the_option),
     TEST(an_inferred_pair_is_sent_only_after_the_notice),
     TEST(every_ending_stops_the_machine_first),
     TEST(a_hang_up_stops_the_machine),

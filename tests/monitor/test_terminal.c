@@ -34,9 +34,9 @@ static void bad_arguments_are_explained(void)
 {
     static const char *const cases[][2] = {
         {"", "--bus sim:line"},
-        {"x.log --speed 0", "--speed takes max or a factor"},
-        {"x.log --speed nan", "--speed takes max or a factor"},
-        {"--bus sim:line --paused", "go with a trace"},
+        {"x.log --speed 0", "--speed must be max or a factor"},
+        {"x.log --speed nan", "--speed must be max or a factor"},
+        {"--bus sim:line --paused", "cannot be combined with --bus"},
     };
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         const struct outcome outcome = shell("cia420 monitor %s", cases[i][0]);

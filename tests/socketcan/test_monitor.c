@@ -56,7 +56,7 @@ static void sends_nothing_by_default(void)
     start_beside("stdbuf -oL candump -L " BUS);
     REQUIRE(output_comes("cansend " BUS " 7FF#01", "7FF#01"));
     tmux_start(80, 24, "cia420 monitor --bus " BUS);
-    AWAIT("Listening; no frame has come yet");
+    AWAIT("No frame has been received yet");
     send_frames("70A#00 70A#7F 70A#05 18A#010001000000");
     AWAIT("node 10 no profile");
     tmux_press("i");
@@ -83,7 +83,7 @@ static void identifies_a_node_by_reads_alone(void)
     tmux_press("2 i y");
     AWAIT("● speed_measuring");
     tmux_press("4");
-    AWAIT("node 10 reads as saw"); /* in the timeline, where it does not expire as a notice does */
+    AWAIT("node 10 is identified as saw"); /* in the timeline, where it does not expire as a notice does */
     EXPECT_HIDES(AWAIT("Findings"), "abort");
     tmux_press("q");
     AWAIT("\\[exit 0]");
