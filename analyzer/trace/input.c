@@ -1,6 +1,5 @@
 #include "analyzer/trace/input.h"
 
-#include "analyzer/trace/input_seek.h"
 #include "support/clock.h"
 
 #include <errno.h>

@@ -73,6 +73,13 @@ enum input_result input_skip(struct input *input, uint64_t *count);
 /* INPUT_FAILED once the layer has given far more bytes per byte of the file than any recording does. */
 enum input_result input_check_inflation(struct input *input);
 
+/* input_seek.c */
+/* For input_fill(), before the layer produces more. Only the first copy is made until the origin `may_seek`. */
+void input_note_restart(struct input *input);
+void input_free_restarts(struct input *input);
+/* To a byte that has been read before. False with the cause in the origin's `error`. */
+bool input_seek(struct input *input, uint64_t offset);
+
 static inline const uint8_t *input_bytes(const struct input *input)
 {
     return input->buffer + input->start;

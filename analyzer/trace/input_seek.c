@@ -1,4 +1,10 @@
-#include "analyzer/trace/input_seek.h"
+/*
+ * Going back in a stream of layers.
+ *
+ * A packed stream cannot be entered at any byte. So each layer keeps a bounded number of copies of its own state,
+ * evenly spread, and unpacks again from the nearest one.
+ */
+#include "analyzer/trace/input.h"
 
 #include <errno.h>
 #include <stdlib.h>
@@ -11,7 +17,7 @@ enum {
     FIRST_DISTANCE = 256 << 10,
 };
 
-struct restart {
+struct restart_point {
     uint64_t offset; /* of the next byte that the layer produces */
     uint64_t offset_below;
     z_stream inflater;
@@ -19,7 +25,7 @@ struct restart {
 };
 
 struct restarts {
-    struct restart *items[MOST_RESTARTS];
+    struct restart_point *items[MOST_RESTARTS];
     size_t count;
     uint64_t distance;
     uint64_t to_skip; /* during a seek, from the restart to the wanted byte */
@@ -32,7 +38,7 @@ static void copy_inflater(z_stream *target, z_stream *source)
     }
 }
 
-static void free_restart(struct restart *restart)
+static void free_restart(struct restart_point *restart)
 {
     inflateEnd(&restart->inflater); /* it ignores a zeroed one */
     free(restart);
@@ -64,7 +70,7 @@ void input_note_restart(struct input *input)
     if (restarts->count == MOST_RESTARTS) {
         halve(restarts);
     }
-    struct restart *restart = allocate(1, sizeof *restart + input->state_size);
+    struct restart_point *restart = allocate(1, sizeof *restart + input->state_size);
     restarts->items[restarts->count++] = restart;
     restart->offset = offset;
     restart->offset_below = input_offset(input->below);
@@ -99,7 +105,7 @@ static uint64_t restore(struct input *input, uint64_t offset)
     while (input->restarts->items[at]->offset > offset) {
         at--;
     }
-    struct restart *restart = input->restarts->items[at];
+    struct restart_point *restart = input->restarts->items[at];
     if (input->inflater != NULL) {
         inflateEnd(input->inflater);
     }

@@ -1,7 +1,6 @@
 #include "analyzer/trace/trace_mark.h"
 
 #include "analyzer/trace/format.h"
-#include "analyzer/trace/input_seek.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -24,7 +24,7 @@ static void draw_event(const struct ui *ui, struct pen pen, const struct pager *
 static void draw_events(const struct ui *ui, struct canvas *canvas, struct area area, struct pager *pager)
 {
     const struct listing listing = ui_events(ui, pager);
-    struct window window;
+    struct pager_window window;
     pager_lay_out(pager, &listing, area.height, &window);
     const int names = who_width(ui, canvas->width >= WIDTH_FOR_LONG_NAMES);
     for (int i = 0; i < window.count; i++) {

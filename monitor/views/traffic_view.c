@@ -23,7 +23,7 @@ struct columns {
     int who;
 };
 
-static struct columns columns_of(const struct ui *ui, const struct listing *listing, const struct window *window,
+static struct columns columns_of(const struct ui *ui, const struct listing *listing, const struct pager_window *window,
                                  const struct canvas *canvas)
 {
     const bool wide = canvas->width >= WIDTH_FOR_DATA;
@@ -137,7 +137,7 @@ void traffic_view_draw(struct ui *ui, struct canvas *canvas, struct area area)
         pen_format(&pen, STYLE_WARNING, " The table is full, so %" PRIu64 " frames have no row",
                    ui_traffic(ui)->unlisted);
     }
-    struct window window;
+    struct pager_window window;
     pager_lay_out(pager, &listing, area.height, &window);
     const struct columns columns = columns_of(ui, &listing, &window, canvas);
     draw_heading(ui, pen_at(canvas, heading, 0), &columns);

@@ -48,7 +48,7 @@ static bool settle(struct pager *pager, const struct listing *listing)
            step(pager, listing, &pager->cursor, false);
 }
 
-void pager_lay_out(struct pager *pager, const struct listing *listing, int height, struct window *window)
+void pager_lay_out(struct pager *pager, const struct listing *listing, int height, struct pager_window *window)
 {
     pager->height = clamp(height, 1, PAGER_MOST_ROWS);
     window->count = 0;

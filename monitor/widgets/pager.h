@@ -28,7 +28,7 @@ enum {
 };
 
 /* The rows to draw, from the top. */
-struct window {
+struct pager_window {
     uint64_t numbers[PAGER_MOST_ROWS];
     int count;
     bool has_more; /* below */
@@ -36,7 +36,7 @@ struct window {
 
 struct listing listing_of_history(const struct history *history);
 
-void pager_lay_out(struct pager *pager, const struct listing *listing, int height, struct window *window);
+void pager_lay_out(struct pager *pager, const struct listing *listing, int height, struct pager_window *window);
 /* Down if positive. From following, the first step only brings up the cursor. */
 void pager_move(struct pager *pager, const struct listing *listing, int rows);
 /* Puts the cursor on this row, or on the nearest one that the filter passes. */

@@ -112,7 +112,7 @@ static void append_rows(struct history *history, int count)
 static struct label window_of(struct pager *pager, const struct history *history)
 {
     const struct listing listing = listing_of_history(history);
-    struct window window;
+    struct pager_window window;
     struct label text = {""};
     pager_lay_out(pager, &listing, 3, &window);
     for (int i = 0; i < window.count; i++) {
