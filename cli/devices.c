@@ -78,8 +78,9 @@ static bool add_device(struct devices *devices, const char *argument, struct cat
         return false;
     }
     if (catalog_knows(value) ? had_profile : had_file) {
-        return error_set(error, "--device %s: node %d is named twice; it takes one profile and one description",
-                         argument, (int)node);
+        return error_set(
+            error, "--device %s: node %d is named twice; give each node at most one profile and one device description",
+            argument, (int)node);
     }
     return true;
 }

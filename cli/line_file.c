@@ -147,7 +147,8 @@ static bool read_setting(void *context, struct text_line *line, struct error *er
     }
     if (option != NULL && takes_setting(reader, key.typed)) {
         if (reader->options->count == MOST_SETTINGS) {
-            return text_line_error(line, error, "a line file holds at most %d settings", MOST_SETTINGS);
+            return text_line_error(line, error, "a line file can contain at most %d settings; remove the repeated ones",
+                                   MOST_SETTINGS);
         }
         reader->options->items[reader->options->count++] = option;
     }

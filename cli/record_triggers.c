@@ -32,7 +32,7 @@ static bool parse_bit(struct record_triggers *triggers, const char *value, const
         return error_set(error, "--trigger %s: a node-ID is a number from 1 to %d", value, NODE_ID_MAX);
     }
     if (triggers->bit_count == MOST_BIT_TRIGGERS) {
-        return error_set(error, "--trigger takes at most %d bits", MOST_BIT_TRIGGERS);
+        return error_set(error, "--trigger accepts at most %d bits; name fewer, or use 'fault'", MOST_BIT_TRIGGERS);
     }
     struct suggestion suggestion = {.typed = colon != NULL ? colon + 1 : value};
     for (; *profiles != NULL; profiles++) {

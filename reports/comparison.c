@@ -203,7 +203,7 @@ static bool conclude(struct report_comparison *comparison, struct text *out)
 {
     static const char *const headings[CHANGE_COUNT] = {
         "New failures", "No longer run", "Timings that moved", "New warnings and waived findings",
-        "Mended",       "Still failing", "Newly run"};
+        "Corrected",    "Still failing", "Newly run"};
     const size_t *counts = comparison->counts;
     for (enum report_change change = 0; change < CHANGE_COUNT; change++) {
         if (counts[change] > 0) {
@@ -212,7 +212,7 @@ static bool conclude(struct report_comparison *comparison, struct text *out)
         text_free(&comparison->lines[change]);
     }
     const bool is_worse = counts[CHANGE_NEW_FAILURE] + counts[CHANGE_NOT_RUN] + counts[CHANGE_MOVED] > 0;
-    text_format(out, "%s  %zu new failure%s, %zu no longer run, %zu timing%s moved, %zu mended, %zu still failing\n",
+    text_format(out, "%s  %zu new failure%s, %zu no longer run, %zu timing%s moved, %zu corrected, %zu still failing\n",
                 is_worse ? "WORSE" : "NO WORSE", counts[CHANGE_NEW_FAILURE], plural(counts[CHANGE_NEW_FAILURE]),
                 counts[CHANGE_NOT_RUN], counts[CHANGE_MOVED], plural(counts[CHANGE_MOVED]), counts[CHANGE_MENDED],
                 counts[CHANGE_STILL_FAILS]);

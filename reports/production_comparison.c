@@ -73,8 +73,8 @@ static void compare_set_length(struct line_comparison *comparison, const char *n
     } else if (fabs(new->set_length - old->set_length) > LEAST_LENGTH_CHANGE / 2 && old->set_length > 0) {
         const double change = new->set_length / old->set_length - 1;
         add(comparison, RANK_LENGTH, change,
-            "%s: another set length. %s\n   The master asks for %.1f mm, before %.1f mm. Check its recipe.", name,
-            effect_label(change).text, new->set_length, old->set_length);
+            "%s: another set length. %s\n   The master now asks for %.1f mm instead of %.1f mm. Check its recipe.",
+            name, effect_label(change).text, new->set_length, old->set_length);
     }
 }
 
@@ -86,7 +86,8 @@ static void compare_scaling(struct line_comparison *comparison, const char *name
         omit(comparison, name, "the scaling factor, because the saw counted too few pulses");
     } else if (fabs(change) > comparison->length_tolerance) {
         add(comparison, RANK_LENGTH, change,
-            "%s: a changed scaling factor. %s\n   The saw takes %.0f pulses for a metre, before %.0f. Check its 6003h.",
+            "%s: a changed scaling factor. %s\n   The saw now counts %.0f pulses as a metre instead of %.0f. Check its "
+            "6003h.",
             name, effect_label(change).text, new->pulses_per_metre, old->pulses_per_metre);
     }
 }
@@ -103,10 +104,10 @@ static void compare_wheel(struct line_comparison *comparison, const char *name, 
         omit(comparison, name, "the measuring wheel, because the line never ran at a known and steady speed");
     } else if (fabs(change) > comparison->length_tolerance) {
         const struct label evidence =
-            has_drive ? label_format("%.0f pulses for a metre of %s, before %.0f", new->pulses_per_drive_metre,
+            has_drive ? label_format("%.0f pulses for a metre of %s instead of %.0f", new->pulses_per_drive_metre,
                                      node_of(comparison->new, new->drive)->facts->name, old->pulses_per_drive_metre)
                       : label_format("%.1f %% of its former pulses at the same sync speed", 100 / (1 + change));
-        add(comparison, RANK_LENGTH, change, "%s: %s. %s\n   The wheel gives %s. Check the wheel and its pressure.",
+        add(comparison, RANK_LENGTH, change, "%s: %s. %s\n   The wheel now gives %s. Check the wheel and its pressure.",
             name, change > 0 ? "a slipping wheel" : "a worn or smaller wheel", effect_label(change).text,
             evidence.text);
     }
@@ -125,7 +126,7 @@ static void compare_cuts(struct line_comparison *comparison, const char *name, c
                 ? label_format(" That is %.0f ms of travel.", fabs(millimetres) / new->speed *to_milliseconds(MINUTE))
                 : (struct label){""};
         add(comparison, RANK_LENGTH, change,
-            "%s: %s cut. %s\n   By the saw's own count the length error is %+.1f mm, before %+.1f mm.%s Check what "
+            "%s: %s cut. %s\n   The saw now measures a length error of %+.1f mm instead of %+.1f mm.%s Check what "
             "starts the cut.",
             name, change > 0 ? "a late" : "an early", effect_label(change).text, statistic_mean(new->error),
             statistic_mean(old->error), delay.text);
@@ -142,8 +143,8 @@ static void compare_signal(struct line_comparison *comparison, uint8_t id, size_
     if (value != node->values.by_role[ROLE_SET_LENGTH] && fabs(new - old) > value->count_size &&
         fabs(new - old) > comparison->signal_tolerance * fabs(old)) {
         add(comparison, RANK_SIGNAL, (new - old) / fmax(fabs(old), fabs(new)),
-            "%s: the mean of %s is %.*f%s, before %.*f%s.", node->facts->name, variable->name, variable->decimals, new,
-            variable->suffix, variable->decimals, old, variable->suffix);
+            "%s: the mean of %s is now %.*f%s instead of %.*f%s.", node->facts->name, variable->name,
+            variable->decimals, new, variable->suffix, variable->decimals, old, variable->suffix);
     }
 }
 
@@ -183,7 +184,7 @@ static void compare_stops(struct line_comparison *comparison)
     if (new->total > old->total && (double)new->total * to_seconds(old_time) >
                                        (double)old->total *to_seconds(new_time) * (1 + comparison->signal_tolerance)) {
         add(comparison, RANK_LINE, 0,
-            "More stops: %" PRIu64 " in %s, before %" PRIu64 " in %s. 'cia420 analyze' tells each.", new->total,
+            "More stops: %" PRIu64 " in %s instead of %" PRIu64 " in %s. 'cia420 analyze' lists them.", new->total,
             duration_label(new_time).text, old->total, duration_label(old_time).text);
     }
 }
@@ -212,7 +213,8 @@ static void put_outcome(struct line_comparison *comparison, struct text *out)
         text_format(out, "Not compared:\n%s", comparison->omissions.data);
     }
     if (comparison->guesses.length > 0) {
-        text_format(out, "Guessed from the PDOs: %s. --device N=PROFILE names a node.\n", comparison->guesses.data);
+        text_format(out, "These profiles are guessed from the PDOs: %s. To name one, add --device N=PROFILE.\n",
+                    comparison->guesses.data);
     }
     if (count > 0) {
         text_format(out, "%zu difference%s.\n", count, plural(count));

@@ -15,7 +15,7 @@ const char *chapter_obstacle(const struct chapter *chapter)
         return chapter->obstacle;
     }
     const bool all_skipped = run_tally(chapter->run).verdicts[VERDICT_SKIP] == chapter->run->results.count;
-    return all_skipped ? "nothing was judged: no selected check could be applied" : NULL;
+    return all_skipped ? "nothing was checked, because none of the selected checks could be applied" : NULL;
 }
 
 enum conclusion chapter_conclusion(const struct report *report, const struct chapter *chapter)
@@ -150,7 +150,7 @@ static size_t add_reason(struct omissions *omissions, const struct result *const
 struct omissions run_omissions(const struct run *run)
 {
     struct omissions omissions = {0};
-    add_patterns(&omissions, "every check but those of --only ", run->selection.only, run->selection.only_count);
+    add_patterns(&omissions, "all checks except those of --only ", run->selection.only, run->selection.only_count);
     add_patterns(&omissions, "the checks left out by --skip ", run->selection.skip, run->selection.skip_count);
     for (size_t i = 0; i < run->notes.count; i++) {
         RUN_APPEND(omissions.list)->reason = run->notes.items[i];

@@ -47,7 +47,7 @@ bool say_stops(struct text *text, const struct run *run)
             has_lasting_stop(run) ? "" : " and recovered");
     }
     for (size_t i = 0; i < run->stops.count && !run->stops.items[i].has_recovered; i++) {
-        say(text, " Still standing since %s: %s.", stop_time_label(run, &run->stops.items[i]).text,
+        say(text, " Still stopped since %s: %s.", stop_time_label(run, &run->stops.items[i]).text,
             run->stops.items[i].machines);
     }
     return run->never_produced || run->stop_total > 0;

@@ -56,8 +56,8 @@ const char *basis_sentence(enum basis basis)
     static const char *const sentences[BASIS_COUNT] = {
         [BASIS_SHALL] = "The standard requires this.",
         [BASIS_OFFICIAL_TEST] = "Only a case of CiA's test tool requires this. It matters for a certificate.",
-        [BASIS_INFERRED] = "This is inferred: no standard at hand states it.",
-        [BASIS_ADVICE] = "This is advice: the standard does not require it.",
+        [BASIS_INFERRED] = "This is inferred. No available standard states it.",
+        [BASIS_ADVICE] = "This is advice. The standard does not require it.",
         [BASIS_USER] = "Your own scenario or option requires this.",
     };
     return sentences[basis];

@@ -54,5 +54,5 @@ struct label duration_label(int64_t duration);
 /* ISO 8601 in UTC, without the zone: "2026-01-31T12:00:00". */
 struct label timestamp_label(time_t time);
 
-#define INFERRED_BIT_LEGEND "A name with ? is a bit whose position is inferred: no standard at hand states it."
+#define INFERRED_BIT_LEGEND "A name with ? is a bit whose position is inferred. No available standard states it."
 bool timeline_has_inferred_bits(const struct run *run);

@@ -121,8 +121,9 @@ const struct hindrance_words *hindrance_words(enum hindrance hindrance)
         [HINDRANCE_NONE] = {"none", "it produces", "no status word yet", ""},
         [HINDRANCE_NOT_OPERATIONAL] = {"not-operational", "it left Operational", "not Operational",
                                        "Look for an NMT command of the master, a lost heartbeat or a power dip."},
-        [HINDRANCE_SILENT] = {"silent", "it went silent", "silent",
-                              "Check the power supply and the CAN cable. The bus does not show whether it stood."},
+        [HINDRANCE_SILENT] =
+            {"silent", "it went silent", "silent",
+             "Check the power supply and the CAN cable. The bus does not show whether the machine stopped."},
         [HINDRANCE_FAULT] = {"fault", "the fault bit rose", "fault bit set",
                              "Read the machine's display and its error list (1003h)."},
         [HINDRANCE_STOP_COMMAND] = {"stop-command", "the master commanded a stop", "stopped by the master",
@@ -135,7 +136,7 @@ const struct hindrance_words *hindrance_words(enum hindrance hindrance)
                                  "Ask whether it was stopped at the machine."},
         [HINDRANCE_SPEED_ZERO] = {"speed-zero", "the master set the speed to 0", "set speed 0",
                                   "Look in the master's log for the reason."},
-        [HINDRANCE_NO_PRODUCT] = {"no-product", "the counter stopped", "counter stands",
+        [HINDRANCE_NO_PRODUCT] = {"no-product", "the counter stopped", "counter does not move",
                                   "Check that the product moves and that the measuring wheel touches it."},
     };
     return &words[hindrance];

@@ -18,7 +18,7 @@ static void note_failure(struct triggered_recording *recording, const struct err
 {
     struct error notice;
     if (!recording->is_failing) {
-        error_set(&notice, "%s; triggers are still printed, and recording goes on when the disk takes frames again",
+        error_set(&notice, "%s; triggers are still printed, and recording continues when the disk accepts frames again",
                   error->message);
         recording->tell(notice.message);
     }
@@ -127,7 +127,7 @@ static void advance_recent(struct triggered_recording *recording, int64_t now)
         end_recent(recording);
         begin_recent(recording, now);
     } else if (recording->is_failing && age >= RETRY_PERIOD) {
-        recording->tell("the disk takes frames again");
+        recording->tell("the disk accepts frames again");
         recording->is_failing = false;
     }
 }

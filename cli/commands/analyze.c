@@ -154,8 +154,9 @@ static void judge(struct analyze_job *job)
         reporting_no_verdict(job->reporting, subject, source_why_empty(job->source));
     } else if (!is_canopen) {
         reporting_no_verdict(job->reporting, subject,
-                             arena_format(&job->run->arena, "%s has no %s to judge", subject,
-                                          frames > 0 ? "CANopen traffic" : "frames"));
+                             arena_format(&job->run->arena,
+                                          "%s has no %s to check; make sure that it is the right file, channel or bus",
+                                          subject, frames > 0 ? "CANopen traffic" : "frames"));
     }
 }
 
@@ -234,12 +235,13 @@ static const struct analyze_settings defaults = {.limits = RULE_DEFAULT_LIMITS};
 const struct command analyze_command = {
     .name = "analyze",
     .job = JOB_WATCH,
-    .summary = "judge a recording or a running line, sending nothing",
+    .summary = "check a recording or a running line, without sending",
     .usage = "FILE|-|--bus BUS [OPTION]...",
-    .description = "Judges SYNC, PDOs, words and values, NMT, heartbeats, EMCY, SDO and the bus,\n"
-                   "then shows timing statistics and a timeline. The report opens with the stops of\n"
-                   "production and what went before them. A bus or a pipe is followed until\n"
-                   "--duration has passed or Ctrl-C; a simulation runs for 30 s of its own time.\n"
+    .description = "Checks SYNC, PDOs, values, NMT, heartbeats, EMCY, SDO and the bus. The report\n"
+                   "begins with the stops of production and the events just before them. Then it\n"
+                   "shows the findings, a production summary, timing statistics and a timeline.\n"
+                   "A bus or a pipe is read until --duration has passed or you press Ctrl-C.\n"
+                   "A simulation runs for 30 s of simulated time.\n"
                    "Exit status: 0 nothing failed, 1 something failed, 2 no verdict.",
     .example = "cia420 analyze line.log --device 10=saw --html report.html",
     .groups = groups,

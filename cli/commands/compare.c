@@ -11,11 +11,11 @@ struct compare_settings {
 static const struct compare_settings defaults = {.time = {20, MILLISECOND}, .recordings.tolerance.length = 1};
 
 static const struct option_spec options[] = {
-    {"tolerance", "PERCENT", "how far a timing or a mean value may move (default 20)", OPTION_INTEGER,
+    {"tolerance", "PERCENT", "how much a timing or a mean value may change (default 20)", OPTION_INTEGER,
      offsetof(struct compare_settings, time.percent), 0, 100000},
-    {"time-tolerance", "TIME", "a timing may always move this far (default 1ms)", OPTION_DURATION,
+    {"time-tolerance", "TIME", "a timing may always change by this much (default 1ms)", OPTION_DURATION,
      offsetof(struct compare_settings, time.least), 0, HOUR},
-    {"length-tolerance", "PERCENT", "how far a cause may change the length of a piece (default 1)", OPTION_INTEGER,
+    {"length-tolerance", "PERCENT", "how much a cause may change the length of a piece (default 1)", OPTION_INTEGER,
      offsetof(struct compare_settings, recordings.tolerance.length), 0, 100},
     {"new-from", "TIME", "read NEW from this time; --from and --to then apply only to OLD", OPTION_STRING,
      offsetof(struct compare_settings, recordings.new_from)},
@@ -61,12 +61,13 @@ const struct command compare_command = {
     .job = JOB_TEST,
     .summary = "show what changed between reports, recordings or EDS files",
     .usage = "OLD NEW [OPTION]...",
-    .description = "Of two JSON reports it shows the new failures, the mended ones, the checks that\n"
-                   "no longer run, and the timings that moved.\n"
-                   "Of two recordings it names what differs in production, the most telling first:\n"
-                   "a slipping wheel, a changed scaling factor, another set length, a late cut.\n"
-                   "Of two EDS, DCF, XDD or XDC files it shows which entries were added, removed and\n"
-                   "changed, and which changes can break a master that was made for the old one.\n"
+    .description = "For two JSON reports, it shows the new failures, the corrected failures, the\n"
+                   "checks that no longer run, and the timings that changed.\n"
+                   "For two recordings, it shows what differs in production. Causes of a wrong\n"
+                   "length come first: a slipping wheel, a changed scaling factor, another set\n"
+                   "length or a late cut. OLD and NEW can be two time windows of one file.\n"
+                   "For two EDS, DCF, XDD or XDC files, it shows the added, removed and changed\n"
+                   "entries. It marks the changes that can break a master made for the old file.\n"
                    "Exit status: 0 nothing got worse, 1 something did, 2 a file cannot be read.",
     .example = "cia420 compare saw-1.1.eds saw-1.2.eds",
     .groups = groups,

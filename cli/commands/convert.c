@@ -99,11 +99,11 @@ static void tell_outcome(const struct convert_job *job, const struct writer_fact
         complain("%" PRIu64 " damaged record%s left out", damaged, plural(damaged));
     }
     if (written->reduced_errors > 0) {
-        complain("this format cannot hold all details of the %" PRIu64 " error frame%s; .log and .pcapng can",
+        complain("this format cannot store all details of the %" PRIu64 " error frame%s; .log and .pcapng can",
                  written->reduced_errors, plural(written->reduced_errors));
     }
     if (written->raised_times > 0) {
-        complain("the time steps back to before the start in %" PRIu64 " frame%s, which this format cannot hold; "
+        complain("the time steps back to before the start in %" PRIu64 " frame%s, which this format cannot store; "
                  ".log and .pcapng can",
                  written->raised_times, plural(written->raised_times));
     }
@@ -152,7 +152,8 @@ static int run_convert(const void *data, const struct invocation *invocation)
     const char *path = invocation->operands->items[0];
     struct convert_job job = {.target = invocation->operands->items[1]};
     if (!trace_writer_knows(job.target)) {
-        return complain_of_usage(invocation, "the ending of %s names no format; use " TRACE_WRITER_ENDINGS, job.target);
+        return complain_of_usage(invocation, "the ending of %s is not a known format; use " TRACE_WRITER_ENDINGS,
+                                 job.target);
     }
     if (destination_replaces(job.target, strcmp(path, "-") == 0 ? "/dev/stdin" : path)) {
         return complain_of_usage(invocation, "%s is the recording itself; choose another name", job.target);

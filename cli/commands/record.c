@@ -32,14 +32,14 @@ struct record_settings {
 };
 
 static const struct option_spec options[] = {
-    {"to", "FOLDER", "where the recordings go", OPTION_STRING, offsetof(struct record_settings, folder)},
+    {"to", "FOLDER", "write the recordings to this folder", OPTION_STRING, offsetof(struct record_settings, folder)},
     {"trigger", "WHAT", "finding, failure, fault, stop, signal, BIT or NODE:BIT; may be repeated", OPTION_LIST,
      offsetof(struct record_settings, triggers)},
-    {"before", "SECONDS", "keep this long before each trigger (2min)", OPTION_SECONDS,
+    {"before", "SECONDS", "keep this much time before each trigger (2min)", OPTION_SECONDS,
      offsetof(struct record_settings, before), 0, LONGEST_BEFORE},
-    {"after", "SECONDS", "keep this long after each trigger (1min)", OPTION_SECONDS,
+    {"after", "SECONDS", "keep this much time after each trigger (1min)", OPTION_SECONDS,
      offsetof(struct record_settings, after), 0, LONGEST_AFTER},
-    {"keep", "SIZE", "the most that the recordings in the folder may take, as in 500M (1G)", OPTION_STRING,
+    {"keep", "SIZE", "the most disk space for the recordings, such as 500M (1G)", OPTION_STRING,
      offsetof(struct record_settings, keep)},
     {0},
 };
@@ -120,7 +120,7 @@ static bool follow(struct record_job *job, struct line_watch *watch)
         record_triggers_review(&job->triggers, watch->engine, watch->stops, watch->message);
         if (signalled) {
             signalled = 0;
-            fire(job, "signal", "the signal USR1 came");
+            fire(job, "signal", "the signal USR1 was received");
         }
         triggered_recording_advance(&job->recording, job->now);
     }
@@ -142,7 +142,8 @@ static int record_bus(struct record_job *job, const struct record_settings *sett
     fflush(stdout);
     int status = follow(job, &watch) ? EXIT_PASSED : complain("%s", source_message(job->source));
     if (!triggered_recording_close(&job->recording)) {
-        status = complain("some frames could not be written to %s", settings->folder);
+        status =
+            complain("some frames could not be written to %s; free some disk space, or lower --keep", settings->folder);
     }
     line_watch_close(&watch);
     return status;
@@ -209,11 +210,12 @@ const struct command record_command = {
     .job = JOB_WATCH,
     .summary = "watch a line for weeks, and keep the minutes around each trigger",
     .usage = "--bus BUS --to FOLDER [OPTION]...",
-    .description = "Listens, prints each trigger as it happens, and keeps the frames before and\n"
-                   "after it in a file of their own. Without --trigger, the triggers are each\n"
+    .description = "Listens to a bus and prints each trigger when it happens. The frames before and\n"
+                   "after a trigger are kept in a separate file. The default triggers are each\n"
                    "finding of 'analyze', each fault bit that rises and each stop of production.\n"
-                   "The signal USR1 is always one. When the folder is full, its oldest recordings\n"
-                   "are deleted.",
+                   "The signal USR1 is always a trigger. When the folder reaches the size of\n"
+                   "--keep, its oldest recordings are deleted.\n"
+                   "Exit status: 0, or 2 if the bus failed or frames could not be written.",
     .example = "cia420 record --bus can0 --to recordings --device 10=saw",
     .groups = groups,
     .settings_size = sizeof(struct record_settings),

@@ -81,8 +81,8 @@ void history_add_cuts(struct run *run, const struct line *line)
     }
     if (cuts->total > cuts->count) {
         run_add_note(run,
-                     "all %" PRIu64
-                     " cuts were judged, but the JSON report lists only the first %zu; give --from to see later ones",
+                     "all %" PRIu64 " cuts were checked and are in the summary, but the reports list only the first "
+                     "%zu; use --from to see later ones",
                      cuts->total, cuts->count);
     }
 }

@@ -89,15 +89,17 @@ static void note_clock(struct run *run, const struct line *line)
 {
     const struct line_clock *clock = &line->clock;
     if (!clock->timed && line->sync.count > 1) {
-        run_add_note(run, "anything that takes a time: the frames have none, so the timeline counts 20 ms per SYNC");
+        run_add_note(run,
+                     "everything that needs timestamps: the frames have none, so the timeline counts 20 ms per SYNC");
     }
     if (clock->resolution > 2 * MILLISECOND && line->is_canopen) {
         run_add_note(run, "times finer than %s, the step in which the timestamps advance",
                      span_label(clock->resolution).text);
     }
     if (clock->jumps > 0) {
-        run_add_note(run, "the %" PRIu64 " place%s where the timestamps jump; this report's times run on across a jump",
-                     clock->jumps, plural(clock->jumps));
+        run_add_note(
+            run, "the %" PRIu64 " place%s where the timestamps jump; the times in this report continue across a jump",
+            clock->jumps, plural(clock->jumps));
     }
     if (clock->losses > 0) {
         run_add_note(run, "the cycles around %" PRIu64 " place%s where frames are missing from the recording",
@@ -211,14 +213,14 @@ void overview_add_notes(struct run *run, const struct line *line)
     note_clock(run, line);
     note_nodes(run, line, lacks_profile, "the bits and values of ", ": name the profile with --device N=PROFILE");
     note_nodes(run, line, is_guessed, "the profile of ",
-               ": it is a guess, so a breach of it only warns; name the profile with --device N=PROFILE");
+               ": it is a guess, so a violation is only a warning; name the profile with --device N=PROFILE");
     note_nodes(run, line, is_named_but_silent, "", ": named, but never heard");
     note_nodes(run, line, lacks_heartbeat, "the heartbeat of ", ": too few were sent to show a period");
-    note_nodes(run, line, has_overflowed, "some PDOs or values of ", ": there are more than can be followed");
+    note_nodes(run, line, has_overflowed, "some PDOs or values of ", ": there are more than cia420 can follow");
     note_nodes(run, line, may_be_foreign, "frames with the identifiers of ",
-               ": nothing shows that they are CANopen; --device N=cia301 says so");
+               ": nothing shows that they are CANopen; if they are, add --device N=cia301");
     if (line_was_scanned(line)) {
-        run_add_note(run, "SDO requests to absent nodes: so many were asked that it is taken for a scan");
+        run_add_note(run, "SDO requests to absent nodes: there are so many that they are treated as a scan");
     }
     for (unsigned id = 1; id <= NODE_ID_MAX && line->sync.count > 1; id++) {
         if (heard_node(line, id) != NULL) {

@@ -44,7 +44,7 @@ void html_plot(struct markup *markup, const struct plot *plot)
     markup_begin(markup, "figure.lanes");
     markup_begin(markup, "figcaption");
     markup_text(markup, "%s ", plot->title);
-    markup_element(markup, "span.aside", "(grey: commands; blue: the device; a bar is a set bit)");
+    markup_element(markup, "span.aside", "(Commands are grey, and the device is blue. A bar shows that a bit is set.)");
     markup_end(markup);
     chart_begin(&chart, height, plot->title);
     double top = 0;

@@ -145,8 +145,8 @@ static void put_explanation(struct markup *markup, const struct result *result)
 {
     struct arena arena = {0};
     const struct explanation explanation = check_explain(&arena, result->check);
-    html_fact(markup, "Sent", "dd", result->end == END_UNTOLD ? explanation.stimulus : NULL);
-    html_fact(markup, "It passes", "dd", explanation.passes);
+    html_fact(markup, "Test sends", "dd", result->end == END_UNTOLD ? explanation.stimulus : NULL);
+    html_fact(markup, "Passes if", "dd", explanation.passes);
     html_fact(markup, "Usual cause", "dd", explanation.cause);
     arena_free(&arena);
 }

@@ -77,7 +77,7 @@ static void a_signal_is_a_trigger_and_a_kill_leaves_readable_files(void)
                      "until grep -qs 080# rec/*recent.log || ! kill -0 $pid; do sleep 0.05; done; kill -USR1 $pid;"
                      "until grep -q USR1 out || ! kill -0 $pid; do sleep 0.05; done; " RECORD "--duration 1 2>&1;"
                      "kill -KILL $pid; cat out");
-    EXPECT_CONTAINS(outcome.out, "the signal USR1 came -> rec/");
+    EXPECT_CONTAINS(outcome.out, "the signal USR1 was received -> rec/");
     EXPECT_CONTAINS(outcome.out, "another cia420 is recording to rec");
     EXPECT_CONTAINS(shell("cia420 decode rec/*signal.log").out, "SYNC");
     EXPECT_CONTAINS(shell("cia420 decode rec/*recent.log").out, "SYNC");

@@ -150,6 +150,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     struct rule_engine *engine = rule_engine_create(bench.line, NULL);
     bench.plots = plots_create(bench.line);
     bench.stops = stops_create(bench.line);
+    plots_keep_details(bench.plots, engine, bench.stops);
     bench.production = production_create(bench.stops);
     running_line_start(&bench.running);
     line_set_bit_rate(bench.line, 50000);

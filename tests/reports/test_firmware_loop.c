@@ -26,14 +26,14 @@ static void compare_sorts_each_change(void)
     } cases[] = {
         {RESULT("a.b", "pass", ""), RESULT("a.b", "fail", ",'node':4"), 1, "New failures\n  a.b node 4: why\n"},
         {RESULT("a.b", "warn", ""), RESULT("a.b", "fail", ""), 1,
-         "1 new failure, 0 no longer run, 0 timings moved, 0 mended"},
+         "1 new failure, 0 no longer run, 0 timings moved, 0 corrected"},
         {RESULT("a.b", "fail", ",'object':'6000'"), RESULT("a.b", "fail", ",'object':'6000','also_at':['6001']"), 1,
          "New failures\n  a.b 6001: why\n"},
         {RESULT("a.b", "fail", ""), RESULT("a.b", "fail", "") "," RESULT("a.b", "fail", ""), 1, "1 still failing"},
         {RESULT("a.b", "fail", ""), RESULT("a.b", "fail", ""), 0, "Still failing\n  a.b: why\n"},
-        {RESULT("a.b", "fail", ""), RESULT("a.b", "pass", ""), 0, "Mended\n  a.b: why\n"},
-        {RESULT("a.b", "fail", ""), RESULT("a.b", "fail", ",'waiver':'known'"), 0, "0 mended"},
-        {RESULT("a.b", "fail", ""), RESULT("a.b", "skip", ""), 1, "1 no longer run, 0 timings moved, 0 mended"},
+        {RESULT("a.b", "fail", ""), RESULT("a.b", "pass", ""), 0, "Corrected\n  a.b: why\n"},
+        {RESULT("a.b", "fail", ""), RESULT("a.b", "fail", ",'waiver':'known'"), 0, "0 corrected"},
+        {RESULT("a.b", "fail", ""), RESULT("a.b", "skip", ""), 1, "1 no longer run, 0 timings moved, 0 corrected"},
         {RESULT("a.b", "pass", ""), RESULT("a.b", "inconclusive", ""), 1, "No longer run\n  a.b: why\n"},
         {RESULT("a.b", "pass", ""), RESULT("a.c", "pass", ""), 1,
          "a.b: it is not in the new report\n\nNewly run\n  a.c"},
@@ -68,13 +68,13 @@ static void a_time_in_a_shared_plot_moves_once(void)
 static void reports_of_the_released_version_open(void)
 {
     EXPECT_CONTAINS(shell("iconv -t UTF-16 " STORED "test.json >wide; cia420 compare " STORED "test.json wide").out,
-                    "NO WORSE  0 new failures, 0 no longer run, 0 timings moved, 0 mended, 1 still failing");
+                    "NO WORSE  0 new failures, 0 no longer run, 0 timings moved, 0 corrected, 1 still failing");
     const struct outcome mended = shell(GOOD " --json new.json >log; cia420 compare " STORED "check.json new.json");
     EXPECT_CONTAINS(mended.out, "\n  profile.range 6005:00: ");
     EXPECT_CONTAINS(mended.out, " 0 still failing");
     const struct outcome again = shell("cia420 test --bus sim:saw --rerun " STORED "test.json");
     EXPECT_INT(again.status, 0);
-    EXPECT_CONTAINS(again.out, "every check but those of --only od.device-type\n");
+    EXPECT_CONTAINS(again.out, "all checks except those of --only od.device-type\n");
 }
 
 static void bad_input_is_named_and_nothing_is_written(void)
@@ -113,7 +113,7 @@ static void a_printed_list_can_be_pasted(void)
     static const char *const lists[] = {"profile.range,eds.syntax", "'profile.range 6005:00, eds.syntax (3)'",
                                         "profile.range, eds.syntax"};
     for (size_t i = 0; i < COUNT_OF(lists); i++) {
-        EXPECT_CONTAINS(shell(FAULTY " --only %s", lists[i]).out, "but those of --only profile.range, eds.syntax\n");
+        EXPECT_CONTAINS(shell(FAULTY " --only %s", lists[i]).out, "except those of --only profile.range, eds.syntax\n");
     }
     EXPECT_LACKS(shell(FAULTY " --skip eds.syntax,profile.range").out, "[profile.range]");
 }

@@ -162,7 +162,7 @@ static void what_could_not_be_judged_or_written_is_no_verdict(void)
     EXPECT_INT(shell("cia420 check bad.eds gone.eds").status, 1);
     const struct outcome nothing = shell("cia420 check good.eds --skip '*'");
     EXPECT_INT(nothing.status, 2);
-    EXPECT_CONTAINS(nothing.out, "nothing was judged");
+    EXPECT_CONTAINS(nothing.out, "nothing was checked");
     const struct outcome full = shell("cia420 check good.eds --json /dev/full");
     EXPECT_INT(full.status, 2);
     EXPECT_CONTAINS(full.err, "No space left on device");

@@ -22,7 +22,7 @@ static void a_silent_bus_gives_no_verdict(void)
 {
     const struct outcome outcome = shell("cia420 analyze " BUS "--duration 300ms");
     EXPECT_INT(outcome.status, 2);
-    EXPECT_CONTAINS(outcome.err, "has no frames to judge");
+    EXPECT_CONTAINS(outcome.err, "has no frames to check");
 }
 
 const struct test_case test_cases[] = {

@@ -70,7 +70,7 @@ static void controller_states_survive_in_asc_and_trc(void)
     write_file("in.log", "(1.0) can0 20000040#0000000000000000\n(2.0) can0 20000004#0030000000000000\n"
                          "(3.0) can0 20000020#0000000000000000\n");
     EXPECT_CONTAINS(shell("cia420 convert in.log t.asc && cia420 convert in.log t.trc").err,
-                    "cannot hold all details of the 3 error frames");
+                    "cannot store all details of the 3 error frames");
     EXPECT_STRING(transcribe("t.asc", NULL), "1 1 20000040#0000000000000000\n2 1 20000004#0030000000000000\n"
                                              "3 1 200000A8#0000801900000000\n");
     EXPECT_STRING(transcribe("t.trc", NULL), "1 1 20000040#0000000000000000\n2 1 20000004#0030000000000000\n"
@@ -122,7 +122,7 @@ static void convert_says_what_is_wrong_and_spares_the_files(void)
 {
     static const char *const cases[][2] = {
         {"in.log", "name the recording to read and the file to write"},
-        {"in.log t.mf4", "the ending of t.mf4 names no format"},
+        {"in.log t.mf4", "the ending of t.mf4 is not a known format"},
         {"in.log ./in.log", "is the recording itself"},
         {"- in.log <in.log", "is the recording itself"},
         {"none.log old.log", "none.log"},

@@ -108,7 +108,7 @@ static void another_speed_is_no_slip_and_lengths_come_first(void)
     const char *out = compare(good, (struct plant){250, 9500, 10000, 980, 0, 8000}, 1);
     EXPECT_CONTAINS(out, "1. saw 10: a slipping wheel");
     EXPECT_CONTAINS(out, "2. saw 10: another set length. Pieces are 2.0 % shorter.");
-    EXPECT_CONTAINS(out, "3. corrugator 6: the mean of load is 81.00 %, before 41.00 %.");
+    EXPECT_CONTAINS(out, "3. corrugator 6: the mean of load is now 81.00 % instead of 41.00 %.");
 }
 
 static void without_a_drive_the_sync_speed_shows_the_slip(void)

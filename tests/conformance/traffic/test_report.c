@@ -157,7 +157,7 @@ static void pdos_beyond_the_bound_are_said_to_be_unjudged(void)
         insert(line, cycle_time(100 + i), 0x3C0U + i, "00000000");
     }
     const char *notes = notes_of(judge(line));
-    EXPECT_CONTAINS(notes, "some PDOs or values of node 10: there are more than can be followed");
+    EXPECT_CONTAINS(notes, "some PDOs or values of node 10: there are more than cia420 can follow");
     EXPECT_LACKS(notes, "never came");
 }
 

@@ -223,7 +223,7 @@ static void every_report_has_the_stops_with_the_time_of_day(void)
     EXPECT_INT(outcome.status, 0);
     EXPECT_CONTAINS(outcome.out, "then the longest\n  2023-11-14 22:13:24.800  saw 10: the fault bit rose\n");
     EXPECT_CONTAINS(outcome.out, "recovered after 0.400 s: saw 10\n");
-    EXPECT_CONTAINS(outcome.out, "Production stopped 4 times. Still standing since 2023-11-14 22:13:24.800: saw 10");
+    EXPECT_CONTAINS(outcome.out, "Production stopped 4 times. Still stopped since 2023-11-14 22:13:24.800: saw 10");
     EXPECT_CONTAINS(outcome.out, "  22:13:21.000       1.001 s  node 10   fault bit rose");
     EXPECT_CONTAINS(read_file("r.html"), "class=\"banner warn\"");
     EXPECT_CONTAINS(read_file("r.html"), "still wrong at the end");
