@@ -80,7 +80,7 @@ struct source *source_open(const struct source_settings *settings, const struct 
                            struct error *error)
 {
     struct source_request request = {settings->channel, plan->one_channel, settings->duration,
-                                     (uint32_t)later(settings->bus.bit_rate, 0), interrupt_requested};
+                                     (uint32_t)later(settings->bus.bit_rate, 0), interrupt_requested, .reads_ahead = plan->reads_ahead};
     *connection = NULL;
     if (!check_settings(settings, operands, error) || !source_window(settings, &request.window, error)) {
         return NULL;

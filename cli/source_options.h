@@ -29,6 +29,7 @@ struct source_plan {
     int64_t simulated_duration; /* of a simulated bus without --duration; 0 for no end */
     bool one_channel;           /* without --channel, keep to the channel of the first frame */
     bool relative_times;        /* the command counts time from the first frame, and so do --from and --to */
+    bool reads_ahead;           /* as in struct source_request */
 };
 
 /* --from and --to as given. source_open() does this itself. */

@@ -125,6 +125,29 @@ static void read_span(struct table *table, const xmlNode *node, const char *name
     }
 }
 
+/* The new entries of a row differ only in their numbers. Copying them makes each start of the program faster. */
+static void apply_row(struct table *table, const xmlNode *node, struct profile_object *object)
+{
+    uint16_t first = 0;
+    uint16_t last = 0;
+    bool follows_new = false;
+    read_span(table, node, "sub", &first, &last);
+    for (unsigned sub = first; sub <= last; sub++) {
+        const size_t count = object->entry_count;
+        struct profile_entry *entry = find_or_add_entry(object, (uint8_t)sub);
+        const bool is_new = object->entry_count > count;
+        if (is_new && follows_new && !entry[-1].role_is_stated) {
+            *entry = entry[-1];
+            entry->sub = (uint8_t)sub;
+            read_numbered(table, node, "name", sub - first + 1, &entry->name);
+            read_numbered(table, node, "signal", sub - first + 1, &entry->signal);
+        } else {
+            apply_entry(table, node, entry, sub - first + 1);
+        }
+        follows_new = is_new;
+    }
+}
+
 static void apply_entries(struct table *table, const xmlNode *parent, struct profile_object *object)
 {
     for (size_t i = 0; i < object->entry_count; i++) {
@@ -132,12 +155,7 @@ static void apply_entries(struct table *table, const xmlNode *parent, struct pro
     }
     for (const xmlNode *node = parent->children; node != NULL; node = node->next) {
         if (element_is(node, "entry")) {
-            uint16_t first = 0;
-            uint16_t last = 0;
-            read_span(table, node, "sub", &first, &last);
-            for (unsigned sub = first; sub <= last; sub++) {
-                apply_entry(table, node, find_or_add_entry(object, (uint8_t)sub), sub - first + 1);
-            }
+            apply_row(table, node, object);
         }
     }
 }

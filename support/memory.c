@@ -9,6 +9,7 @@ enum {
     FIRST_ARENA_BLOCK_SIZE = 1024,
     ARENA_BLOCK_SIZE = 32 * 1024,
     FIRST_CAPACITY = 4,
+    SHORT_STRING_SIZE = 160,
 };
 
 struct arena_block {
@@ -92,13 +93,17 @@ char *arena_string(struct arena *arena, const char *string)
 
 char *arena_vformat(struct arena *arena, const char *format, va_list arguments)
 {
-    va_list measuring;
-    va_copy(measuring, arguments);
-    const int length = vsnprintf(NULL, 0, format, measuring);
-    va_end(measuring);
-    const size_t size = length > 0 ? (size_t)length + 1 : 1;
-    char *string = arena_allocate(arena, size);
-    vsnprintf(string, size, format, arguments);
+    char attempt[SHORT_STRING_SIZE]; /* most results are short, and formatting twice costs more than copying */
+    va_list first;
+    va_copy(first, arguments);
+    const int result = vsnprintf(attempt, sizeof attempt, format, first);
+    va_end(first);
+    const size_t length = result > 0 ? (size_t)result : 0;
+    if (length < sizeof attempt) {
+        return arena_copy(arena, attempt, length);
+    }
+    char *string = arena_allocate(arena, length + 1);
+    vsnprintf(string, length + 1, format, arguments);
     return string;
 }
 

@@ -166,14 +166,18 @@ size_t printable_length(const char *bytes, size_t size)
 
 void text_append_printable(struct text *text, const char *bytes, size_t size)
 {
+    size_t start = 0; /* of what is printable and not yet appended */
     for (size_t at = 0; at < size;) {
-        const size_t length = printable_length(bytes + at, size - at);
-        if (length > 0) {
-            text_append_bytes(text, bytes + at, length);
-            at += length;
-        } else {
+        const size_t length = bytes[at] >= ' ' && bytes[at] <= '~' ? 1 : printable_length(bytes + at, size - at);
+        at += length;
+        if (length == 0) {
+            text_append_bytes(text, bytes + start, at - start);
             text_format(text, "\\x%02X", (uint8_t)bytes[at++]);
+            start = at;
         }
+    }
+    if (start < size) {
+        text_append_bytes(text, bytes + start, size - start);
     }
 }
 

@@ -1,38 +1,24 @@
 #include "analyzer/decoder/append.h"
 
-#include <endian.h>
-
 enum {
-    GROUP_DIGITS = 8,
-    GROUP_END = 100000000,
     MOST_DIGITS = 20,
 };
 
-#define ASCII_ZEROS UINT64_C(0x3030303030303030)
+/* clang-format off */
+#define ONES(s) s "0" s "1" s "2" s "3" s "4" s "5" s "6" s "7" s "8" s "9"
+#define TENS(s) ONES(s "0") ONES(s "1") ONES(s "2") ONES(s "3") ONES(s "4") \
+                ONES(s "5") ONES(s "6") ONES(s "7") ONES(s "8") ONES(s "9")
+#define HUNDREDS(s) TENS(s "0") TENS(s "1") TENS(s "2") TENS(s "3") TENS(s "4") \
+                    TENS(s "5") TENS(s "6") TENS(s "7") TENS(s "8") TENS(s "9")
 
-/* The eight digits of a value below GROUP_END, one a byte, the first lowest. Each step halves all parts at once. */
-static inline uint64_t split_digits(uint32_t value)
-{
-    const uint64_t fours = value / 10000 | (uint64_t)(value % 10000) << 32;
-    const uint64_t hundreds = (fours * 10486 >> 20) & UINT64_C(0x0000007F0000007F); /* 10486 / 2^20 is 1 / 100 */
-    const uint64_t twos = hundreds | (fours - 100 * hundreds) << 16;
-    const uint64_t tens = (twos * 103 >> 10) & UINT64_C(0x000F000F000F000F); /* 103 / 2^10 is 1 / 10 */
-    return tens | (twos - 10 * tens) << 8;
-}
+const char four_digits[] = HUNDREDS("0") HUNDREDS("1") HUNDREDS("2") HUNDREDS("3") HUNDREDS("4")
+                           HUNDREDS("5") HUNDREDS("6") HUNDREDS("7") HUNDREDS("8") HUNDREDS("9");
 
-/* Writes eight bytes, of which the digits from `first` to before `end` count. */
-static inline char *put_digits(char *at, uint64_t digits, unsigned first, unsigned end)
-{
-    const uint64_t characters = htole64((digits | ASCII_ZEROS) >> 8 * first);
-    memcpy(at, &characters, sizeof characters);
-    return at + end - first;
-}
+#define HEX(s) ONES(s) s "A" s "B" s "C" s "D" s "E" s "F"
 
-/* Leaves `kept` digits, even if they are zeros. */
-static inline unsigned leading_zeros(uint64_t digits, unsigned kept)
-{
-    return (unsigned)__builtin_ctzll(digits | UINT64_C(1) << 8 * (GROUP_DIGITS - kept)) / 8;
-}
+const char two_hex_digits[] = HEX("0") HEX("1") HEX("2") HEX("3") HEX("4") HEX("5") HEX("6") HEX("7")
+                              HEX("8") HEX("9") HEX("A") HEX("B") HEX("C") HEX("D") HEX("E") HEX("F");
+/* clang-format on */
 
 static char *put_digit_by_digit(char *at, uint64_t magnitude, unsigned decimals)
 {
@@ -50,33 +36,14 @@ static char *put_digit_by_digit(char *at, uint64_t magnitude, unsigned decimals)
     return at;
 }
 
-char *put_fixed(char *at, uint64_t magnitude, unsigned decimals)
+char *put_long_fixed(char *at, uint64_t magnitude, unsigned decimals)
 {
     if (decimals >= GROUP_DIGITS || magnitude >= (uint64_t)GROUP_END * GROUP_END) {
         return put_digit_by_digit(at, magnitude, decimals);
     }
-    const bool has_high = magnitude >= GROUP_END;
-    if (has_high) {
-        const uint64_t high = split_digits((uint32_t)(magnitude / GROUP_END));
-        at = put_digits(at, high, leading_zeros(high, 1), GROUP_DIGITS);
-        magnitude %= GROUP_END;
-    }
-    const uint64_t low = split_digits((uint32_t)magnitude);
-    at = put_digits(at, low, has_high ? 0 : leading_zeros(low, decimals + 1), GROUP_DIGITS - decimals);
-    if (decimals == 0) {
-        return at;
-    }
-    *at = '.';
-    return put_digits(at + 1, low, GROUP_DIGITS - decimals, GROUP_DIGITS);
-}
-
-void append_data(struct text *text, const uint8_t *bytes, size_t size)
-{
-    char *at = append_begin(text, 2 * size);
-    for (size_t i = 0; i < size; i++) {
-        at = put_hex(at, bytes[i], 2);
-    }
-    append_end(text, at);
+    const uint64_t high = group_digits((uint32_t)(magnitude / GROUP_END));
+    at = put_group(at, high, leading_zeros(high, 1), 0);
+    return put_group(at, group_digits((uint32_t)(magnitude % GROUP_END)), 0, decimals);
 }
 
 void append_spaced_data(struct text *text, const uint8_t *bytes, size_t size)
@@ -86,10 +53,4 @@ void append_spaced_data(struct text *text, const uint8_t *bytes, size_t size)
         at = put_bytes(put_hex(at, bytes[i], 2), " ", 1);
     }
     append_end(text, at - (size > 0));
-}
-
-void append_object(struct text *text, uint16_t index, uint8_t sub)
-{
-    char *at = put_hex(append_begin(text, sizeof "1018:01"), index, 4);
-    append_end(text, put_hex(put_bytes(at, ":", 1), sub, 2));
 }

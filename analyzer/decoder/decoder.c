@@ -180,14 +180,9 @@ static const struct pdo_layout *layout_of(struct decoder *decoder, struct route 
     return pdo;
 }
 
-static void decode_pdo(struct decoder *decoder, struct route *route, struct node *node)
+static inline void take_signals(struct decoder *decoder, const struct pdo_layout *pdo, struct node *node)
 {
     struct message *message = &decoder->message;
-    const struct pdo_layout *pdo = layout_of(decoder, route, node);
-    if (!pdo->has_mapping && decoder->guesser != NULL) {
-        message->identified = message->reconfigured =
-            guess_from_pdo(decoder->guesser, &decoder->learner, node, pdo, message->frame);
-    }
     const uint64_t payload = frame_payload(message->frame);
     const size_t count = pdo_whole_variables(pdo, message->frame->length);
     const struct variable *variables = pdo->variables;
@@ -200,11 +195,25 @@ static void decode_pdo(struct decoder *decoder, struct route *route, struct node
         node->facts.control = (uint32_t)variable_extract(pdo->control, payload);
     }
     for (size_t i = 0; i < count; i++) {
-        decoder->signals[i] = (struct signal){&variables[i], variable_extract(&variables[i], payload)};
+        struct signal *signal = &decoder->signals[i]; /* a compound literal would clear it first */
+        signal->variable = &variables[i];
+        signal->raw = variable_extract(&variables[i], payload);
+        signal->ignored = false;
     }
     for (size_t i = 0; pdo->may_be_ignored && i < count; i++) {
         decoder->signals[i].ignored = variable_is_ignored(&variables[i], &node->facts);
     }
+}
+
+static void decode_pdo(struct decoder *decoder, struct route *route, struct node *node)
+{
+    struct message *message = &decoder->message;
+    const struct pdo_layout *pdo = layout_of(decoder, route, node);
+    if (!pdo->has_mapping && decoder->guesser != NULL) {
+        message->identified = message->reconfigured =
+            guess_from_pdo(decoder->guesser, &decoder->learner, node, pdo, message->frame);
+    }
+    take_signals(decoder, pdo, node);
 }
 
 static void take_transferred_value(struct decoder *decoder, struct node *node)
@@ -309,7 +318,7 @@ static void decode_state(struct decoder *decoder, struct node *node)
     }
 }
 
-static void decode_remote(struct decoder *decoder, struct route *route, struct node *node)
+__attribute__((noinline)) static void decode_remote(struct decoder *decoder, struct route *route, struct node *node)
 {
     struct message *message = &decoder->message;
     if (route->kind == MESSAGE_HEARTBEAT) {
@@ -323,7 +332,7 @@ static void decode_remote(struct decoder *decoder, struct route *route, struct n
     }
 }
 
-static void decode_data(struct decoder *decoder, struct route *route, struct node *node)
+__attribute__((noinline)) static void decode_data(struct decoder *decoder, struct route *route, struct node *node)
 {
     struct message *message = &decoder->message;
     switch (message->kind) {
@@ -377,6 +386,8 @@ const struct message *decoder_feed(struct decoder *decoder, const struct frame *
     message->signals = decoder->signals;
     if ((frame->flags & FRAME_REMOTE) != 0) {
         decode_remote(decoder, route, node);
+    } else if (route->pdo != NULL && route->pdo->has_mapping) { /* most frames */
+        take_signals(decoder, route->pdo, node);
     } else {
         decode_data(decoder, route, node);
     }

@@ -13,7 +13,7 @@ enum {
     SECONDS_PER_DAY = 24 * 60 * 60,
 };
 
-void describe_title(struct text *text, const struct message *message)
+char *put_title(char *at, const struct message *message)
 {
     static const char titles[MESSAGE_KIND_COUNT][sizeof "heartbeat"] = {
         "unknown", "NMT",     "SYNC",      "TIME",   "EMCY",   "TPDO", "RPDO",  "SDO>",
@@ -21,13 +21,20 @@ void describe_title(struct text *text, const struct message *message)
     };
     const unsigned flags = message->frame->flags;
     if (message->pdo != NULL) {
-        char *at = put_bytes(append_begin(text, strlen("TPDO") + NUMBER_ROOM), titles[message->kind], strlen("TPDO"));
-        append_end(text, put_fixed(at, message->pdo->number, 0));
-    } else if (message->kind == MESSAGE_UNKNOWN && (flags & (FRAME_FD | FRAME_EXTENDED)) != 0) {
-        append_string(text, (flags & FRAME_FD) != 0 ? "CAN-FD" : "29-bit");
-    } else {
-        append_string(text, titles[message->kind]);
+        const unsigned number = message->pdo->number;
+        at = put_bytes(at, titles[message->kind], strlen("TPDO"));
+        *at = (char)('0' + number);
+        return number <= 9 ? at + 1 : put_fixed(at, number, 0);
     }
+    if (message->kind == MESSAGE_UNKNOWN && (flags & (FRAME_FD | FRAME_EXTENDED)) != 0) {
+        return put_string(at, (flags & FRAME_FD) != 0 ? "CAN-FD" : "29-bit");
+    }
+    return put_string(at, titles[message->kind]);
+}
+
+void describe_title(struct text *text, const struct message *message)
+{
+    append_end(text, put_title(append_begin(text, NUMBER_ROOM), message));
 }
 
 /* Starts a part of the content that begins at `start`. */
@@ -243,11 +250,21 @@ static void describe_notes(struct text *text, const struct message *message, siz
     }
 }
 
-void describe_content(struct text *text, const struct message *message)
+__attribute__((noinline)) static void describe_in_full(struct text *text, const struct message *message)
 {
     const size_t start = text->length;
     describe_body(text, message);
     describe_notes(text, message, start);
+}
+
+void describe_content(struct text *text, const struct message *message)
+{
+    const bool has_notes = message->remarks != 0 || message->identified || message->overflowed;
+    if (message->pdo != NULL && message->signal_count > 0 && message->frame->length == message->pdo->length && !has_notes) {
+        describe_signals(text, message->signals, NULL, message->signal_count); /* most frames */
+    } else {
+        describe_in_full(text, message);
+    }
 }
 
 void describe_message(struct text *text, const struct message *message)

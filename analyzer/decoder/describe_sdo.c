@@ -21,7 +21,7 @@ static void describe_object(struct text *text, const struct variable *variable)
     const char *group = variable->object_title;
     const bool repeats =
         group != NULL && variable->title != NULL && strncmp(group, variable->title, strlen(group)) == 0;
-    append_object(text, variable->index, variable->sub);
+    append_string(text, variable->address);
     describe_name(text, " ", repeats ? NULL : group);
     describe_name(text, group != NULL && !repeats ? "/" : " ", variable->title);
     if (variable->inferred) {

@@ -54,23 +54,12 @@ void describe_bit_changes(struct text *text, const struct profile_word *word, ui
     }
 }
 
-void describe_raw(struct text *text, const struct variable *variable, int64_t raw)
-{
-    if (variable->is_signed) {
-        append_signed(text, raw, 0);
-    } else {
-        append_fixed(text, (uint64_t)raw, 0);
-    }
-}
-
 void describe_number(struct text *text, const struct variable *variable, int64_t raw)
 {
-    if (variable->is_signed) {
-        append_signed(text, raw, variable->decimals);
-    } else if (variable->type == TYPE_REAL32 || variable->type == TYPE_REAL64) {
+    if (variable->type == TYPE_REAL32 || variable->type == TYPE_REAL64) {
         text_format(text, "%.*g", variable->type == TYPE_REAL32 ? 7 : 15, variable_scale(variable, raw));
     } else {
-        append_fixed(text, (uint64_t)raw, variable->decimals);
+        append_end(text, put_integer(append_begin(text, NUMBER_ROOM), variable, raw, variable->decimals));
     }
 }
 
@@ -106,41 +95,42 @@ void describe_value(struct text *text, const struct variable *variable, int64_t 
     }
 }
 
-static inline void append_signal(struct text *text, const struct signal *signal, const int64_t *before, bool separated)
+/* What follows the name of a signal that is not plain. */
+static void describe_other_signal(struct text *text, const struct signal *signal, const int64_t *before)
 {
     const struct variable *variable = signal->variable;
-    const int64_t raw = signal->raw;
-    char *at = append_begin(text, sizeof "  ?: " + sizeof variable->name + NUMBER_ROOM + sizeof variable->suffix);
-    at = put_bytes(at, "  ", 2) - (separated ? 0 : 2);
-    at = put_padded(at, variable->name, variable->name_length);
-    if (variable->inferred) {
-        *at++ = '?';
-    }
-    if (variable->is_plain) {
-        *at++ = ' ';
-        at = variable->is_signed ? put_signed(at, raw, variable->decimals)
-                                 : put_fixed(at, (uint64_t)raw, variable->decimals);
-        append_end(text, put_padded(at, variable->suffix, variable->suffix_length));
-    } else if (variable->word == NULL) {
-        append_end(text, put_bytes(at, " ", 1));
-        describe_value(text, variable, raw);
+    if (variable->word == NULL) {
+        append_string(text, " ");
+        describe_value(text, variable, signal->raw);
     } else if (before == NULL) {
-        append_end(text, put_bytes(at, ": ", 2));
-        describe_bits(text, variable->word, (uint32_t)raw);
+        append_string(text, ": ");
+        describe_bits(text, variable->word, (uint32_t)signal->raw);
     } else {
-        append_end(text, put_bytes(at, ": ", 2));
-        describe_bit_changes(text, variable->word, (uint32_t)*before, (uint32_t)raw);
-    }
-    if (signal->ignored) {
-        append_string(text, " (ignored)");
+        append_string(text, ": ");
+        describe_bit_changes(text, variable->word, (uint32_t)*before, (uint32_t)signal->raw);
     }
 }
 
 void describe_signals(struct text *text, const struct signal *signals, const int64_t *before, size_t count)
 {
-    for (size_t i = 0; i < count; i++) {
-        append_signal(text, &signals[i], before != NULL ? &before[i] : NULL, i > 0);
+    const size_t room = count * (sizeof(struct variable) + NUMBER_ROOM); /* for all names, numbers and units */
+    char *at = append_begin(text, room);
+    for (const struct signal *signal = signals; signal < signals + count; signal++) {
+        const struct variable *variable = signal->variable;
+        at = put_padded(at, variable->name, variable->name_length);
+        *at = '?';
+        at += variable->inferred;
+        if (variable->is_plain) {
+            at = put_integer(put_string(at, " "), variable, signal->raw, variable->decimals);
+            at = put_padded(at, variable->suffix, variable->suffix_length);
+        } else {
+            append_end(text, at);
+            describe_other_signal(text, signal, before != NULL ? &before[signal - signals] : NULL);
+            at = append_begin(text, room);
+        }
+        at = put_string(signal->ignored ? put_string(at, " (ignored)") : at, "  ");
     }
+    append_end(text, count > 0 ? at - strlen("  ") : at);
 }
 
 void describe_data(struct text *text, const struct variable *variable, const uint8_t *bytes, uint64_t size)

@@ -1,7 +1,9 @@
 #include "analyzer/decoder/variable.h"
 
+#include "analyzer/decoder/append.h"
 #include "canopen/objects.h"
 
+#include <ctype.h>
 #include <math.h>
 #include <stdio.h>
 
@@ -33,8 +35,7 @@ static void set_name(struct variable *variable, const char *name)
 static void append_address(struct variable *variable, const char *before)
 {
     const size_t length = variable->name_length;
-    const int added = snprintf(variable->name + length, sizeof variable->name - length, "%s%04X:%02X", before,
-                               variable->index, variable->sub);
+    const int added = snprintf(variable->name + length, sizeof variable->name - length, "%s%s", before, variable->address);
     variable->name_length = (uint8_t)(length + (size_t)added);
 }
 
@@ -83,6 +84,18 @@ static void take_from_profile(struct variable *variable, const struct profile *p
     }
 }
 
+/* True for NULL. */
+static bool is_bare(const char *string)
+{
+    for (const char *at = string; at != NULL && *at != '\0'; at++) {
+        const bool is_ascii = (uint8_t)*at <= INT8_MAX;
+        if (!(is_ascii && isalnum(*at)) && strchr(at == string ? "_%" : "_% -./:()", *at) == NULL) {
+            return false;
+        }
+    }
+    return true;
+}
+
 /* Most signals are plain, and are printed faster for having it worked out beforehand. */
 static void prepare_printing(struct variable *variable)
 {
@@ -90,8 +103,9 @@ static void prepare_printing(struct variable *variable)
     const char *unit = entry != NULL ? entry->unit : NULL;
     const bool unit_fits = unit == NULL || strlen(unit) + 1 < sizeof variable->suffix;
     variable->decimals = entry != NULL ? entry->decimals : 0;
-    variable->is_plain = datatype_is_integer(variable->type) && !variable->hexadecimal && unit_fits &&
-                         (entry == NULL || entry->special_text == NULL);
+    variable->is_quantity = datatype_is_integer(variable->type) && (entry == NULL || entry->special_text == NULL);
+    variable->is_plain = variable->is_quantity && !variable->hexadecimal && unit_fits;
+    variable->is_bare = is_bare(variable->name) && unit_fits && is_bare(unit) && (entry == NULL || is_bare(entry->special_text));
     if (unit != NULL && unit_fits) {
         variable->suffix_length = (uint8_t)(stpcpy(stpcpy(variable->suffix, " "), unit) - variable->suffix);
     }
@@ -109,13 +123,14 @@ void variable_resolve(struct variable *variable, const struct profile *profile, 
     take_from_dictionary(variable, dictionary);
     take_from_profile(variable, profile);
     variable->is_signed = datatype_of(variable->type)->class == CLASS_SIGNED;
-    prepare_printing(variable);
+    put_hex(put_string(put_hex(variable->address, index, 4), ":"), sub, 2);
     const char *signal = variable->entry != NULL ? variable->entry->signal : NULL;
     if (signal != NULL || variable->title != NULL) {
         set_name(variable, signal != NULL ? signal : variable->title);
     } else {
         append_address(variable, "");
     }
+    prepare_printing(variable);
 }
 
 void variable_qualify(struct variable *variable)

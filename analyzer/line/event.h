@@ -20,7 +20,7 @@ enum line_event_kind {
     LINE_ERROR_FRAME,
 
     /* With `value`, which has changed, is seen for the first time since LINE_HALT, or came by SDO. */
-    LINE_VALUE,
+    LINE_VALUE, /* see `is_watched` */
     LINE_WORD, /* a status, control or configuration word */
 
     /* With `deviation`. */
@@ -89,6 +89,11 @@ struct line_event {
     const struct line_pdo *pdo;
     const struct deviation *deviation;
     const struct cut *cut;
+    /*
+     * The listener of LINE_VALUE may clear this. The changes of that value in a PDO are then no events while it stays
+     * within one interval of the profile's range, up to LINE_HALT or values_watch_all().
+     */
+    bool *is_watched;
 };
 
 typedef void line_listener(void *data, const struct line_event *event);

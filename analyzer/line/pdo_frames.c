@@ -66,21 +66,6 @@ static bool fits_usual_length(struct line_pdo *pdo, const struct kept_frame *fra
     return false;
 }
 
-void pdo_take_values(struct line_pdo *pdo, const struct message *message)
-{
-    const size_t count = message->signal_count < pdo->value_count ? message->signal_count : pdo->value_count;
-    for (size_t i = 0; i < count; i++) {
-        const struct signal *signal = &message->signals[i];
-        struct line_value *value = pdo->values[i];
-        if (value != NULL && (value->raw != signal->raw || !value->is_current || value->pdo == NULL ||
-                              value->is_ignored != signal->ignored)) {
-            values_take(&pdo->node->values, value, signal, pdo);
-            value->frame = &pdo->last;
-        }
-    }
-    pdo->is_current = true;
-}
-
 void pdo_take(struct line_pdo *pdo, const struct message *message, const struct kept_frame *frame)
 {
     const struct pdo_layout *layout = message->pdo;

@@ -11,7 +11,28 @@ static inline bool pdo_is_steady(const struct line_pdo *pdo, const struct messag
            message->pdo->index == pdo->index;
 }
 
-void pdo_take_values(struct line_pdo *pdo, const struct message *message);
+static inline void pdo_take_values(struct line_pdo *pdo, const struct message *message, int64_t now)
+{
+    const size_t count = message->signal_count < pdo->value_count ? message->signal_count : pdo->value_count;
+    for (size_t i = 0; i < count; i++) {
+        const struct signal *signal = &message->signals[i];
+        struct line_value *value = pdo->values[i];
+        if (value == NULL) {
+            continue;
+        }
+        const bool goes_on = value->is_current && value->pdo != NULL && value->is_ignored == signal->ignored;
+        if (goes_on && value->raw == signal->raw) {
+            continue;
+        }
+        if (goes_on && signal->raw >= value->untold.low && signal->raw <= value->untold.high) {
+            value_change(value, signal->raw, pdo, now);
+        } else {
+            values_take(&pdo->node->values, value, signal, pdo);
+        }
+        value->frame = &pdo->last;
+    }
+    pdo->is_current = true;
+}
 
 /* True if the frame is like the last. */
 static inline bool pdo_note_repeat(struct line_pdo *pdo, const struct kept_frame *frame)
@@ -34,7 +55,7 @@ static inline void pdo_take_time(struct line_pdo *pdo, const struct kept_frame *
 static inline void pdo_take_steady(struct line_pdo *pdo, const struct message *message, const struct kept_frame *frame)
 {
     if (!pdo_note_repeat(pdo, frame) || !pdo->is_current) {
-        pdo_take_values(pdo, message);
+        pdo_take_values(pdo, message, frame->time);
     }
     pdo_take_time(pdo, frame);
 }

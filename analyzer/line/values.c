@@ -91,27 +91,42 @@ static void note_word(const struct node_values *values, const struct line_value 
     timeline_add(values->context->timeline, entry);
 }
 
+#define NO_INTERVAL ((struct interval){1, 0})
+
+/* The interval of the profile's range in which the value lies. */
+static struct interval interval_around(const struct line_value *value)
+{
+    const struct profile_entry *entry = value->variable.entry;
+    if (entry == NULL || entry->range.count == 0) {
+        return (struct interval){INT64_MIN, INT64_MAX};
+    }
+    for (size_t i = 0; i < entry->range.count && !entry->range.plus_node; i++) {
+        if (value->raw >= entry->range.intervals[i].low && value->raw <= entry->range.intervals[i].high) {
+            return entry->range.intervals[i];
+        }
+    }
+    return NO_INTERVAL;
+}
+
 void values_take(struct node_values *values, struct line_value *value, const struct signal *signal,
                  const struct line_pdo *pdo)
 {
     const bool is_word = value->variable.word != NULL;
     const bool is_first = !value->is_current || pdo == NULL || value->is_ignored != signal->ignored;
-    const struct line_event event = {
-        is_word ? LINE_WORD : LINE_VALUE, values->facts->id, is_first, value->raw, value, pdo};
+    bool is_watched = true;
+    const struct line_event event = {is_word ? LINE_WORD : LINE_VALUE, values->facts->id, is_first, value->raw, value, pdo,
+                                     .is_watched = &is_watched};
     if (is_word) {
         value->bits_set |= (uint32_t)signal->raw;
         note_word(values, value, (uint32_t)signal->raw);
         values->has_new_word = true;
     }
-    value->unchanged_until = value->is_current ? value_shown(value) : NEVER;
-    value->changed = values->context->clock->now;
+    value_change(value, signal->raw, pdo, values->context->clock->now);
     value->frame = pdo != NULL ? value->frame : NULL;
-    value->raw = signal->raw;
     value->is_known = value->is_current = true;
     value->is_ignored = signal->ignored;
-    value->pdo = pdo;
-    min_max_add(&value->min_max, signal->raw);
     line_tell(values->context, &event);
+    value->untold = is_watched ? NO_INTERVAL : interval_around(value);
 }
 
 bool values_take_transfer(struct node_values *values, const struct message *message)
@@ -130,6 +145,13 @@ bool values_take_transfer(struct node_values *values, const struct message *mess
         values_take(values, &(struct line_value){.variable = *variable}, &message->signals[0], NULL);
     }
     return value != NULL;
+}
+
+void values_watch_all(const struct node_values *values)
+{
+    for (size_t i = 0; i < values->count; i++) {
+        values->items[i]->untold = NO_INTERVAL;
+    }
 }
 
 void values_expire(struct node_values *values)

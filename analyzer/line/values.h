@@ -15,6 +15,7 @@ struct line_value {
     bool is_current;                /* seen since LINE_HALT */
     bool is_ignored;                /* it has no meaning under the control word */
     bool in_pdo;                    /* ever */
+    struct interval untold;         /* a change within it is no event: see `is_watched` in struct line_event */
     const struct line_pdo *pdo;     /* that brought the latest value; NULL if an SDO transfer did */
     const struct kept_frame *frame; /* the latest of that PDO, or NULL */
     int64_t changed;                /* when a PDO last changed it, or an SDO transfer showed it */
@@ -46,6 +47,8 @@ void values_take(struct node_values *values, struct line_value *value, const str
                  const struct line_pdo *pdo);
 /* The value of an SDO transfer that is done. True if it is one that is followed. */
 bool values_take_transfer(struct node_values *values, const struct message *message);
+/* The next change of each value is an event again. */
+void values_watch_all(const struct node_values *values);
 void values_expire(struct node_values *values);
 void values_forget(struct node_values *values);
 
@@ -53,6 +56,16 @@ void values_forget(struct node_values *values);
 static inline int64_t value_shown(const struct line_value *value)
 {
     return value->frame != NULL ? value->frame->time : value->changed;
+}
+
+/* Takes the new number and tells nobody. */
+static inline void value_change(struct line_value *value, int64_t raw, const struct line_pdo *pdo, int64_t now)
+{
+    value->unchanged_until = value->is_current ? value_shown(value) : NEVER;
+    value->changed = now;
+    value->raw = raw;
+    value->pdo = pdo;
+    min_max_add(&value->min_max, raw);
 }
 
 /* In its unit. */

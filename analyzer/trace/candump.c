@@ -126,19 +126,24 @@ static enum line_result parse_line(struct trace *trace, struct span line, struct
     return LINE_FRAME;
 }
 
-static enum trace_result read_record(struct trace *trace, struct frame *frame)
+static size_t read_alike(struct trace *trace, struct frame *frames, size_t most)
 {
     struct candump *candump = trace->state;
+    struct span text = buffered_text(trace->input);
     const bool at_line_start = trace->lines.overlong == 0;
-    const size_t size = at_line_start ? candump_parse_alike(&candump->pattern, buffered_text(trace->input), frame) : 0;
-    if (size == 0) {
-        return read_text_record(trace, frame);
+    const size_t count = at_line_start ? candump_parse_alike(&candump->pattern, &text, frames, most) : 0;
+    input_consume(trace->input, input_available(trace->input) - span_length(text));
+    trace->lines.number += count;
+    for (size_t i = 0; i < count; i++) {
+        candump->last_length[frames[i].id] = frames[i].length;
     }
-    input_consume(trace->input, size);
-    trace->lines.number++;
-    candump->last_length[frame->id] = frame->length;
-    return TRACE_FRAME;
+    return count;
+}
+
+static enum trace_result read_record(struct trace *trace, struct frame *frame)
+{
+    return read_alike(trace, frame, 1) > 0 ? TRACE_FRAME : read_text_record(trace, frame);
 }
 
 const struct trace_format candump_format = {"candump", sizeof(struct candump), owns_line, parse_line,
-                                            .read = read_record};
+                                            .read = read_record, .read_alike = read_alike};

@@ -93,27 +93,25 @@ static const char *pass_line_end(const char *at)
     return *at == '\n' ? at + 1 : NULL;
 }
 
-size_t candump_parse_alike(const struct candump_pattern *pattern, struct span text, struct frame *frame)
+/* Gives the start of the next line, or NULL if this one is unlike. */
+static inline const char *parse_line(const struct candump_pattern *pattern, const char *line, struct frame *frame)
 {
-    if (pattern->head_size == 0 || span_length(text) < LONGEST_ALIKE || !matches(&pattern->head, text.at)) {
-        return 0;
-    }
-    const char *at = text.at + pattern->head_size;
+    const char *at = line + pattern->head_size;
     const int64_t microseconds = parse_microseconds(at);
-    if (microseconds < 0 || !matches(&pattern->middle, at + FRACTION_DIGITS)) {
-        return 0;
+    if (!matches(&pattern->head, line) || microseconds < 0 || !matches(&pattern->middle, at + FRACTION_DIGITS)) {
+        return NULL;
     }
     at += FRACTION_DIGITS + pattern->middle_size;
     const unsigned digits[] = {digit_value(at[0]), digit_value(at[1]), digit_value(at[2])};
     if (digits[0] > 7 || (digits[1] | digits[2]) > 0xF || at[3] != '#') {
-        return 0;
+        return NULL;
     }
     uint64_t data = 0;
     const unsigned count = parse_hexadecimal(at + 4, &data);
     const unsigned length = count / 2;
     at = pass_line_end(at + 4 + count);
     if (at == NULL || count % 2 != 0) {
-        return 0;
+        return NULL;
     }
     data = htole64(length < sizeof data ? data & ((UINT64_C(1) << 8 * length) - 1) : data);
     frame->time = pattern->second + microseconds * MICROSECOND;
@@ -122,5 +120,19 @@ size_t candump_parse_alike(const struct candump_pattern *pattern, struct span te
     frame->flags = 0;
     memcpy(frame->data, &data, sizeof data);
     memset(frame->data + sizeof data, 0, sizeof frame->data - sizeof data);
-    return (size_t)(at - text.at);
+    return at;
+}
+
+size_t candump_parse_alike(const struct candump_pattern *restrict pattern, struct span *restrict text,
+                           struct frame *restrict frames, size_t most)
+{
+    size_t count = 0;
+    for (; count < most && pattern->head_size != 0 && span_length(*text) >= LONGEST_ALIKE; count++) {
+        const char *next = parse_line(pattern, text->at, &frames[count]);
+        if (next == NULL) {
+            break;
+        }
+        text->at = next;
+    }
+    return count;
 }

@@ -27,5 +27,6 @@ struct candump_pattern {
 /* From a line that candump_parse() has read. Leaves `pattern` alone unless the line is of the usual log form. */
 void candump_learn_pattern(struct candump_pattern *pattern, struct span line, const struct candump_line *parts);
 
-/* Reads the first line of `text` as candump_parse() would, and gives its size with the line end; 0 if it is unlike. */
-size_t candump_parse_alike(const struct candump_pattern *pattern, struct span text, struct frame *frame);
+/* Takes up to `most` lines from `text` as candump_parse() would read them, and stops before one that is unlike. */
+size_t candump_parse_alike(const struct candump_pattern *restrict pattern, struct span *restrict text,
+                           struct frame *restrict frames, size_t most);

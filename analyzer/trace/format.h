@@ -36,6 +36,7 @@ struct trace_format {
     bool (*is_row)(struct span line);
     /* Of a reader with a buffer of its own: empties it, and gives the offset of the next record. May be NULL. */
     uint64_t (*drop_read_ahead)(struct trace *trace);
+    size_t (*read_alike)(struct trace *trace, struct frame *frames, size_t most); /* see trace.h; may be NULL */
 };
 
 extern const struct trace_format candump_format;

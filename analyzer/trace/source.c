@@ -11,6 +11,10 @@
 /* A pipe ends this long after the window, since its frames may be a little out of order. */
 #define LATEST_DISORDER SECOND
 
+enum {
+    FRAMES_AHEAD = 128,
+};
+
 struct source {
     bool (*stop_requested)(void);
     struct source_facts facts;
@@ -32,6 +36,10 @@ struct source {
     enum source_result peeked_result;
     struct frame peeked_frame;
     struct window_progress progress;
+    bool reads_ahead;
+    size_t ahead_count;
+    size_t ahead_taken;
+    struct frame ahead[FRAMES_AHEAD];
 };
 
 static bool is_stopped(const struct source *source)
@@ -84,6 +92,20 @@ static enum source_result read_trace(struct source *source, struct frame *frame)
         }
     } while (source->one_channel && facts->channel != source->first_channel);
     return SOURCE_FRAME;
+}
+
+static enum source_result read_file(struct source *source, struct frame *frame)
+{
+    if (source->ahead_taken < source->ahead_count) {
+        *frame = source->ahead[source->ahead_taken++];
+        return SOURCE_FRAME;
+    }
+    const enum source_result result = read_trace(source, frame);
+    if (result == SOURCE_FRAME && source->reads_ahead) {
+        source->ahead_taken = 0;
+        source->ahead_count = trace_read_alike(source->trace, source->ahead, FRAMES_AHEAD);
+    }
+    return result;
 }
 
 static enum source_result announce_drops(struct source *source)
@@ -185,12 +207,17 @@ static enum source_result fetch_any(struct source *source, struct frame *frame, 
         return SOURCE_FRAME;
     }
     if (source->bus == NULL && !source->facts.live) {
-        return read_trace(source, frame);
+        return read_file(source, frame);
     }
     if (is_stopped(source)) {
         source->end = earlier(source->end, source_now(source)); /* the frames that came before it are still read */
     }
     return read_timed(source, frame, deadline);
+}
+
+static bool is_in_window(const struct source *source, const struct frame *frame)
+{
+    return frame->time >= source->progress.span.first && frame->time <= source->progress.span.last;
 }
 
 static enum source_result fetch(struct source *source, struct frame *frame, int64_t deadline)
@@ -209,7 +236,7 @@ static enum source_result fetch(struct source *source, struct frame *frame, int6
         source->end = source->bus != NULL ? earlier(source->end, progress->span.last) : source->end;
         progress->frames++;
         progress->last_time = frame->time;
-        if (frame->time >= progress->span.first && frame->time <= progress->span.last) {
+        if (is_in_window(source, frame)) {
             return SOURCE_FRAME;
         }
         if (frame->time < progress->span.first && source->facts.frames == 0) {
@@ -222,7 +249,7 @@ static enum source_result fetch(struct source *source, struct frame *frame, int6
     }
 }
 
-enum source_result source_read(struct source *source, struct frame *frame, int64_t deadline)
+__attribute__((noinline)) static enum source_result read_any(struct source *source, struct frame *frame, int64_t deadline)
 {
     enum source_result result = source->peeked_result;
     if (result == SOURCE_IDLE) {
@@ -236,6 +263,20 @@ enum source_result source_read(struct source *source, struct frame *frame, int64
         source->channel = source->trace != NULL ? source->trace_facts->channel : "";
     }
     return result;
+}
+
+enum source_result source_read(struct source *source, struct frame *frame, int64_t deadline)
+{
+    const struct frame *next = &source->ahead[source->ahead_taken];
+    if (source->ahead_taken == source->ahead_count || !is_in_window(source, next)) {
+        return read_any(source, frame, deadline);
+    }
+    source->ahead_taken++;
+    source->facts.frames++;
+    source->progress.frames++;
+    source->progress.last_time = next->time;
+    *frame = *next;
+    return SOURCE_FRAME;
 }
 
 bool source_would_block(struct source *source)
@@ -254,6 +295,7 @@ static struct source *create(const struct source_request *request, struct source
     source.facts.bit_rate = source.facts.bit_rate != 0 ? source.facts.bit_rate : request->bit_rate;
     source.announces_channels = request->channel == NULL;
     source.one_channel = request->one_channel;
+    source.reads_ahead = request->reads_ahead;
     source.progress.window = request->window;
     source.channel = "";
     source.peeked_result = SOURCE_IDLE;

@@ -14,6 +14,7 @@ struct source_request {
     bool (*stop_requested)(void);
     /* Later frames are passed over, and end a bus or a pipe. Earlier ones come as SOURCE_EARLY_FRAME. */
     struct time_window window;
+    bool reads_ahead; /* a file is read faster, but source_mark() cannot be used */
 };
 
 /* From SOURCE_DAMAGED to SOURCE_CHANNELS reading may go on, and source_message() has a line for the user. */

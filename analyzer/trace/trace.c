@@ -87,6 +87,13 @@ enum trace_result trace_read(struct trace *trace, struct frame *frame, struct er
     return TRACE_FRAME;
 }
 
+size_t trace_read_alike(struct trace *trace, struct frame *frames, size_t most)
+{
+    const size_t count = trace->format->read_alike != NULL ? trace->format->read_alike(trace, frames, most) : 0;
+    trace->frames += count;
+    return count;
+}
+
 struct trace *trace_open(const char *path, const char *channel, struct error *error)
 {
     struct trace *trace = allocate(1, sizeof *trace);

@@ -177,7 +177,7 @@ static void analyze(struct reporting *reporting, const struct analyze_settings *
                     const struct string_list *operands, struct catalog *catalog, const struct devices *devices)
 {
     static const struct source_plan plan = {
-        .pace = PACE_VIRTUAL, .simulated_duration = SIMULATED_DURATION, .one_channel = true};
+        .pace = PACE_VIRTUAL, .simulated_duration = SIMULATED_DURATION, .one_channel = true, .reads_ahead = true};
     const char *operand = operands->count > 0 ? operands->items[0] : NULL;
     struct error error;
     struct connection *connection = NULL;

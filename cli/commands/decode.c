@@ -114,7 +114,8 @@ static void print_message(struct decode_job *job, struct channel_network *networ
     if (message->pdo != NULL) {
         hint_at_device(job, message);
     }
-    if (!narrowing_apply(&network->narrowing, &job->filter, job->settings->changes ? &job->deadband : NULL, &printed)) {
+    const struct deadband *changes = job->settings->changes ? &job->deadband : NULL;
+    if ((changes != NULL || job->filter.signals.count > 0) && !narrowing_apply(&network->narrowing, &job->filter, changes, &printed)) {
         return;
     }
     if (job->wide == NULL) {
@@ -240,7 +241,7 @@ static int conclude(const struct decode_job *job, bool read_to_end)
 static int decode_source(struct decode_job *job, const struct invocation *invocation)
 {
     const struct decode_settings *settings = job->settings;
-    const struct source_plan plan = {.pace = PACE_REAL, .relative_times = settings->relative};
+    const struct source_plan plan = {.pace = PACE_REAL, .relative_times = settings->relative, .reads_ahead = true};
     struct error error;
     struct connection *connection = NULL;
     struct catalog *catalog = catalog_create();
@@ -297,8 +298,7 @@ static int run_decode(const void *data, const struct invocation *invocation)
     const int status = choose_output(&job, &error) && filter_parse(&job.filter, &settings->filter, &error)
                            ? decode_source(&job, invocation)
                            : complain_of_usage(invocation, "%s", error.message);
-    text_free(&job.printer.out);
-    text_free(&job.printer.scratch);
+    printer_free(&job.printer);
     filter_free(&job.filter);
     return status;
 }

@@ -1,7 +1,7 @@
 /* The output formats of `decode`. docs/decoding.md describes them. */
 #pragma once
 
-#include "analyzer/decoder/message.h"
+#include "analyzer/decoder/describe.h"
 
 #define DECODE_FORMAT_VERSION "1"
 
@@ -15,9 +15,17 @@ struct printed {
     const char *channel; /* NULL while the source has shown only one */
 };
 
+/* What a format prints about a node. It stays the same until the node gets another profile. */
+struct node_text {
+    const struct profile *profile;
+    enum profile_origin origin;
+    struct text text;
+};
+
 struct printer {
     struct text out;
     struct text scratch;
+    struct node_text nodes[NODE_ID_MAX + 1];
 };
 
 struct output_format {
@@ -31,7 +39,30 @@ extern const struct output_format text_output;
 extern const struct output_format jsonl_output;
 extern const struct output_format csv_output;
 
+enum {
+    TIME_DECIMALS = 6,
+};
+
 /* In seconds, to the microsecond. */
-void print_time(struct text *text, int64_t time);
+static inline char *put_time(char *at, int64_t time)
+{
+    return put_signed(at, time / MICROSECOND, TIME_DECIMALS);
+}
+
+/* Appends what `describe` makes of the node. That is called only if the node has changed. */
+static inline void print_node(struct printer *printer, const struct node_facts *facts,
+                              void (*describe)(struct text *text, const struct node_facts *facts))
+{
+    struct node_text *node = &printer->nodes[facts->id];
+    if (node->text.length == 0 || node->profile != facts->profile || node->origin != facts->origin) {
+        node->profile = facts->profile;
+        node->origin = facts->origin;
+        text_clear(&node->text);
+        describe(&node->text, facts);
+    }
+    append_bytes(&printer->out, node->text.data, node->text.length);
+}
+
+void printer_free(struct printer *printer);
 /* What follows the node's name in the text format. */
 void print_content(struct text *text, const struct printed *printed);

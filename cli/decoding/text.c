@@ -7,15 +7,19 @@
 #define TITLE_BLANKS "           " /* as wide as "heartbeat" and a gap */
 
 enum {
-    TIME_DECIMALS = 6,
     TIME_WIDTH = sizeof "1000.000000" - 1,
     SHORT_ID_DIGITS = 3,
     LONG_ID_DIGITS = 8, /* of 29-bit identifiers and error frames */
+    COLUMNS_ROOM = 2 * NUMBER_ROOM + sizeof(struct node_facts),
 };
 
-void print_time(struct text *text, int64_t time)
+void printer_free(struct printer *printer)
 {
-    append_signed(text, time / MICROSECOND, TIME_DECIMALS);
+    text_free(&printer->out);
+    text_free(&printer->scratch);
+    for (size_t i = 0; i < COUNT_OF(printer->nodes); i++) {
+        text_free(&printer->nodes[i].text);
+    }
 }
 
 void print_content(struct text *text, const struct printed *printed)
@@ -27,64 +31,51 @@ void print_content(struct text *text, const struct printed *printed)
     }
 }
 
-static void print_time_column(struct text *out, const struct printed *printed)
+static char *put_time_column(char *start, const struct printed *printed)
 {
-    char *start = append_begin(out, NUMBER_ROOM + strlen(GAP));
-    char *end = (printed->message->frame->flags & FRAME_UNTIMED) != 0
-                    ? put_bytes(start, "-", 1)
-                    : put_signed(start, printed->time / MICROSECOND, TIME_DECIMALS);
+    char *end = (printed->message->frame->flags & FRAME_UNTIMED) != 0 ? put_string(start, "-") : put_time(start, printed->time);
     const size_t length = (size_t)(end - start);
     if (length < TIME_WIDTH) {
         memmove(start + TIME_WIDTH - length, start, length);
         memset(start, ' ', TIME_WIDTH - length);
         end = start + TIME_WIDTH;
     }
-    append_end(out, put_bytes(end, GAP, strlen(GAP)));
+    return put_string(end, GAP);
 }
 
-static void print_id_column(struct text *out, const struct frame *frame)
+static char *put_id_column(char *at, const struct frame *frame)
 {
-    char *at = append_begin(out, LONG_ID_DIGITS + strlen(GAP));
     const bool is_long = (frame->flags & (FRAME_EXTENDED | FRAME_ERROR)) != 0 || frame->id >= FRAME_ID_COUNT;
     at = is_long ? put_hex(at, frame->id, LONG_ID_DIGITS) : put_hex(at, frame->id, SHORT_ID_DIGITS);
-    append_end(out, put_bytes(at, GAP, strlen(GAP)));
-}
-
-/* Gives the length of the text without the blanks that follow. */
-static size_t print_title_and_node(struct text *out, const struct message *message)
-{
-    const size_t start = out->length;
-    describe_title(out, message);
-    size_t end = out->length;
-    char *at = append_begin(out, strlen(TITLE_BLANKS) + sizeof message->facts->name + strlen(GAP));
-    at = put_bytes(at, TITLE_BLANKS, strlen(TITLE_BLANKS)) - (end - start);
-    if (message->facts != NULL) {
-        at = put_padded(at, message->facts->name, message->facts->name_length);
-        end = (size_t)(at - out->data);
-        at = put_bytes(at, GAP, strlen(GAP));
-    }
-    append_end(out, at);
-    return end;
+    return put_string(at, GAP);
 }
 
 static void print_line(struct printer *printer, const struct printed *printed)
 {
+    const struct message *message = printed->message;
     struct text *out = &printer->out;
     if (printed->clock != NULL && printed->clock[0] != '\0') {
         append_string(out, printed->clock);
         append_string(out, GAP);
     } else {
-        print_time_column(out, printed);
+        append_end(out, put_time_column(append_begin(out, COLUMNS_ROOM), printed));
     }
     if (printed->channel != NULL) {
         text_append_printable(out, printed->channel, strlen(printed->channel));
         append_string(out, GAP);
     }
-    print_id_column(out, printed->message->frame);
-    const size_t end = print_title_and_node(out, printed->message);
+    char *title = put_id_column(append_begin(out, COLUMNS_ROOM), message->frame);
+    char *end = put_title(title, message);
+    char *at = put_string(end, TITLE_BLANKS) - (end - title);
+    if (message->facts != NULL) {
+        end = put_padded(at, message->facts->name, message->facts->name_length);
+        at = put_string(end, GAP);
+    }
+    append_end(out, at);
     const size_t content = out->length;
+    const size_t blanks = (size_t)(at - end);
     print_content(out, printed);
-    out->length = out->length > content ? out->length : end;
+    out->length -= out->length == content ? blanks : 0;
     append_string(out, "\n");
 }
 

@@ -266,7 +266,7 @@ static void print_heading(struct wide *wide, FILE *stream)
 static void print_row(struct wide *wide, struct spooled row, const struct time_scale *scale, FILE *stream)
 {
     if (row.signal == ENTRY_ROW) {
-        print_time(&wide->line, row.value - scale->zero);
+        append_end(&wide->line, put_time(append_begin(&wide->line, NUMBER_ROOM), row.value - scale->zero));
     }
     next_cell(wide);
     append_string(&wide->line, row.signal == ENTRY_ROW ? frame_date_text(scale->start_time, row.value, 3).text : "");

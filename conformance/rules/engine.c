@@ -156,6 +156,17 @@ __attribute__((noinline)) static void hear_of_bus(struct rule_engine *engine, co
     }
 }
 
+static bool group_watches(const struct rule_group *group, const struct line_value *value)
+{
+    for (const struct rule_context *context = group->first[LINE_VALUE]; context != NULL;
+         context = context->next[LINE_VALUE]) {
+        if (context->rule->watches == NULL || context->rule->watches(context, value)) {
+            return true;
+        }
+    }
+    return false;
+}
+
 static void hear(void *data, const struct line_event *event)
 {
     struct rule_engine *engine = data;
@@ -168,6 +179,9 @@ static void hear(void *data, const struct line_event *event)
     }
     call_group(&engine->groups[event->node], event);
     call_group(&engine->groups[0], event);
+    if (event->kind == LINE_VALUE) {
+        *event->is_watched = group_watches(&engine->groups[event->node], event->value) || group_watches(&engine->groups[0], event->value);
+    }
 }
 
 static void start(struct rule_engine *engine)

@@ -64,6 +64,12 @@ static void review_length(struct rule_context *context, const struct line_event 
                 profile_quantity_label(row, change->length_before).text, profile_quantity_label(row, length->raw).text);
 }
 
+static bool watches_lengths(const struct rule_context *context, const struct line_value *value)
+{
+    const struct node_values *values = &context->node->values;
+    return value == values->by_role[ROLE_SET_LENGTH] || value == values->by_role[ROLE_MINIMUM_LENGTH];
+}
+
 static void take_length(struct rule_context *context, const struct line_event *event)
 {
     struct length_change *change = context->state;
@@ -205,13 +211,13 @@ const struct rule master_command_rules[] = {
      RULE_NEEDS_TIME,
      sizeof(struct length_change),
      .on =
-         {[LINE_VALUE] = take_length, [LINE_WORD] = take_edge, [LINE_TICK] = review_length, [LINE_HALT] = rule_forget},
+         {[LINE_VALUE] = take_length, [LINE_WORD] = take_edge, [LINE_TICK] = review_length, [LINE_HALT] = rule_forget}, .watches = watches_lengths,
      .applies = takes_lengths},
     {{"master.minimum-length", "The set length is not below the saw's minimum", "CiA 420-4, 6.5", .basis = BASIS_ADVICE,
       .party = PARTY_MASTER},
      "no set length was below the minimum",
      "no length was set while 6004h was known (from an SDO read, or from a DCF given with --device)",
-     .on = {[LINE_VALUE] = judge_minimum},
+     .on = {[LINE_VALUE] = judge_minimum}, .watches = watches_lengths,
      .applies = has_minimum_length},
     {{"master.announced", "The master uses only the functions and the groove mode that 6010h announces",
       "CiA 420-3 to -5, 6010h and 6020h", .basis = BASIS_ADVICE, .party = PARTY_MASTER},

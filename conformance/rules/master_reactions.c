@@ -207,6 +207,11 @@ static void take_keys(struct rule_context *context, const struct line_event *eve
 }
 
 /* A master may wait for the release to tell a short press from a long one, so the time counts from there. */
+static bool watches_speed(const struct rule_context *context, const struct line_value *value)
+{
+    return value == context->node->values.by_role[ROLE_SET_SPEED];
+}
+
 static void take_speed(struct rule_context *context, const struct line_event *event)
 {
     struct speed_request *request = context->state;
@@ -250,7 +255,7 @@ const struct rule master_reaction_rules[] = {
      RULE_NEEDS_TIME,
      sizeof(struct speed_request),
      .on =
-         {[LINE_WORD] = take_keys, [LINE_VALUE] = take_speed, [LINE_TICK] = review_request, [LINE_HALT] = rule_forget},
+         {[LINE_WORD] = take_keys, [LINE_VALUE] = take_speed, [LINE_TICK] = review_request, [LINE_HALT] = rule_forget}, .watches = watches_speed,
      .applies = asks_master_for_speed},
     {{0}},
 };

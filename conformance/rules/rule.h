@@ -75,6 +75,11 @@ struct rule {
     bool (*applies)(const struct profile *profile);   /* never asked without a profile; then it does not apply */
     const char *(*obstacle)(const struct line *line); /* a closer reason for a skip, or NULL */
     bool (*stands)(const struct finding *finding);    /* by default, if its node is known to be a CANopen node */
+    /*
+     * For speed: whether on[LINE_VALUE] needs the next changes of this value within its range. By default it needs all.
+     * A rule that needs more than it said before calls values_watch_all().
+     */
+    bool (*watches)(const struct rule_context *context, const struct line_value *value);
 };
 
 /* One breach. Those that agree in `place`, `party` and `detail` fold into one finding. */

@@ -183,6 +183,17 @@ static void follow_echoes(struct rule_context *context, const struct line_event 
     }
 }
 
+static bool watches_echoes(const struct rule_context *context, const struct line_value *value)
+{
+    const struct echoes *echoes = context->state;
+    for (const struct echo *echo = echoes->items; echo < echoes->items + echoes->count; echo++) {
+        if (value->variable.entry == echo->row || value->variable.index == echo->row->echoes) {
+            return true;
+        }
+    }
+    return false;
+}
+
 static void review_echoes(struct rule_context *context, const struct line_event *event)
 {
     (void)event;
@@ -220,7 +231,10 @@ static void judge_switched_value(struct rule_context *context, const struct line
     }
     struct settling *settling = &clear->since[bit.word - profile->words][bit.number];
     const struct kept_frame *frame = settled_frame(context, settling, value, is_present);
-    clear->has_clear_switch |= settling->is_open;
+    if (settling->is_open && !clear->has_clear_switch) {
+        clear->has_clear_switch = true;
+        values_watch_all(&context->node->values);
+    }
     if (frame != NULL) {
         rule_exercise(context, NULL);
     }
@@ -244,6 +258,12 @@ static void take_switched_value(struct rule_context *context, const struct line_
         sender_of_value(context, event) == PARTY_DEVICE) {
         judge_switched_value(context, event->value, true);
     }
+}
+
+static bool watches_switched_value(const struct rule_context *context, const struct line_value *value)
+{
+    const struct clear_bits *clear = context->state;
+    return clear->has_clear_switch && value->variable.entry != NULL && is_switched(value->variable.entry);
 }
 
 static void review_switched_values(struct rule_context *context, const struct line_event *event)
@@ -291,7 +311,7 @@ const struct rule settled_value_rules[] = {
             [LINE_HALT] = forget_set_values,
             [LINE_VALUE] = follow_echoes,
             [LINE_TICK] = review_echoes},
-     .applies = has_echo},
+     .applies = has_echo, .watches = watches_echoes},
     {{"traffic.zero-while-off", "A value is 0 while the bit that enables it is clear", "CiA 420-4, 6.15"},
      "every value was 0 while its enable bit was clear",
      "no value was sent while its enable bit was clear",
@@ -301,6 +321,6 @@ const struct rule settled_value_rules[] = {
             [LINE_VALUE] = take_switched_value,
             [LINE_HALT] = forget_control_word,
             [LINE_TICK] = review_switched_values},
-     .applies = has_switched_value},
+     .applies = has_switched_value, .watches = watches_switched_value},
     {{0}},
 };

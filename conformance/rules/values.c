@@ -22,6 +22,13 @@ static void judge_range(struct rule_context *context, const struct line_event *e
     }
 }
 
+/* One value within its range exercises the rule, and further ones show nothing new. */
+static bool needs_exercise(const struct rule_context *context, const struct line_value *value)
+{
+    const struct profile_entry *row = value->variable.entry;
+    return row != NULL && row->range.count > 0 && !context->was_exercised;
+}
+
 static void judge_reserved_bits(struct rule_context *context, const struct line_event *event)
 {
     const struct line_node *node = context->node;
@@ -54,6 +61,6 @@ const struct rule value_rules[] = {
     {{"traffic.range", "Values lie within the profile's ranges", "CiA 420-3 to -5, clause 6"},
      "every value lay within its range",
      "no value with a known range was sent",
-     .on = {[LINE_VALUE] = judge_range}},
+     .on = {[LINE_VALUE] = judge_range}, .watches = needs_exercise},
     {{0}},
 };
