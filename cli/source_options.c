@@ -79,8 +79,9 @@ struct source *source_open(const struct source_settings *settings, const struct 
                            const struct source_plan *plan, struct catalog *catalog, struct connection **connection,
                            struct error *error)
 {
-    struct source_request request = {settings->channel, plan->one_channel, settings->duration,
-                                     (uint32_t)later(settings->bus.bit_rate, 0), interrupt_requested, .reads_ahead = plan->reads_ahead};
+    struct source_request request = {settings->channel,   plan->one_channel,
+                                     settings->duration,  (uint32_t)later(settings->bus.bit_rate, 0),
+                                     interrupt_requested, .reads_ahead = plan->reads_ahead};
     *connection = NULL;
     if (!check_settings(settings, operands, error) || !source_window(settings, &request.window, error)) {
         return NULL;

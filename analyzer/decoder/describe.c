@@ -260,7 +260,8 @@ __attribute__((noinline)) static void describe_in_full(struct text *text, const 
 void describe_content(struct text *text, const struct message *message)
 {
     const bool has_notes = message->remarks != 0 || message->identified || message->overflowed;
-    if (message->pdo != NULL && message->signal_count > 0 && message->frame->length == message->pdo->length && !has_notes) {
+    if (message->pdo != NULL && message->signal_count > 0 && message->frame->length == message->pdo->length &&
+        !has_notes) {
         describe_signals(text, message->signals, NULL, message->signal_count); /* most frames */
     } else {
         describe_in_full(text, message);

@@ -55,11 +55,11 @@ struct variable {
     uint32_t ignored_unless;
     uint8_t offset; /* in a PDO, in bits */
     uint8_t bits;
-    uint64_t mask; /* that many ones */
-    uint64_t sign; /* the highest of them if it is signed, else 0 */
-    bool is_plain; /* an integer that always reads as its number and `suffix` */
+    uint64_t mask;    /* that many ones */
+    uint64_t sign;    /* the highest of them if it is signed, else 0 */
+    bool is_plain;    /* an integer that always reads as its number and `suffix` */
     bool is_quantity; /* an integer without a special value */
-    bool is_bare;  /* its name, its unit and its values in words need no escape in JSON and no quotes in CSV */
+    bool is_bare;     /* its name, its unit and its values in words need no escape in JSON and no quotes in CSV */
     char address[sizeof "1018:01"];
     uint8_t decimals;
     uint8_t suffix_length;

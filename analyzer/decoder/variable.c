@@ -35,7 +35,8 @@ static void set_name(struct variable *variable, const char *name)
 static void append_address(struct variable *variable, const char *before)
 {
     const size_t length = variable->name_length;
-    const int added = snprintf(variable->name + length, sizeof variable->name - length, "%s%s", before, variable->address);
+    const int added =
+        snprintf(variable->name + length, sizeof variable->name - length, "%s%s", before, variable->address);
     variable->name_length = (uint8_t)(length + (size_t)added);
 }
 
@@ -105,7 +106,8 @@ static void prepare_printing(struct variable *variable)
     variable->decimals = entry != NULL ? entry->decimals : 0;
     variable->is_quantity = datatype_is_integer(variable->type) && (entry == NULL || entry->special_text == NULL);
     variable->is_plain = variable->is_quantity && !variable->hexadecimal && unit_fits;
-    variable->is_bare = is_bare(variable->name) && unit_fits && is_bare(unit) && (entry == NULL || is_bare(entry->special_text));
+    variable->is_bare =
+        is_bare(variable->name) && unit_fits && is_bare(unit) && (entry == NULL || is_bare(entry->special_text));
     if (unit != NULL && unit_fits) {
         variable->suffix_length = (uint8_t)(stpcpy(stpcpy(variable->suffix, " "), unit) - variable->suffix);
     }

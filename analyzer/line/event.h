@@ -21,7 +21,7 @@ enum line_event_kind {
 
     /* With `value`, which has changed, is seen for the first time since LINE_HALT, or came by SDO. */
     LINE_VALUE, /* see `is_watched` */
-    LINE_WORD, /* a status, control or configuration word */
+    LINE_WORD,  /* a status, control or configuration word */
 
     /* With `deviation`. */
     LINE_SYNC_MEAN, /* no deviation in itself: the mean period, `observed`, of `expected` intervals */

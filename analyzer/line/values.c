@@ -114,8 +114,9 @@ void values_take(struct node_values *values, struct line_value *value, const str
     const bool is_word = value->variable.word != NULL;
     const bool is_first = !value->is_current || pdo == NULL || value->is_ignored != signal->ignored;
     bool is_watched = true;
-    const struct line_event event = {is_word ? LINE_WORD : LINE_VALUE, values->facts->id, is_first, value->raw, value, pdo,
-                                     .is_watched = &is_watched};
+    const struct line_event event = {
+        is_word ? LINE_WORD : LINE_VALUE, values->facts->id, is_first, value->raw, value, pdo,
+        .is_watched = &is_watched};
     if (is_word) {
         value->bits_set |= (uint32_t)signal->raw;
         note_word(values, value, (uint32_t)signal->raw);

@@ -145,5 +145,5 @@ static enum trace_result read_record(struct trace *trace, struct frame *frame)
     return read_alike(trace, frame, 1) > 0 ? TRACE_FRAME : read_text_record(trace, frame);
 }
 
-const struct trace_format candump_format = {"candump", sizeof(struct candump), owns_line, parse_line,
-                                            .read = read_record, .read_alike = read_alike};
+const struct trace_format candump_format = {"candump",  sizeof(struct candump), owns_line,
+                                            parse_line, .read = read_record,    .read_alike = read_alike};

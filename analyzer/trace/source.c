@@ -249,7 +249,8 @@ static enum source_result fetch(struct source *source, struct frame *frame, int6
     }
 }
 
-__attribute__((noinline)) static enum source_result read_any(struct source *source, struct frame *frame, int64_t deadline)
+__attribute__((noinline)) static enum source_result read_any(struct source *source, struct frame *frame,
+                                                             int64_t deadline)
 {
     enum source_result result = source->peeked_result;
     if (result == SOURCE_IDLE) {

@@ -115,7 +115,8 @@ static void print_message(struct decode_job *job, struct channel_network *networ
         hint_at_device(job, message);
     }
     const struct deadband *changes = job->settings->changes ? &job->deadband : NULL;
-    if ((changes != NULL || job->filter.signals.count > 0) && !narrowing_apply(&network->narrowing, &job->filter, changes, &printed)) {
+    if ((changes != NULL || job->filter.signals.count > 0) &&
+        !narrowing_apply(&network->narrowing, &job->filter, changes, &printed)) {
         return;
     }
     if (job->wide == NULL) {

@@ -59,7 +59,8 @@ static void add_signal(struct text *out, const struct signal *signal, const stru
     at = put_string(put_address(put_string(at, ","), variable), ",");
     at = put_string(is_number ? put_integer(at, variable, signal->raw, 0) : at, ",");
     if (is_number && variable->is_bare && variable->is_quantity) {
-        append_end(out, put_unit(put_string(put_integer(at, variable, signal->raw, variable->decimals), ","), variable));
+        append_end(out,
+                   put_unit(put_string(put_integer(at, variable, signal->raw, variable->decimals), ","), variable));
         return;
     }
     append_end(out, at);
@@ -77,7 +78,8 @@ static inline char *put_flag(char *at, const char *name, bool flag)
 static void add_flags(struct text *out, const struct message *message, const struct signal *signal)
 {
     const unsigned flags = message->frame->flags;
-    char *const start = put_string(append_begin(out, sizeof ",extended remote error fd irregular learned inferred ignored "), ",");
+    char *const start =
+        put_string(append_begin(out, sizeof ",extended remote error fd irregular learned inferred ignored "), ",");
     char *at = put_flag(start, "extended", (flags & FRAME_EXTENDED) != 0);
     at = put_flag(at, "remote", (flags & FRAME_REMOTE) != 0);
     at = put_flag(at, "error", (flags & FRAME_ERROR) != 0);

@@ -138,7 +138,8 @@ static void add_value(struct text *out, const struct signal *signal, const struc
     }
 }
 
-static void add_signal(struct text *out, const struct signal *signal, const struct transfer *transfer, const int64_t *before)
+static void add_signal(struct text *out, const struct signal *signal, const struct transfer *transfer,
+                       const int64_t *before)
 {
     const struct variable *variable = signal->variable;
     const bool is_number = transfer == NULL || variable_is_number(variable, transfer->size);

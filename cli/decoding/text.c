@@ -33,7 +33,8 @@ void print_content(struct text *text, const struct printed *printed)
 
 static char *put_time_column(char *start, const struct printed *printed)
 {
-    char *end = (printed->message->frame->flags & FRAME_UNTIMED) != 0 ? put_string(start, "-") : put_time(start, printed->time);
+    char *end =
+        (printed->message->frame->flags & FRAME_UNTIMED) != 0 ? put_string(start, "-") : put_time(start, printed->time);
     const size_t length = (size_t)(end - start);
     if (length < TIME_WIDTH) {
         memmove(start + TIME_WIDTH - length, start, length);

@@ -180,7 +180,8 @@ static void hear(void *data, const struct line_event *event)
     call_group(&engine->groups[event->node], event);
     call_group(&engine->groups[0], event);
     if (event->kind == LINE_VALUE) {
-        *event->is_watched = group_watches(&engine->groups[event->node], event->value) || group_watches(&engine->groups[0], event->value);
+        *event->is_watched = group_watches(&engine->groups[event->node], event->value) ||
+                             group_watches(&engine->groups[0], event->value);
     }
 }
 

@@ -255,7 +255,8 @@ const struct rule master_reaction_rules[] = {
      RULE_NEEDS_TIME,
      sizeof(struct speed_request),
      .on =
-         {[LINE_WORD] = take_keys, [LINE_VALUE] = take_speed, [LINE_TICK] = review_request, [LINE_HALT] = rule_forget}, .watches = watches_speed,
+         {[LINE_WORD] = take_keys, [LINE_VALUE] = take_speed, [LINE_TICK] = review_request, [LINE_HALT] = rule_forget},
+     .watches = watches_speed,
      .applies = asks_master_for_speed},
     {{0}},
 };

@@ -311,7 +311,8 @@ const struct rule settled_value_rules[] = {
             [LINE_HALT] = forget_set_values,
             [LINE_VALUE] = follow_echoes,
             [LINE_TICK] = review_echoes},
-     .applies = has_echo, .watches = watches_echoes},
+     .applies = has_echo,
+     .watches = watches_echoes},
     {{"traffic.zero-while-off", "A value is 0 while the bit that enables it is clear", "CiA 420-4, 6.15"},
      "every value was 0 while its enable bit was clear",
      "no value was sent while its enable bit was clear",
@@ -321,6 +322,7 @@ const struct rule settled_value_rules[] = {
             [LINE_VALUE] = take_switched_value,
             [LINE_HALT] = forget_control_word,
             [LINE_TICK] = review_switched_values},
-     .applies = has_switched_value, .watches = watches_switched_value},
+     .applies = has_switched_value,
+     .watches = watches_switched_value},
     {{0}},
 };

@@ -61,6 +61,7 @@ const struct rule value_rules[] = {
     {{"traffic.range", "Values lie within the profile's ranges", "CiA 420-3 to -5, clause 6"},
      "every value lay within its range",
      "no value with a known range was sent",
-     .on = {[LINE_VALUE] = judge_range}, .watches = needs_exercise},
+     .on = {[LINE_VALUE] = judge_range},
+     .watches = needs_exercise},
     {{0}},
 };

@@ -25,7 +25,8 @@ static void write_log(void (*add_cycle)(struct text *log, int cycle))
 /* A corrugator whose speed moves, and is 100.01 % once. */
 static void add_speed(struct text *log, int cycle)
 {
-    add_frame(log, cycle, 500, cycle == ODD_CYCLE ? "186#030011270000" : label_format("186#0300%02X260000", cycle).text);
+    add_frame(log, cycle, 500,
+              cycle == ODD_CYCLE ? "186#030011270000" : label_format("186#0300%02X260000", cycle).text);
 }
 
 static void one_value_outside_its_range_is_found_among_many_inside(void)
@@ -42,7 +43,11 @@ static void add_length(struct text *log, int cycle)
 {
     const bool is_on = cycle < 100;
     add_frame(log, cycle, 500, "18A#011000000000");
-    add_frame(log, cycle, 1000, label_format("28A#%02X00000000000000", cycle == ODD_CYCLE ? 10 : is_on ? cycle : 0).text);
+    add_frame(log, cycle, 1000,
+              label_format("28A#%02X00000000000000", cycle == ODD_CYCLE ? 10
+                                                     : is_on            ? cycle
+                                                                        : 0)
+                  .text);
     if (cycle == ODD_CYCLE) {
         add_frame(log, cycle, 2000, "28A#0000000000000000");
     }
@@ -66,7 +71,10 @@ static void frames_that_were_read_ahead_keep_their_numbers_and_their_order(void)
     EXPECT_CONTAINS(shell("cia420 decode t.log --device 6=corrugator").err, "t.log:342: ");
     EXPECT_STRING(shell("cia420 decode t.log --format csv --kind sync --from +1.1 --to +1.14 | cut -d, -f1,2").out,
                   "time,frame\n101.100000,111\n101.120000,113\n101.140000,115\n");
-    EXPECT_INT(shell("cia420 decode t.log --format jsonl > file; cat t.log | cia420 decode - --format jsonl | cmp - file").status, 0);
+    EXPECT_INT(
+        shell("cia420 decode t.log --format jsonl > file; cat t.log | cia420 decode - --format jsonl | cmp - file")
+            .status,
+        0);
 }
 
 const struct test_case test_cases[] = {
