@@ -22,6 +22,7 @@ enum {
 
 struct decoder {
     struct message message;
+    struct message usual_pdo; /* in place of `message` for most frames: its other members stay 0 */
     struct signal signals[PDO_MAX_ENTRIES];
     struct routes routes;
     struct learner learner;
@@ -44,6 +45,7 @@ struct decoder *decoder_create(struct catalog *catalog)
     struct decoder *decoder = allocate(1, sizeof *decoder);
     decoder->learner.catalog = catalog;
     decoder->learner.routes = &decoder->routes;
+    decoder->usual_pdo.signals = decoder->signals;
     routes_init(&decoder->routes);
     for (unsigned id = 0; id <= NODE_ID_MAX; id++) {
         node_clear(&decoder->nodes[id], (uint8_t)id);
@@ -180,15 +182,12 @@ static const struct pdo_layout *layout_of(struct decoder *decoder, struct route 
     return pdo;
 }
 
-static inline void take_signals(struct decoder *decoder, const struct pdo_layout *pdo, struct node *node)
+static inline void take_signals(struct decoder *decoder, struct message *message, struct node *node, size_t count)
 {
-    struct message *message = &decoder->message;
-    const uint64_t payload = frame_payload(message->frame);
-    const size_t count = pdo_whole_variables(pdo, message->frame->length);
+    const struct pdo_layout *pdo = message->pdo;
     const struct variable *variables = pdo->variables;
-    message->pdo = pdo;
+    const uint64_t payload = frame_payload(message->frame);
     message->signal_count = count;
-    expect_length(message, pdo->least_length, pdo->length, pdo->greatest_length);
     /* A device does not apply a PDO that is too short. */
     if (pdo->control != NULL && pdo->control < variables + count && (message->remarks & REMARK_SHORT) == 0) {
         node->facts.has_control = true;
@@ -213,7 +212,9 @@ static void decode_pdo(struct decoder *decoder, struct route *route, struct node
         message->identified = message->reconfigured =
             guess_from_pdo(decoder->guesser, &decoder->learner, node, pdo, message->frame);
     }
-    take_signals(decoder, pdo, node);
+    message->pdo = pdo;
+    expect_length(message, pdo->least_length, pdo->length, pdo->greatest_length);
+    take_signals(decoder, message, node, pdo_whole_variables(pdo, message->frame->length));
 }
 
 static void take_transferred_value(struct decoder *decoder, struct node *node)
@@ -318,7 +319,7 @@ static void decode_state(struct decoder *decoder, struct node *node)
     }
 }
 
-__attribute__((noinline)) static void decode_remote(struct decoder *decoder, struct route *route, struct node *node)
+static void decode_remote(struct decoder *decoder, struct route *route, struct node *node)
 {
     struct message *message = &decoder->message;
     if (route->kind == MESSAGE_HEARTBEAT) {
@@ -332,7 +333,7 @@ __attribute__((noinline)) static void decode_remote(struct decoder *decoder, str
     }
 }
 
-__attribute__((noinline)) static void decode_data(struct decoder *decoder, struct route *route, struct node *node)
+static void decode_data(struct decoder *decoder, struct route *route, struct node *node)
 {
     struct message *message = &decoder->message;
     switch (message->kind) {
@@ -367,7 +368,7 @@ __attribute__((noinline)) static void decode_data(struct decoder *decoder, struc
     }
 }
 
-const struct message *decoder_feed(struct decoder *decoder, const struct frame *frame)
+__attribute__((noinline)) static const struct message *decode_any(struct decoder *decoder, const struct frame *frame)
 {
     /* Copying is faster than the string instruction with which compilers clear a struct of this size. */
     static const struct message blank;
@@ -386,10 +387,28 @@ const struct message *decoder_feed(struct decoder *decoder, const struct frame *
     message->signals = decoder->signals;
     if ((frame->flags & FRAME_REMOTE) != 0) {
         decode_remote(decoder, route, node);
-    } else if (route->pdo != NULL && route->pdo->has_mapping) { /* most frames */
-        take_signals(decoder, route->pdo, node);
     } else {
         decode_data(decoder, route, node);
     }
+    return message;
+}
+
+const struct message *decoder_feed(struct decoder *decoder, const struct frame *frame)
+{
+    if (!frame_is_plain(frame) || frame->id >= FRAME_ID_COUNT) {
+        return decode_any(decoder, frame);
+    }
+    const struct route route = decoder->routes.by_id[frame->id];
+    if (route.pdo == NULL || !route.pdo->has_mapping || frame->length != route.pdo->length) {
+        return decode_any(decoder, frame);
+    }
+    struct message *message = &decoder->usual_pdo;
+    struct node *node = &decoder->nodes[route.node];
+    message->frame = frame;
+    message->kind = route.kind;
+    message->node = route.node;
+    message->facts = &node->facts;
+    message->pdo = route.pdo;
+    take_signals(decoder, message, node, route.pdo->variable_count);
     return message;
 }

@@ -10,7 +10,7 @@
 
 enum {
     FRAME_ROOM = 2 * NUMBER_ROOM + 2 * FRAME_FD_SIZE,
-    SIGNAL_ROOM = sizeof(struct variable) + 2 * NUMBER_ROOM,
+    SIGNAL_ROOM = sizeof(struct variable) + (size_t)2 * NUMBER_ROOM,
 };
 
 static void add_cell(struct text *out, const char *string)

@@ -12,7 +12,7 @@
 
 enum {
     FRAME_ROOM = 3 * NUMBER_ROOM + 2 * FRAME_FD_SIZE,
-    SIGNAL_ROOM = sizeof(struct variable) + 4 * NUMBER_ROOM,
+    SIGNAL_ROOM = sizeof(struct variable) + (size_t)4 * NUMBER_ROOM,
 };
 
 /* Every object starts with a member that is always there, so each further one brings its own comma. */

@@ -10,7 +10,7 @@ enum {
     TIME_WIDTH = sizeof "1000.000000" - 1,
     SHORT_ID_DIGITS = 3,
     LONG_ID_DIGITS = 8, /* of 29-bit identifiers and error frames */
-    COLUMNS_ROOM = 2 * NUMBER_ROOM + sizeof(struct node_facts),
+    COLUMNS_ROOM = (size_t)2 * NUMBER_ROOM + sizeof(struct node_facts),
 };
 
 void printer_free(struct printer *printer)
