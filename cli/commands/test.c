@@ -29,9 +29,9 @@ struct test_settings {
 };
 
 static const struct option_spec options[] = {
-    {"node", "N", "the node-ID; else the only node that answers", OPTION_INTEGER, SETTING(node), 1, NODE_ID_MAX},
-    {"eds", "FILE", "the node's EDS, DCF, XDD or XDC, which is judged first", OPTION_STRING, SETTING(eds)},
-    {"profile", "P", "a profile name or table file; else it is recognised", OPTION_STRING, SETTING(profile)},
+    {"node", "N", "the node-ID (default: the only node that answers)", OPTION_INTEGER, SETTING(node), 1, NODE_ID_MAX},
+    {"eds", "FILE", "the node's EDS, DCF, XDD or XDC, which is checked first", OPTION_STRING, SETTING(eds)},
+    {"profile", "P", "a profile name or table file (default: recognised)", OPTION_STRING, SETTING(profile)},
     {"scenario", "FILE", "also run your own tests, written in Lua", OPTION_LIST, SETTING(scenarios)},
     {"read-only", NULL, "send SDO reads and nothing else", OPTION_FLAG, SETTING(live.allow.read_only)},
     {"allow-store", NULL, "also store parameters and restore defaults", OPTION_FLAG, SETTING(live.allow.store)},
@@ -40,21 +40,22 @@ static const struct option_spec options[] = {
 
 static const struct option_spec tuning_options[] = {
     {"probe-all", NULL, "look for undeclared objects at every index", OPTION_FLAG, SETTING(live.probe_all)},
-    {"cycles", "N", "SYNC cycles to time (default 250)", OPTION_INTEGER, SETTING(live.cycles), 1, MOST_CYCLES},
-    {"sync-period", "TIME", "the period of our SYNC (default: the table's, 20ms)", OPTION_DURATION,
+    {"cycles", "N", "the number of SYNC cycles to measure (default 250)", OPTION_INTEGER, SETTING(live.cycles), 1,
+     MOST_CYCLES},
+    {"sync-period", "TIME", "the SYNC period (default: from the profile, else 20ms)", OPTION_DURATION,
      SETTING(live.sync_period), MILLISECOND, 10 * SECOND},
-    {"bus-load", "PERCENT", "add that much filler traffic", OPTION_INTEGER, SETTING(live.bus_load), 0, 90},
+    {"bus-load", "PERCENT", "add this much bus load", OPTION_INTEGER, SETTING(live.bus_load), 0, 90},
     {"sdo-timeout", "TIME", "how long to wait for a reply (default 1s)", OPTION_DURATION,
      SETTING(live.tolerate.sdo_timeout), MILLISECOND, LONGEST_WAIT},
     {"boot-timeout", "TIME", "how long to wait for a boot-up (default 5s)", OPTION_DURATION,
      SETTING(live.tolerate.boot_timeout), MILLISECOND, LONGEST_WAIT},
     {"grace", "TIME", "time for frames queued before a command (default 100ms)", OPTION_DURATION,
      SETTING(live.tolerate.grace), MILLISECOND, 10 * SECOND},
-    {"max-latency", "TIME", "from SYNC to a TPDO (default: the SYNC period)", OPTION_DURATION,
+    {"max-latency", "TIME", "limit from SYNC to a TPDO (default: the SYNC period)", OPTION_DURATION,
      SETTING(live.tolerate.max_latency), MICROSECOND, 10 * SECOND},
-    {"max-jitter", "TIME", "of that latency (default: half the SYNC period)", OPTION_DURATION,
+    {"max-jitter", "TIME", "limit for its variation (default: half the SYNC period)", OPTION_DURATION,
      SETTING(live.tolerate.max_jitter), MICROSECOND, 10 * SECOND},
-    {"period-tolerance", "PERCENT", "for heartbeats and other timers (default 20)", OPTION_INTEGER,
+    {"period-tolerance", "PERCENT", "tolerance of heartbeats and other timers (default 20)", OPTION_INTEGER,
      SETTING(live.tolerate.period_percent), 1, 90},
     {0},
 };
@@ -88,8 +89,8 @@ static bool read_permissions(struct test_job *job, struct error *error)
     }
     allow->profile_is_named = job->settings->profile != NULL;
     if (allow->read_only && (allow->motion || allow->store || allow->object_count > 0 || job->live.bus_load > 0)) {
-        return error_set(error, "--read-only goes with none of --allow-motion, --allow-run, --allow-store, "
-                                "--allow-object and --bus-load");
+        return error_set(error, "--read-only cannot be combined with --allow-motion, --allow-run, --allow-store, "
+                                "--allow-object or --bus-load; remove one of the two options");
     }
     return job->settings->bus.name != NULL || error_set(error, "name the bus with --bus, such as can0 or sim:saw");
 }
@@ -202,7 +203,7 @@ static int run_test(const void *data, const struct invocation *invocation)
     struct test_job job = {.settings = settings, .live = settings->live, .catalog = catalog_create()};
     struct error error;
     if (invocation->operands->count > 0) {
-        complain_of_usage(invocation, "'%s' is no option; an EDS is named with --eds", invocation->operands->items[0]);
+        complain_of_usage(invocation, "'%s' is not an option; name an EDS with --eds", invocation->operands->items[0]);
     } else if (!read_permissions(&job, &error)) {
         complain_of_usage(invocation, "%s", error.message);
     } else if (!read_scenarios(&job, &error)) {
@@ -226,13 +227,14 @@ static int run_test(const void *data, const struct invocation *invocation)
 const struct command test_command = {
     .name = "test",
     .job = JOB_TEST,
-    .summary = "judge a live node, and its EDS first",
+    .summary = "test a node on the bus, and check its EDS",
     .usage = "--bus BUS [--node N] [--eds FILE] [--profile P] [OPTION]...",
-    .description = "Exercises one node as its master: SDO, NMT, heartbeat, emergencies, and PDOs\n"
-                   "under our own SYNC. It resets, starts and stops the node, but changes no control\n"
-                   "word, set value or storage unless allowed to, and refuses a bus that has another\n"
-                   "master. The node is left Pre-operational, with its parameters as found; any that\n"
-                   "is not is named, and kept in a DCF. --allow-run moves the machine.\n"
+    .description = "Acts as the master of one node, and tests its SDO, NMT, heartbeat, emergencies\n"
+                   "and PDOs. The test resets, starts and stops the node. It changes no control\n"
+                   "word, set value or stored parameter unless an --allow option permits it.\n"
+                   "--allow-run moves the machine. A bus that has another master is refused.\n"
+                   "At the end, the node is Pre-operational and its parameters are restored.\n"
+                   "A parameter that cannot be restored is reported and saved in a DCF.\n"
                    "Exit status: 0 nothing failed, 1 something failed, 2 no verdict.",
     .example = "cia420 test --bus sim:saw --junit report.xml --html report.html",
     .groups = groups,

@@ -106,13 +106,14 @@ static struct result *find_cause(const struct bench *bench, const struct depende
 
 static void fold(struct run *run, struct result *result, struct result *cause)
 {
-    const struct label remark = label_format("; this may be why %s fails too", result->check->id);
+    const struct label remark = label_format("; this may also be the reason why %s fails", result->check->id);
     if (strstr(cause->message, remark.text) == NULL) {
         cause->message = arena_format(&run->arena, "%s%s", cause->message, remark.text);
     }
     result->verdict = VERDICT_SKIP;
-    result->message = arena_format(&run->arena, "it cannot be judged until the failure of %s is mended (%s)",
-                                   cause->check->id, result->message);
+    result->message =
+        arena_format(&run->arena, "this check cannot be evaluated until the failure of %s is corrected (%s)",
+                     cause->check->id, result->message);
 }
 
 void fold_consequences(struct bench *bench)

@@ -127,16 +127,16 @@ void describe_node(struct bench *bench)
         run_add_note(bench->run, "the objects above %04Xh, because the selected checks do not need them",
                      bench->scan.last_index);
     } else if (bench->eds == NULL) {
-        run_add_note(bench->run, "the EDS, and the node against it: name it with --eds");
+        run_add_note(bench->run, "the EDS, and whether the node agrees with it; name the EDS with --eds");
     } else if (!settings->probe_all) {
-        run_add_note(bench->run, "undeclared objects outside the likely ranges%s: --probe-all reads every index",
-                     bench->scan.thinned ? ", which were cut down because the node answers slowly" : "");
+        run_add_note(bench->run, "undeclared objects outside the usual ranges%s; --probe-all reads every index",
+                     bench->scan.thinned ? ", which were reduced because the node answers slowly" : "");
     }
     if (count_tpdos_in_use(bench) > MOST_COUNTED_TPDOS) {
         run_add_note(bench->run, "the frames of the TPDOs after the first %d that are in use", MOST_COUNTED_TPDOS);
     }
     if (!settings->allow.read_only && settings->allow.object_count == 0) {
         run_add_note(bench->run,
-                     "writes to manufacturer objects (2000h to 5FFFh): --allow-object names those that are safe");
+                     "writes to manufacturer objects (2000h to 5FFFh); name those that are safe with --allow-object");
     }
 }

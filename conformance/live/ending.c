@@ -121,20 +121,20 @@ static void report(struct bench *bench, const struct leftovers *left, bool is_st
     }
     if (left->settings.length > 0) {
         const char *message =
-            arena_format(&bench->arena, "these could not be put back: %s", text_string(&left->settings));
+            arena_format(&bench->arena, "these settings could not be restored: %s", text_string(&left->settings));
         report_on_run(bench, NODE_RESTORED, BASIS_ADVICE, message, bench->tap.frame_count);
     } else {
         run_report(bench->run, check, VERDICT_PASS, (struct place){.node = bench->node}, "%s", check->title);
     }
     if (left->commands.length > 0) {
-        run_add_note(bench->run, "these command the machine, and so were not put back: %s",
+        run_add_note(bench->run, "these values were not restored, because they command the machine: %s",
                      text_string(&left->commands));
     }
     if (left->unknown.length > 0) {
-        run_add_note(
-            bench->run,
-            "whether these are process values, or settings that the reset dropped and that could not be put back: %s",
-            text_string(&left->unknown));
+        run_add_note(bench->run,
+                     "whether these entries are process values, or settings that were lost in the reset and could not "
+                     "be restored: %s",
+                     text_string(&left->unknown));
     }
 }
 
@@ -167,7 +167,7 @@ void end_run(struct bench *bench)
     bench->cleaning_up = bench->restoring = true;
     const bool is_stopped = bench_stop_machine(bench);
     if (!is_stopped) {
-        bench_halt(bench, HALT_NOT_STOPPED, "the machine was not seen to stop");
+        bench_halt(bench, HALT_NOT_STOPPED, "the node did not report that the machine stopped");
     }
     struct leftovers left = find_leftovers(bench, is_stopped && put_node_back(bench));
     report(bench, &left, is_stopped);

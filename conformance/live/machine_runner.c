@@ -14,21 +14,21 @@ static const char *lacking(const struct bench *bench, const struct machine_check
 {
     const struct profile *profile = bench->profile;
     if (check->kind == MACHINE_SAW && !profile_is_saw(profile)) {
-        return "the node is no saw";
+        return "the node is not a saw";
     }
     if (check->kind == MACHINE_DRIVE &&
         (profile_is_saw(profile) || profile_entry_by_role(profile, ROLE_SET_SPEED) == NULL)) {
-        return "the node is no drive";
+        return "the node is not a drive";
     }
     for (size_t i = 0; i < MOST_CITED_ENTRIES && check->entries[i] != ROLE_NONE; i++) {
         if (profile_entry_by_role(profile, check->entries[i]) == NULL) {
-            return "the profile table has no such value";
+            return "the profile table does not define the value that this check needs";
         }
     }
     const uint32_t feature = profile_bit_by_role(profile, WORD_CONFIGURATION, check->needs_feature);
     if (check->needs_feature != ROLE_NONE &&
         (bench_value(bench, profile->words[WORD_CONFIGURATION].index, 0, 0) & feature) == 0) {
-        return "the configuration word does not announce it";
+        return "the configuration word does not announce this function";
     }
     return NULL;
 }
@@ -122,7 +122,7 @@ static void report(struct bench *bench, struct machine_run *run, const struct li
     }
     attempt->exercised = is_exercised && !(check->needs_whole_step && run->obstacles[check->step] != NULL);
     bench_skip(bench, "%s%s", why_untested(run, check),
-               run->gaps > 0 ? "; nothing was judged across a pause of the status word, which a busy host can cause "
+               run->gaps > 0 ? "; nothing was evaluated while the status word was missing, which a busy host can cause "
                                "(see --status-gap)"
                              : "");
     if (run->limitation != NULL && check->step == STEP_PRODUCE) {

@@ -13,8 +13,8 @@ enum {
 };
 
 const struct live_check run_checks[] = {
-    [NODE_ALIVE] = {{"node.alive", "The node answers throughout the run, and restarts only when told to",
-                     "the bench: every other check needs it", .judges_run = true}},
+    [NODE_ALIVE] = {{"node.alive", "The node answers throughout the run, and restarts only on command",
+                     "a condition for all other checks", .judges_run = true}},
     [NODE_RESTORED] = {{"node.restored", "The node is left Pre-operational, with its parameters as found",
                         "the safety rules", NEEDS_WRITE, .judges_run = true, .basis = BASIS_ADVICE}},
     {{0}},
@@ -26,12 +26,12 @@ const char *missing_permission(const struct permissions *allow, unsigned needs)
         return "--read-only allows only reads";
     }
     if ((needs & NEEDS_RUN) != 0 && !allow->run) {
-        return "it runs the machine, which needs --allow-run";
+        return "a check that runs the machine needs --allow-run";
     }
     if ((needs & NEEDS_MOTION) != 0 && !allow->motion) {
-        return "it changes set values, which needs --allow-motion";
+        return "a check that changes set values needs --allow-motion";
     }
-    return (needs & NEEDS_STORE) != 0 && !allow->store ? "it writes to storage, which needs --allow-store" : NULL;
+    return (needs & NEEDS_STORE) != 0 && !allow->store ? "a check that stores parameters needs --allow-store" : NULL;
 }
 
 struct result *report_on_run(struct bench *bench, size_t which, enum basis basis, const char *message, uint64_t from)
@@ -98,7 +98,7 @@ static const char *disturbance(struct bench *bench, const struct live_check *row
 {
     const struct counters now = read_counters(bench);
     if (now.adapter_faults != before->adapter_faults) {
-        return "our own adapter went off the bus or lost a frame of ours";
+        return "the CAN adapter went off the bus or lost an outgoing frame";
     }
     if (now.disturbances != before->disturbances) {
         return bench->tap.other_master_count > 0 ? "another master interfered" : "this host lost frames";
@@ -269,10 +269,13 @@ void skip_check(struct bench *bench, const struct check *check, const char *reas
 static bool gives_up(struct bench *bench, const struct check *check, enum ending ending, unsigned attempts)
 {
     if (ending == ENDING_VOID && (bench_halted(bench) || attempts > 1)) {
-        skip_check(bench, check, bench_halted(bench) ? bench->halt_reason.message : "the node did not stay up");
+        skip_check(bench, check,
+                   bench_halted(bench) ? bench->halt_reason.message
+                                       : "the node restarted or stopped answering; see node.alive");
     } else if (ending == ENDING_OUR_FAULT && attempts >= MOST_ATTEMPTS) {
-        run_report(bench->run, check, VERDICT_INCONCLUSIVE, (struct place){.node = bench->node},
-                   "our own adapter went off the bus again and again");
+        run_report(
+            bench->run, check, VERDICT_INCONCLUSIVE, (struct place){.node = bench->node},
+            "the CAN adapter went off the bus in every attempt; check the wiring, the termination and the bit rate");
     } else if (ending == ENDING_UNSTARTED) {
         skip_check(bench, check, NOT_STARTED);
     } else {
@@ -338,8 +341,8 @@ struct single_attempt attempt_once(struct runner *runner, const struct live_chec
         attempt.void_reason = bench->halt_reason.message;
     } else if (read_counters(bench).outages != before.outages) {
         attempt.void_reason = blame_outage(runner, &before, false) == ENDING_OUR_FAULT
-                                  ? "our own adapter went off the bus"
-                                  : "the node did not stay up";
+                                  ? "the CAN adapter went off the bus"
+                                  : "the node restarted or stopped answering; see node.alive";
     }
     return attempt;
 }

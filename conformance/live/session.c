@@ -54,7 +54,7 @@ static void find_only_node(struct bench *bench)
     if (count == 0) {
         bench_halt(bench, HALT_NO_SUBJECT, "no node answers on %s; %s", name, node_scan_silence_hint(node_scan));
     } else if (count > 1) {
-        bench_halt(bench, HALT_NO_SUBJECT, "%u nodes are on %s (%s); name one with --node", count, name,
+        bench_halt(bench, HALT_NO_SUBJECT, "%u nodes are on %s (%s); select one with --node", count, name,
                    node_scan_nodes_label(node_scan).text);
     }
     bench->node = count == 1 ? found : 0;
@@ -68,7 +68,7 @@ static void explain_silence(struct bench *bench)
     if (node->has_state) {
         bench_halt(bench, HALT_NO_SUBJECT, "node %u on %s is %s and answers no SDO request%s", bench->node, name,
                    nmt_state_name(node->state),
-                   node->state == NMT_STOPPED ? "; without --read-only it would be made Pre-operational"
+                   node->state == NMT_STOPPED ? "; without --read-only, the test sets it to Pre-operational first"
                                               : "; if it is only slow, raise --sdo-timeout");
         return;
     }
@@ -137,11 +137,11 @@ static struct recognition choose_profile(struct bench *bench, const struct recog
         chosen.profile = chosen.lookalike;
         chosen.lookalike = NULL;
         snprintf(chosen.reason, sizeof chosen.reason,
-                 "it has that shape, though 1000h names another profile; if that is right, give --profile cia301");
+                 "its objects fit, although 1000h names another profile; if 1000h is correct, use --profile cia301");
     }
     const size_t length = strlen(chosen.reason);
     snprintf(chosen.reason + length, sizeof chosen.reason - length, "%s",
-             bench->eds != NULL && chosen.profile != NULL ? "; going by the EDS" : "");
+             bench->eds != NULL && chosen.profile != NULL ? ", according to the EDS" : "");
     return chosen;
 }
 

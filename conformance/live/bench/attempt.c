@@ -59,9 +59,9 @@ static void merge_into_causes(struct bench *bench)
         if (cause == NULL) {
             run->results.items[kept++] = result;
         } else {
-            cause->message = arena_format(&run->arena, "%s; this also breaks %s", cause->message, attempt->check->id);
+            cause->message = arena_format(&run->arena, "%s; this also violates %s", cause->message, attempt->check->id);
             attempt->exercised = attempt->does_not_apply = false;
-            attempt->skip_reason = arena_format(&bench->arena, "the value of %s breaks this rule too; see %s",
+            attempt->skip_reason = arena_format(&bench->arena, "the value of %s also violates this rule; see %s",
                                                 place_label(cause->place).text, cause->check->id);
         }
     }
@@ -79,7 +79,7 @@ void attempt_conclude(struct bench *bench, int64_t duration)
                    attempt->pass_message != NULL ? attempt->pass_message : attempt->check->title);
     } else if (run->results.count == attempt->first_result) {
         const char *reason =
-            attempt->skip_reason != NULL ? attempt->skip_reason : "the node has nothing that the rule applies to";
+            attempt->skip_reason != NULL ? attempt->skip_reason : "this rule does not apply to the node";
         run_report(run, attempt->check, VERDICT_SKIP, place, "%s", reason)->does_not_apply =
             attempt->does_not_apply || attempt->skip_reason == NULL;
     }

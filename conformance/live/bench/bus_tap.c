@@ -88,7 +88,7 @@ static bool may_go_on(struct bench *bench)
     }
     if (has_rival && !bench->listening && !settings->allow.shared_bus) {
         bench_halt(bench, HALT_OTHER_MASTER,
-                   "another master is active on %s (it sent %s); stop or unplug it, or give --force to share the bus",
+                   "another master is active on %s (it sent %s); stop or unplug it, or use --force to share the bus",
                    bench->tap.real->name, frame_text(&bench->tap.other_master_frame).text);
     }
     return !bench_halted(bench);
@@ -148,7 +148,7 @@ static enum bus_result send_frame(struct bus *bus, const struct frame *frame)
         const enum bus_result result = bus_send(bench->tap.real, frame);
         const char *refusal = guard_last_refusal(bench->guard).reason;
         if (refusal != NULL && !bench->restoring && may_go_on(bench)) {
-            bench_halt(bench, HALT_REFUSED, "the safety rules stopped the frame %s: %s", frame_text(frame).text,
+            bench_halt(bench, HALT_REFUSED, "the safety rules refused the frame %s: %s", frame_text(frame).text,
                        refusal);
         }
         if (refusal != NULL || halt_on_failure(bench, result) == BUS_OK) {

@@ -45,7 +45,7 @@ static const char *find_start_obstacle(struct bench *bench)
     FOR_EACH_ITEM (item, bench) {
         if (item->not_restored && item->index >= OD_RPDO_COMMUNICATION && item->index < OD_PDO_END &&
             (index_is_pdo_communication(item->index) ? item->sub == PDO_SUB_COB_ID : !index_is_tpdo(item->index))) {
-            return "the node is not started, because a PDO could not be put back as it was";
+            return "the node is not started, because a PDO could not be restored";
         }
     }
     const uint16_t index = bench_control_index(bench);
@@ -172,7 +172,8 @@ void bench_confirm_life(struct bench *bench)
     /* The abort after the last read has only just been sent. */
     if (!back &&
         (tap_adapter_faults(&bench->tap) != adapter_faults || bus_transmit_status(bench->tap.real).unconfirmed > 1)) {
-        bench_halt(bench, HALT_BUS_FAILED, "our frames do not get onto %s; check the wiring, and the power of node %u",
+        bench_halt(bench, HALT_BUS_FAILED,
+                   "no frame can be sent on %s; check the wiring, and the power supply of node %u",
                    bench->tap.real->name, bench->node);
     }
     if (!back) {
@@ -255,7 +256,7 @@ bool bench_show_state(struct bench *bench)
     const bool can_ask = bench->beat_period > 0 || bench_item(bench, OD_GUARD_TIME, 0) != NULL;
     const uint8_t state = can_ask ? bench_next_state(bench) : NMT_STATE_UNKNOWN;
     return (state != NMT_STATE_UNKNOWN && state != NMT_BOOT_UP) ||
-           bench_skip(bench, "the node shows its state neither by heartbeat nor by guarding");
+           bench_skip(bench, "the node does not report its state by heartbeat or by guarding");
 }
 
 uint8_t bench_await_state(struct bench *bench, uint8_t wanted)

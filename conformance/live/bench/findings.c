@@ -83,7 +83,7 @@ bool bench_skips_after(struct bench *bench, const char *check_id)
     }
     bench->attempt.exercised = false;
     bench->setup_log.refusal.length = 0;
-    return !bench_skip(bench, "it cannot be judged until the failure of %s is mended", check_id);
+    return !bench_skip(bench, "this check cannot be evaluated until the failure of %s is corrected", check_id);
 }
 
 void bench_remark(struct bench *bench, const char *format, ...)

@@ -90,5 +90,5 @@ bool bench_command_value(struct bench *bench, const struct item *item, int64_t v
         return !bench_halted(bench);
     }
     return bench_write(bench, item, value).status == SDO_DONE ||
-           bench_skip(bench, "the node does not take a value for %s", place_label(item_place(item)).text);
+           bench_skip(bench, "the node does not accept a value for %s", place_label(item_place(item)).text);
 }

@@ -9,7 +9,7 @@
 
 #define NO_CONSUMER "the node has no heartbeat consumer (1016h)"
 #define NO_GUARDING "the node has no guarding (100Ch)"
-#define NO_EMERGENCIES "the node has no emergency service in use (1014h)"
+#define NO_EMERGENCIES "the node has no active emergency service (1014h)"
 
 /* The node monitors a heartbeat that the bench sends, or the bench's guarding. */
 struct monitoring {

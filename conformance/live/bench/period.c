@@ -70,7 +70,7 @@ void intervals_judge(const struct intervals *intervals, struct bench *bench, str
     const double wanted = to_milliseconds(period);
     if (intervals->frames < 2) {
         bench_compare(bench,
-                      bench_breach(bench, BY_STANDARD, place, "%s came %s, though it is due every %g ms", name,
+                      bench_breach(bench, BY_STANDARD, place, "%s came %s, although it is due every %g ms", name,
                                    intervals->frames == 0 ? "not at all" : "only once", wanted),
                       expected, label_format("silence"));
         return;
@@ -95,7 +95,7 @@ void intervals_judge(const struct intervals *intervals, struct bench *bench, str
                               "%s comes every %.1f ms, not every %g ms, but this host stalled meanwhile", name, median,
                               wanted);
     } else if (intervals->longest > limits.high + period / 2) {
-        result = bench_breach(bench, BY_STANDARD, place, "%s stayed away for %.0f ms, though it is due every %g ms",
+        result = bench_breach(bench, BY_STANDARD, place, "%s was missing for %.0f ms, although it is due every %g ms",
                               name, to_milliseconds(intervals->longest), wanted);
     } else {
         result =

@@ -129,7 +129,7 @@ void bench_restore(struct bench *bench)
 {
     const bool was_restoring = bench->restoring;
     if (!bench_halted(bench) && !bench_stop_machine(bench)) {
-        bench_halt(bench, HALT_NOT_STOPPED, "node %u did not show that its machine stopped", bench->node);
+        bench_halt(bench, HALT_NOT_STOPPED, "node %u did not report that its machine stopped", bench->node);
     }
     bench_end_cycle(bench);
     bench->restoring = true;

@@ -74,7 +74,7 @@ static bool set_type(struct rpdo_probe *probe, uint8_t type)
         return bench_skip(bench, "the node's synchronous window (1007h) cannot be switched off");
     }
     if (!bench_ensure(bench, probe->pdo.index, PDO_SUB_TYPE, type)) {
-        return bench_not_applicable(bench, "no RPDO takes transmission type %u", type);
+        return bench_not_applicable(bench, "no RPDO accepts transmission type %u", type);
     }
     probe->pdo.type = type;
     return true;

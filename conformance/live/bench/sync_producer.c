@@ -90,7 +90,7 @@ bool sync_producer_configure(struct sync_producer *producer, uint8_t sub, int64_
         pace_doubt(producer->bench);
     }
     producer->count = kept;
-    return kept > 0 || bench_not_applicable(producer->bench, "no TPDO takes %s", names[sub]);
+    return kept > 0 || bench_not_applicable(producer->bench, "no TPDO accepts %s", names[sub]);
 }
 
 bool sync_producer_keep(struct sync_producer *producer, bool (*keep)(struct bench *bench, struct tpdo_counter *tpdo))

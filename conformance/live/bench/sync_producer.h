@@ -3,7 +3,7 @@
 
 #include "conformance/live/bench/findings.h"
 
-#define NO_TPDO_CAME "no TPDO came even when one was due"
+#define NO_TPDO_CAME "no TPDO came, not even when one was due"
 
 enum {
     MOST_COUNTED_TPDOS = 32,

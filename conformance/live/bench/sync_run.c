@@ -190,7 +190,7 @@ static struct sync_run *measure(struct bench *bench)
     sync_run->limit = settings->tolerate.max_latency != 0 ? settings->tolerate.max_latency : settings->sync_period;
     if (!sync_producer_prepare(&measurement.producer, bench, PDO_TYPE_EVERY_SYNC) ||
         !sync_producer_start(&measurement.producer)) {
-        sync_run->obstacle = bench->attempt.skip_reason != NULL ? bench->attempt.skip_reason : "the run was cut short";
+        sync_run->obstacle = bench->attempt.skip_reason != NULL ? bench->attempt.skip_reason : "the run ended early";
         return sync_run;
     }
     const uint64_t disturbances = count_disturbances(&bench->tap);
@@ -254,7 +254,7 @@ const struct sync_run *bench_sync_run(struct bench *bench)
         bench->work_left.cycles = 0;
         bench->pace.sync_latency = usual_latency(bench->sync_run);
         if (bench->sync_run->sync.frames > 1 && !bench_halted(bench)) {
-            intervals_publish(&bench->sync_run->sync, bench, "The bench's own SYNC period");
+            intervals_publish(&bench->sync_run->sync, bench, "SYNC period of the test");
         }
     }
     if (bench->sync_run->obstacle != NULL) {

@@ -26,7 +26,7 @@ bool may_probe(struct bench *bench, const struct item *item, int64_t value)
     const char *obstacle = bench_value_obstacle(bench, item, value);
     const char *so_far =
         bench->attempt.pass_message != NULL ? bench->attempt.pass_message : bench->attempt.check->title;
-    const struct label object = label_format("%04Xh is not probed", item->index);
+    const struct label object = label_format("object %04Xh is not probed", item->index);
     if (obstacle != NULL && strstr(so_far, object.text) == NULL) {
         bench_remark(bench, "%s; %s: %s", so_far, object.text, obstacle);
     }
@@ -80,7 +80,7 @@ static void try_bound(struct bench *bench, const struct item *item, struct citat
 
 static void check_range(struct bench *bench)
 {
-    bench_not_applicable(bench, "the profile table gives no set value a range");
+    bench_not_applicable(bench, "the profile table defines no range for a set value");
     FOR_EACH_PROBED_ITEM (item, bench) {
         if (!is_changeable_value(bench, item) || item->row == NULL || item->type != item->row->type) {
             continue;
@@ -105,10 +105,10 @@ static bool limit_is_profiles(const struct item *item, int64_t limit, int outwar
 static void check_limits(struct bench *bench)
 {
     if (bench->eds == NULL) {
-        bench_skip(bench, "it needs an EDS (--eds)");
+        bench_skip(bench, "this check needs an EDS; name it with --eds");
         return;
     }
-    bench_not_applicable(bench, "the EDS gives no limits of its own to an entry that may be written");
+    bench_not_applicable(bench, "the EDS defines no limits of its own for a writable entry");
     FOR_EACH_PROBED_ITEM (item, bench) {
         const struct entry *entry = item->described;
         const bool is_timer = item->index == OD_HEARTBEAT_PRODUCER || item->index == OD_GUARD_TIME ||
@@ -170,7 +170,7 @@ static void test_echo(struct bench *bench, const struct item *echo, struct chang
 static void check_echo(struct bench *bench)
 {
     static const int64_t crawling_speeds[] = {3, -2};
-    bench_not_applicable(bench, "the profile table has no entry that gives a set value back");
+    bench_not_applicable(bench, "the profile table has no entry that returns a set value");
     FOR_EACH_ITEM (item, bench) {
         const struct item *source =
             item->row != NULL && item_is_number(item) ? bench_item(bench, item->row->echoes, 0) : NULL;
@@ -225,7 +225,8 @@ static void check_counter_reset(struct bench *bench)
         bench->attempt.evidence_from = bench_cursor(bench);
         bench_command_value(bench, control, 0);
         if (!counts) {
-            bench_skip(bench, "the counter did not move with its program on; it needs a moving product");
+            bench_skip(bench,
+                       "the counter did not change while its program was on; repeat the test with a moving product");
         } else if (await_value(bench, control, 0, true) == 0) {
             const struct judged_value judged = item_judged(bench, item, await_value(bench, item, 0, true));
             bench_judge(bench, item_place(item), zero_unless_breach(&bench->arena, &judged, 0));
@@ -250,7 +251,8 @@ static void check_control_reset(struct bench *bench)
             return;
         }
         bench_reset(bench, NMT_RESET_NODE);
-        bench_expect_value(bench, control, item_number(control), BY_STANDARD, "the control word outlived 'reset node'");
+        bench_expect_value(bench, control, item_number(control), BY_STANDARD,
+                           "'reset node' did not restore the default of the control word");
     }
 }
 
@@ -259,12 +261,14 @@ const struct live_check behaviour_checks[] = {
      check_zero_while_off},
     {{"behaviour.write", "A new set value or parameter can be read back", CIA_301_AT("7.2.4.2.3"), NEEDS_CHANGE},
      check_write},
-    {{"behaviour.range", "Each bound of a range is accepted, and one past it is refused", PROFILE_TABLE, NEEDS_CHANGE},
+    {{"behaviour.range", "Each limit of a range is accepted, and the next value outside it is refused", PROFILE_TABLE,
+      NEEDS_CHANGE},
      check_range},
-    {{"behaviour.limits", "Each limit in the EDS is accepted, and one past it is refused", "the EDS", NEEDS_CHANGE},
+    {{"behaviour.limits", "Each limit in the EDS is accepted, and the next value outside it is refused", "the EDS",
+      NEEDS_CHANGE},
      check_limits},
-    {{"behaviour.echo", "The speed set value comes back", PROFILE_TABLE, NEEDS_CHANGE}, check_echo, TIMED},
-    {{"behaviour.control-reset", "'Reset node' gives the control word its default", CIA_301_AT("7.3.2.2.1"),
+    {{"behaviour.echo", "The node returns the speed set value", PROFILE_TABLE, NEEDS_CHANGE}, check_echo, TIMED},
+    {{"behaviour.control-reset", "'Reset node' restores the default of the control word", CIA_301_AT("7.3.2.2.1"),
       NEEDS_CHANGE | NEEDS_RUN},
      check_control_reset},
     {{"behaviour.counter-reset", "Switching the saw program off resets its counter", PROFILE_TABLE,

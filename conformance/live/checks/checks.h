@@ -13,7 +13,7 @@
 #define TIMED true
 #define QUICK_TIMER (20 * MILLISECOND)
 #define INHIBIT_UNIT (100 * MICROSECOND)
-#define NO_SYNC_COUNTER "the node takes no SYNC counter (1019h)"
+#define NO_SYNC_COUNTER "the node does not accept a SYNC counter (1019h)"
 
 extern const struct live_check entry_checks[];
 extern const struct live_check value_checks[];

@@ -93,7 +93,7 @@ void test_id_changes(struct bench *bench, const struct service_id *service)
     const uint32_t found = (uint32_t)item_number(item) & COB_ID_MASK;
     const uint32_t id = can_id_is_restricted(found) ? service->default_id : found;
     if (!make_idle(bench, service, item, id)) {
-        bench_not_applicable(bench, "%04Xh cannot be changed", item->index);
+        bench_not_applicable(bench, "object %04Xh cannot be changed", item->index);
         return;
     }
     /* A refusal means something only if another CAN-ID is accepted where that is legal. */
@@ -113,7 +113,7 @@ bool make_producer(struct bench *bench, const struct service_id *service, bool j
     const uint32_t plain = (uint32_t)item_number(item) & ~COB_ID_PRODUCER;
     if (!bench_set(bench, item->index, 0, plain)) {
         return (item_number(item) & COB_ID_PRODUCER) != 0 ||
-               bench_not_applicable(bench, "%04Xh cannot be changed, so the node produces no %s", item->index,
+               bench_not_applicable(bench, "object %04Xh cannot be changed, so the node produces no %s", item->index,
                                     service->name);
     }
     const struct sdo_outcome outcome = bench_write(bench, item, plain | COB_ID_PRODUCER);
@@ -132,7 +132,7 @@ bool expect_silence_in_stopped(struct bench *bench, const struct service_id *ser
     uint64_t cursor = bench_cursor(bench);
     if (bench_tests(bench, bench_await(bench, &cursor, id, bench_now(bench) + 2 * period) != NULL)) {
         bench_breach(bench, BY_CIA_301("7.3.2.2.5"), place_of_entry(service->index, 0),
-                     "the node goes on producing %s while it is Stopped", service->name);
+                     "the node continues to produce %s while it is Stopped", service->name);
         return false;
     }
     return true;

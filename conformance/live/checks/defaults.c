@@ -114,7 +114,7 @@ static void judge_eds_default(struct bench *bench, const struct item *item)
 
 static void check_default(struct bench *bench)
 {
-    bench_skip(bench, "neither the profile table nor an EDS (--eds) gives a default");
+    bench_skip(bench, "neither the profile table nor an EDS (--eds) defines a default");
     FOR_EACH_ITEM (item, bench) {
         if (item->has_value && (judge_profile_default(bench, item) || !fact_binds(item->row->basis, FACT_DEFAULT))) {
             judge_eds_default(bench, item);

@@ -31,7 +31,7 @@ static void check_cob_id(struct bench *bench)
     for (enum emcy_trigger way = TRIGGER_HEARTBEAT_LOSS; way < TRIGGER_COUNT; way++) {
         if (bench_trigger_emcy_by(bench, way, NULL) != NULL) {
             bench_breach(bench, BY_STANDARD, place_of_object(OD_EMCY_COB_ID),
-                         "the node sends emergencies, but lacks 1014h");
+                         "the node sends emergencies, but does not have 1014h");
             return;
         }
     }
@@ -78,7 +78,8 @@ static void check_register(struct bench *bench)
     if (bench_tests(bench, value != sent && (error_lasts(way) || value != 0))) {
         bench_compare(bench,
                       bench_breach(bench, advice_if(BY_STANDARD, !error_lasts(way)), item_place(item),
-                                   "the error register is %02Xh, but the emergency gave %02Xh", (unsigned)value, sent),
+                                   "the error register is %02Xh, but the emergency contained %02Xh", (unsigned)value,
+                                   sent),
                       label_format("%02Xh", sent), label_format("%02Xh", (unsigned)value));
     } else if ((sent & ERROR_REGISTER_GENERIC) == 0) {
         bench_compare(bench,
@@ -153,7 +154,7 @@ static void check_once(struct bench *bench)
     const struct logged_frame *next = bench_await(bench, &error.cursor, bench_emergency_id(bench),
                                                   bench_now(bench) + MONITORING_TIME + 2 * SIGN_PERIOD);
     if (bench_tests(bench, next != NULL && emcy_code_of(&next->frame) == code)) {
-        bench_breach(bench, BY_STANDARD, NOWHERE, "the emergency %04Xh is repeated, though no new error has occurred",
+        bench_breach(bench, BY_STANDARD, NOWHERE, "the emergency %04Xh is repeated, although no new error has occurred",
                      code);
     }
 }
@@ -195,14 +196,15 @@ static void check_inhibit(struct bench *bench)
         return;
     }
     if (!bench_set(bench, OD_EMCY_INHIBIT, 0, INHIBIT_TIME / INHIBIT_UNIT)) {
-        bench_skip(bench, "the node takes no inhibit time of %d ms", (int)(INHIBIT_TIME / MILLISECOND));
+        bench_skip(bench, "the node does not accept an inhibit time of %d ms", (int)(INHIBIT_TIME / MILLISECOND));
         return;
     }
     reset = raise_error(bench, &error) ? end_error(bench, &error, INHIBIT_TIME + REACTION_TIME) : NULL;
     if (reset == NULL) {
-        bench_breach(bench, AS_ADVICE, place,
-                     "with an inhibit time of %d ms, an emergency is lost or held back far longer; the unit is 100 µs",
-                     (int)(INHIBIT_TIME / MILLISECOND));
+        bench_breach(
+            bench, AS_ADVICE, place,
+            "with an inhibit time of %d ms, an emergency is lost or is delayed much longer; the unit is 100 µs",
+            (int)(INHIBIT_TIME / MILLISECOND));
     } else if (bench_tests(bench, reset->frame.time - error.emergency.frame.time < shortest)) {
         bench_breach(bench, BY_STANDARD, place, "two emergencies came %d ms apart, within the inhibit time of %d ms",
                      (int)((reset->frame.time - error.emergency.frame.time) / MILLISECOND),
@@ -268,8 +270,7 @@ static void check_stopped(struct bench *bench)
     bench_apply_rule(bench, from, "traffic.stopped-emcy");
     if (!attempt_has_findings(bench)) { /* the node has shown that it is in another state */
         bench_breach(bench, BY_CIA_301("7.2.8.2.1"), NOWHERE,
-                     "the node is not Stopped after 'stop', and goes on "
-                     "sending emergencies");
+                     "the node is not Stopped after 'stop', and continues to send emergencies");
     }
 }
 
@@ -284,7 +285,7 @@ static void check_off(struct bench *bench)
     if (!bench_set(bench, OD_EMCY_COB_ID, 0, cob_id | COB_ID_INVALID) || !bench_set(bench, OD_EMCY_COB_ID, 0, cob_id)) {
         bench_not_applicable(bench, "the node's emergencies cannot be switched off (1014h)");
     } else if (is_sent_in_spite_of(bench, switch_off, "while bit 31 of 1014h was set")) {
-        bench_breach(bench, BY_STANDARD, NOWHERE, "an emergency came though bit 31 of 1014h was set");
+        bench_breach(bench, BY_STANDARD, NOWHERE, "an emergency came although bit 31 of 1014h was set");
     }
 }
 

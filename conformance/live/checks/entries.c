@@ -18,9 +18,9 @@ static void judge_high_word(struct bench *bench, const struct item *item)
     struct result *result = NULL;
     if (high_word == SEVERAL_DEVICES) {
         if (bench_tests(bench, !has_further_device_type(bench))) {
-            result = bench_breach(
-                bench, BY_STANDARD, item_place(item),
-                "the high word FFFFh announces several logical devices, but the node has neither 67FFh nor its like");
+            result = bench_breach(bench, BY_STANDARD, item_place(item),
+                                  "the high word FFFFh announces several logical devices, but the node has no device "
+                                  "type for any of them, such as 67FFh");
         }
     } else if ((item_number(item) & DEVICE_TYPE_PROFILE_MASK) == 0 && bench_tests(bench, high_word != 0)) {
         result = bench_breach(bench, BY_STANDARD, item_place(item),
@@ -98,8 +98,8 @@ static void report_absence(struct bench *bench, const struct item *item, bool by
         name = dictionary_object(bench->eds, item->index)->name;
     }
     struct result *result = bench_breach(bench, citation, whole ? place_of_object(item->index) : item_place(item),
-                                         "the node lacks the %s '%.80s', which %s", whole ? "object" : "entry", name,
-                                         by_profile ? "is mandatory" : "the EDS describes");
+                                         "the node does not have the %s '%.80s', which %s", whole ? "object" : "entry",
+                                         name, by_profile ? "is mandatory" : "the EDS describes");
     bench_cite_item(bench, bench_compare(bench, result, label_format("a value"), observed), item);
 }
 
@@ -169,7 +169,7 @@ static void check_size(struct bench *bench)
 {
     const bool pads = pads_everything(bench);
     struct result *padding = NULL;
-    bench_skip(bench, "the node does not say how long its values are");
+    bench_skip(bench, "the node does not state the size of its values");
     FOR_EACH_ITEM (item, bench) {
         const struct sdo_outcome *outcome = &item->found->outcome;
         const size_t by_profile = item->row != NULL ? datatype_size(item->row->type) : 0;
@@ -187,7 +187,7 @@ static void check_size(struct bench *bench)
                 continue;
             }
             padding =
-                bench_breach(bench, AS_ADVICE, item_place(item), "the node gives four bytes for every smaller value");
+                bench_breach(bench, AS_ADVICE, item_place(item), "the node returns four bytes for every smaller value");
             bench_cite_item(bench, padding, item);
         } else if (against_profile && (!against_eds || fact_binds(item->row->basis, FACT_TYPE))) {
             report_size(bench, item, item->row->type, cite_row(item->row, FACT_TYPE));
@@ -234,8 +234,8 @@ static void check_sub_indices(struct bench *bench)
             index_is_pdo_mapping(item->index) || item->index == OD_ERROR_HISTORY || item->index == OD_MODULE_LIST;
         if (item->row->category == CATEGORY_FORBIDDEN && bench_tests(bench, item->found->exists)) {
             const struct citation citation = advice_if(cite_row(item->row, FACT_PRESENCE), !item->has_value);
-            struct result *result = bench_breach(bench, citation, item_place(item),
-                                                 "the node has this entry, the profile says that it must not exist");
+            struct result *result =
+                bench_breach(bench, citation, item_place(item), "the node has this entry, but the profile forbids it");
             bench_compare(bench, result, label_format("an abort with %08Xh", ABORT_NO_SUB),
                           sdo_outcome_label(&item->found->outcome));
             bench_cite_item(bench, result, item);
@@ -249,7 +249,8 @@ static void check_sub_indices(struct bench *bench)
 static void check_undeclared(struct bench *bench)
 {
     if (bench->eds == NULL || bench->scan.cannot_probe) {
-        bench_skip(bench, bench->eds == NULL ? "it needs an EDS (--eds)" : "the node does not refuse missing objects");
+        bench_skip(bench, bench->eds == NULL ? "this check needs an EDS; name it with --eds"
+                                             : "the node does not refuse missing objects");
         return;
     }
     const struct citation citation =
@@ -288,13 +289,14 @@ static void check_areas(struct bench *bench)
         tried += is_reserved;
         if (is_reserved && bench_tests(bench, reading->outcome.status == SDO_DONE)) {
             const struct evidence evidence = evidence_of_exchange(&reading->request, &reading->reply);
-            bench_cite(bench,
-                       bench_breach(bench, BY_STANDARD, place_of_object(reading->index),
-                                    "the object lies in a reserved area; a manufacturer's own go in 2000h to 5FFFh"),
-                       &evidence);
+            bench_cite(
+                bench,
+                bench_breach(bench, BY_STANDARD, place_of_object(reading->index),
+                             "the object lies in a reserved area; manufacturer objects belong in 2000h to 5FFFh"),
+                &evidence);
         }
     }
-    bench_remark(bench, "none of the %u indices that were read from C000h on holds an object; --probe-all reads all",
+    bench_remark(bench, "none of the %u indices that were read from C000h on contains an object; --probe-all reads all",
                  tried);
 }
 
@@ -308,8 +310,9 @@ static bool ignores_sub_index(struct bench *bench, const struct object *object)
 
 static void check_structure_entry(struct bench *bench)
 {
-    (bench->eds == NULL ? bench_skip : bench_not_applicable)(
-        bench, bench->eds == NULL ? "it needs an EDS (--eds)" : "no object has the optional sub-index FFh");
+    (bench->eds == NULL ? bench_skip : bench_not_applicable)(bench, bench->eds == NULL
+                                                                        ? "this check needs an EDS; name it with --eds"
+                                                                        : "no object has the optional sub-index FFh");
     FOR_EACH_ITEM (item, bench) {
         const struct object *object = dictionary_object(bench->eds, item->index);
         uint8_t bytes[READING_MAX_SIZE] = {0};
@@ -325,8 +328,8 @@ static void check_structure_entry(struct bench *bench)
         if (bench_tests(bench, bytes[0] != object->code || type_differs)) {
             bench_cite(bench,
                        bench_breach(bench, BY_STANDARD, place_of_entry(item->index, SUB_STRUCTURE),
-                                    "the entry gives object code %u and data type %04Xh, unlike the EDS", bytes[0],
-                                    (unsigned)get_le(bytes + 1, 2)),
+                                    "the entry contains object code %u and data type %04Xh, which differs from the EDS",
+                                    bytes[0], (unsigned)get_le(bytes + 1, 2)),
                        &evidence);
         }
     }
@@ -339,11 +342,11 @@ const struct live_check entry_checks[] = {
     {{"od.presence", "The node has every entry that is mandatory or in its EDS", PROFILE_TABLE}, check_presence},
     {{"od.readable", "Readable entries can be read", PROFILE_TABLE}, check_readable},
     {{"od.size", "Values have the size of their data type", PROFILE_TABLE}, check_size},
-    {{"od.sub-indices", "Objects end where sub-index 0 says, and have no barred sub-index", PROFILE_TABLE},
+    {{"od.sub-indices", "Objects end where sub-index 0 says, and have no forbidden sub-index", PROFILE_TABLE},
      check_sub_indices},
     {{"od.undeclared", "The node has no entry that its EDS omits", "CiA 306"}, check_undeclared},
     {{"od.areas", "The node has no object in the reserved area from C000h on", CIA_301_AT("7.4.1")}, check_areas},
-    {{"od.structure-entry", "Sub-index FFh, where there is one, agrees with the EDS", CIA_301_AT("7.4.7.2")},
+    {{"od.structure-entry", "Sub-index FFh, if it exists, agrees with the EDS", CIA_301_AT("7.4.7.2")},
      check_structure_entry},
     {{0}},
 };

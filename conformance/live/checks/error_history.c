@@ -73,8 +73,8 @@ static void check_history(struct bench *bench)
     const struct logged_frame *logged =
         way != TRIGGER_SYNC_LENGTH ? bench_trigger_emcy_by(bench, TRIGGER_SYNC_LENGTH, bench_settle) : NULL;
     if (logged == NULL) {
-        bench_remark(bench,
-                     "an emergency becomes the newest entry; the order was not tested, for want of a second error");
+        bench_remark(bench, "an emergency becomes the newest entry; the order was not tested, because no second error "
+                            "could be triggered");
         return;
     }
     const uint16_t second = emcy_code_of(&logged->frame);
@@ -100,13 +100,12 @@ static void check_history_clear(struct bench *bench)
     if (obstacle != NULL || item_number(count) != 0) {
         bench_skip(bench, "%s",
                    obstacle != NULL ? obstacle
-                                    : "the error history holds entries from before the run, which are "
-                                      "kept; write 0 to 1003:00 and test again");
+                                    : "the error history contains entries from before the test, and the test does not "
+                                      "delete them; write 0 to 1003:00 and test again");
         return;
     }
     if (!bench_trigger_emcy(bench, &emergency, &way) || !bench_read(bench, count, &entries) || entries == 0) {
-        bench_remark(bench,
-                     "only 0 may be written; that it clears the history was not tested, since no error entered it");
+        bench_remark(bench, "only 0 may be written; clearing was not tested, because no error entered the history");
     }
     const struct sdo_outcome refusal = bench_write(bench, count, 1);
     if (refusal.abort_code != ABORT_READ_ONLY) { /* else the write of 0 shows the cause */
@@ -130,7 +129,8 @@ const struct live_check error_history_checks[] = {
       NEEDS_WRITE},
      check_history,
      TIMED},
-    {{"emcy.history-clear", "0, and only 0, clears the error history", CIA_301_AT("7.5.2.4"), NEEDS_WRITE},
+    {{"emcy.history-clear", "Writing 0 clears the error history, and other values are refused", CIA_301_AT("7.5.2.4"),
+      NEEDS_WRITE},
      check_history_clear,
      TIMED},
     {{0}},

@@ -72,7 +72,7 @@ static void check_event_timer(struct bench *bench)
 
 static bool is_quick(struct bench *bench, struct tpdo_counter *tpdo)
 {
-    return tpdo->total > 2 || bench_skip(bench, "no TPDO comes often enough for an inhibit time to show");
+    return tpdo->total > 2 || bench_skip(bench, "no TPDO comes often enough to test an inhibit time");
 }
 
 /* The quick timer runs out again soon after each inhibit time, so twice that time is a fault of its own. */
@@ -84,7 +84,7 @@ static void judge_inhibit(struct bench *bench, const struct pdo *pdo, const stru
     if (intervals->frames < 2 || intervals->distribution.minimum > 2 * inhibit) {
         bench_compare(bench,
                       bench_breach(bench, BY_STANDARD, place,
-                                   "an inhibit time of %g ms holds a TPDO back for more than %g ms; its unit is 100 µs",
+                                   "an inhibit time of %g ms delays a TPDO for more than %g ms; its unit is 100 µs",
                                    to_milliseconds(inhibit), to_milliseconds(2 * inhibit)),
                       label_format("about %d frames", TIMER_INTERVALS),
                       label_format("%u", (unsigned)intervals->frames));
@@ -121,7 +121,7 @@ static void check_inhibit(struct bench *bench)
 }
 
 const struct live_check event_timing_checks[] = {
-    {{"timing.event-timer", "An event-driven TPDO comes when its timer runs out", CIA_301_AT("7.5.2.37"), NEEDS_WRITE},
+    {{"timing.event-timer", "An event-driven TPDO comes when its timer expires", CIA_301_AT("7.5.2.37"), NEEDS_WRITE},
      check_event_timer,
      TIMED},
     {{"timing.inhibit", "An event-driven TPDO keeps its inhibit time, in units of 100 µs", CIA_301_AT("7.5.2.37"),

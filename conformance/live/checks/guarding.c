@@ -96,7 +96,7 @@ static void check_reply(struct bench *bench)
     bench_apply_rule(bench, from, "traffic.heartbeat-frame");
     if (!attempt_has_findings(bench)) {
         nmt_expect_state(bench, BY_STANDARD, state, NMT_PRE_OPERATIONAL,
-                         "'enter Pre-operational', by its guarding reply,");
+                         "'enter Pre-operational', according to its guarding reply,");
     }
     for (size_t i = 0; i + 1 < COUNT_OF(states) && !attempt_has_findings(bench); i++) {
         expect_reply_in(bench, states[i]);
@@ -138,7 +138,7 @@ static void check_first_toggle(struct bench *bench)
     const uint64_t from = bench_cursor(bench);
     bench_reset(bench, NMT_RESET_COMMUNICATION);
     if (guarding_is_answered(bench) && !bench_apply_rule(bench, from, "traffic.guarding-toggle")) {
-        bench_skip(bench, "the first guarding reply could not be told from a heartbeat");
+        bench_skip(bench, "the first guarding reply could not be distinguished from a heartbeat");
     }
 }
 
@@ -160,8 +160,7 @@ const struct live_check guarding_checks[] = {
     {{"guarding.reply", "A guarding request is answered with the state", GUARDING_CLAUSE, NEEDS_WRITE},
      check_reply,
      TIMED},
-    {{"guarding.toggle", "The toggle bit alternates in guarding replies, whatever the state", GUARDING_CLAUSE,
-      NEEDS_WRITE},
+    {{"guarding.toggle", "The toggle bit alternates in guarding replies, in every state", GUARDING_CLAUSE, NEEDS_WRITE},
      check_toggle,
      TIMED},
     {{"guarding.first-toggle", "The toggle bit starts at 0 after a reset", GUARDING_CLAUSE, NEEDS_WRITE},

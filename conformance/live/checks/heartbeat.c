@@ -111,7 +111,7 @@ static void check_off(struct bench *bench)
     if (bench_tests(bench, bench_await(bench, &cursor, heartbeat_id(bench), bench_now(bench) + timeout) != NULL)) {
         bench_compare(bench,
                       bench_breach(bench, BY_STANDARD, place_of_entry(OD_HEARTBEAT_PRODUCER, 0),
-                                   "the heartbeat goes on after its time was set to 0"),
+                                   "the heartbeat continues after its time was set to 0"),
                       label_format("silence"), label_format("a heartbeat"));
     }
 }
@@ -147,7 +147,7 @@ static void check_long_period(struct bench *bench)
         return;
     }
     if (!bench_set(bench, OD_HEARTBEAT_PRODUCER, 0, LONG_MS)) {
-        bench_not_applicable(bench, "the node takes no heartbeat time of %d ms", LONG_MS);
+        bench_not_applicable(bench, "the node does not accept a heartbeat time of %d ms", LONG_MS);
         return;
     }
     pace_drain(bench, bench->settings->tolerate.grace / 2);
@@ -172,13 +172,16 @@ const struct live_check heartbeat_checks[] = {
      check_as_found,
      TIMED,
      .last_index = OD_HEARTBEAT_PRODUCER},
-    {{"heartbeat.period", "A new heartbeat time acts without a reset", TIME_CLAUSES, NEEDS_WRITE}, check_period, TIMED},
-    {{"heartbeat.frame", "A heartbeat is one byte that holds the state", HEARTBEAT_CLAUSE, NEEDS_WRITE}, check_frame},
+    {{"heartbeat.period", "A new heartbeat time takes effect without a reset", TIME_CLAUSES, NEEDS_WRITE},
+     check_period,
+     TIMED},
+    {{"heartbeat.frame", "A heartbeat is one byte that contains the state", HEARTBEAT_CLAUSE, NEEDS_WRITE},
+     check_frame},
     {{"heartbeat.off", "A heartbeat time of 0 ends the heartbeat", TIME_CLAUSES, NEEDS_WRITE}, check_off, TIMED},
     {{"heartbeat.begin", "The heartbeat begins as soon as its time is set", HEARTBEAT_CLAUSE, NEEDS_WRITE},
      check_begin,
      TIMED},
-    {{"heartbeat.long-period", "All 16 bits of the heartbeat time count", TIME_CLAUSES, NEEDS_WRITE},
+    {{"heartbeat.long-period", "The node uses all 16 bits of the heartbeat time", TIME_CLAUSES, NEEDS_WRITE},
      check_long_period,
      TIMED},
     {{0}},

@@ -40,7 +40,7 @@ static bool read_beside_sync(struct sync_producer *producer, int64_t delay)
     }
     return bench_expect_success(bench, BY_STANDARD, place_of_entry(OD_DEVICE_TYPE, 0), outcome,
                                 delay == REQUEST_FIRST
-                                    ? label_format("a read with a SYNC right behind it")
+                                    ? label_format("a read directly before a SYNC")
                                     : label_format("a read %g ms after a SYNC", to_milliseconds(delay)));
 }
 
@@ -89,7 +89,7 @@ static void check_during_sync(struct bench *bench)
     {
         if (counts_tpdos && tpdo->total < COUNT_OF(delays)) {
             bench_breach(bench, BY_CIA_301("7.2.2.2"), tpdo_place(tpdo),
-                         "%s came after only %u of %zu SYNC frames that had an SDO request beside them",
+                         "%s came after only %u of %zu SYNC frames that were sent close to an SDO request",
                          pdo_name(tpdo->pdo.index).text, tpdo->total, COUNT_OF(delays));
         }
     }
@@ -146,11 +146,11 @@ static void check_repeated_command(struct bench *bench)
 }
 
 const struct live_check interference_checks[] = {
-    {{"sdo.during-sync", "A request right before or after a SYNC is answered, and costs no TPDO",
+    {{"sdo.during-sync", "A request directly before or after a SYNC is answered, and no TPDO is lost",
       CIA_301_AT("7.3.2.2.3"), NEEDS_WRITE},
      check_during_sync,
      TIMED},
-    {{"nmt.repeated", "A command for the present state changes nothing", CIA_301_AT("7.3.2.1"), NEEDS_WRITE},
+    {{"nmt.repeated", "A command for the current state changes nothing", CIA_301_AT("7.3.2.1"), NEEDS_WRITE},
      check_repeated_command,
      TIMED},
     {{0}},

@@ -44,7 +44,7 @@ bool loss_start(struct loss_trial *trial)
 {
     trial->state = trial->state != NMT_STATE_UNKNOWN && bench_start(trial->bench) ? NMT_OPERATIONAL : NMT_STATE_UNKNOWN;
     return loss_changes_state(trial) || bench_has_emergencies(trial->bench) ||
-           bench_skip(trial->bench, "the node can show a lost %s neither by an emergency nor by its state",
+           bench_skip(trial->bench, "the node cannot report a lost %s by an emergency or by its state",
                       loss_sign_name(trial));
 }
 

@@ -24,7 +24,7 @@ static struct place identity_place(unsigned part)
 static bool begin(struct bench *bench, struct lss_trial *trial)
 {
     if (bench->eds == NULL) {
-        return bench_skip(bench, "only the EDS says whether the node has LSS; give --eds");
+        return bench_skip(bench, "only the EDS states whether the node has LSS; name it with --eds");
     }
     if ((bench->eds->info.services & SERVICE_LSS) == 0) {
         return bench_not_applicable(bench, "the EDS declares no LSS");
@@ -132,7 +132,7 @@ static void judge_inquiries(struct bench *bench, struct lss_trial *trial)
         }
     }
     if (expect_reply(bench, trial, BY_CIA_305("5.5.2"), LSS_INQUIRE_NODE_ID, 0) && reply->data[1] != bench->node) {
-        bench_breach(bench, BY_CIA_305("5.5.2"), NOWHERE, "the node gives its node-ID as %u", reply->data[1]);
+        bench_breach(bench, BY_CIA_305("5.5.2"), NOWHERE, "the node reports its node-ID as %u", reply->data[1]);
     }
 }
 
@@ -163,7 +163,7 @@ static void judge_store(struct bench *bench, struct lss_trial *trial)
     }
     const uint8_t code = trial->lss.reply.data[1];
     if (code == LSS_NOT_SUPPORTED) {
-        bench_remark(bench, "the node says that it cannot store");
+        bench_remark(bench, "the node reports that it cannot store");
     } else if (code != LSS_SUCCESS) {
         bench_breach(bench, advice_if(BY_STANDARD, code == LSS_STORAGE_FAILED || code == LSS_MANUFACTURER_ERROR),
                      NOWHERE, "the node refuses 'store': %s", lss_result_label(&trial->lss.reply).text);
@@ -234,8 +234,8 @@ static void judge_change(struct bench *bench, struct lss_trial *trial, uint8_t s
     lss_request(&trial->lss, LSS_CONFIGURE_NODE_ID, bench->node);
     if (!moves_to(bench, trial, spare, bench->node)) {
         bench_halt(bench, HALT_NODE_DIED,
-                   "node %u did not take its node-ID back; switch it off and on, or run 'cia420 lss set --node %u "
-                   "--new-node %u'",
+                   "node %u did not accept its original node-ID again; switch it off and on, or run 'cia420 lss set "
+                   "--node %u --new-node %u'",
                    bench->node, spare, bench->node);
     }
     bench->tap.expects_boot_up = false;
@@ -274,7 +274,7 @@ const struct live_check lss_checks[] = {
     {{"lss.switch", "LSS selects the node by its identity and by no other", CIA_305_AT("4.1"), NEEDS_WRITE},
      check_switch,
      TIMED},
-    {{"lss.inquire", "LSS gives the identity of 1018h and the node-ID", CIA_305_AT("5.5"), NEEDS_WRITE},
+    {{"lss.inquire", "LSS returns the identity of 1018h and the node-ID", CIA_305_AT("5.5"), NEEDS_WRITE},
      check_inquire,
      TIMED},
     {{"lss.identify", "The node answers 'identify' for its own range only", CIA_305_AT("5.6.1"), NEEDS_WRITE},
@@ -283,6 +283,7 @@ const struct live_check lss_checks[] = {
     {{"lss.store", "The node confirms 'store' of LSS", CIA_305_AT("5.4.4"), NEEDS_WRITE | NEEDS_STORE}, check_store},
     {{"lss.bit-timing", "A bit timing that does not exist is refused", CIA_305_AT("5.4.2"), NEEDS_WRITE},
      check_bit_timing},
-    {{"lss.node-id", "The node takes a valid node-ID, and no other", CIA_305_AT("5.4.1"), NEEDS_WRITE}, check_node_id},
+    {{"lss.node-id", "The node accepts a valid node-ID, and no other", CIA_305_AT("5.4.1"), NEEDS_WRITE},
+     check_node_id},
     {{0}},
 };

@@ -24,12 +24,13 @@ static bool open_subject(struct bench *bench, struct subject *subject, bool must
         return false;
     }
     if (subject->fits.index == 0) {
-        return bench_skip(bench, "no entry is known to fit an RPDO; give the EDS with --eds");
+        return bench_skip(bench, "no entry is known to fit an RPDO; name the EDS with --eds");
     }
     const bool is_declared = item_access(bench_item(bench, subject->first.index, 1)) != ACCESS_UNKNOWN;
     if ((must_take_entry || !is_declared || is_guess) && (remap_fill(bench, pdo, subject->fits, 1).status != SDO_DONE ||
                                                           !bench_set(bench, subject->first.index, 0, 0))) {
-        return is_declared && bench_skip(bench, "no PDO takes even an entry that fits it; see mapping.remap");
+        return is_declared &&
+               bench_skip(bench, "no PDO accepts an entry, not even one that fits it; see mapping.remap");
     }
     if (can_id_is_restricted(pdo->cob_id & COB_ID_MASK)) {
         pdo->cob_id = with_can_id(pdo->cob_id, bench_spare_id(bench, 0));
@@ -65,7 +66,7 @@ static void test_remap(struct bench *bench, struct subject *subject)
     if (bench_expect_success(
             bench, cite_pdo_record(subject->first.index), subject->first,
             remap_fill(bench, &subject->pdo, subject->fits, 1),
-            label_format("the mapping %08Xh, written by the proper steps,", mapped_pack(subject->fits))) &&
+            label_format("the mapping %08Xh, written by the steps of CiA 301,", mapped_pack(subject->fits))) &&
         bench_expect_success(bench, cite_pdo_record(subject->first.index), item_place(cob_id),
                              bench_write(bench, cob_id, subject->pdo.cob_id & ~COB_ID_INVALID),
                              label_format("making the PDO valid after remapping")) &&
@@ -187,16 +188,16 @@ static void test_data_types(struct bench *bench, struct subject *subject)
     static const struct mapped types[] = {{TYPE_REAL32, 0, 32}, {TYPE_TIME_OF_DAY, 0, 48}, {TYPE_REAL64, 0, 64}};
     bool refused = !index_is_tpdo(subject->pdo.index);
     for (size_t i = 0; i < COUNT_OF(types) && refused; i++) {
-        refused = expect_unmappable(bench, subject, types[i], BY_STANDARD, "is a data type that is no dummy");
+        refused = expect_unmappable(bench, subject, types[i], BY_STANDARD, "is a data type that is not a dummy");
     }
 }
 
 static void skip_without_eds(struct bench *bench, const char *what)
 {
     if (bench->eds == NULL) {
-        bench_skip(bench, "it needs an EDS (--eds) that %s", what);
+        bench_skip(bench, "this check needs an EDS (--eds) that %s", what);
     } else {
-        bench_not_applicable(bench, "the EDS nowhere %s", what);
+        bench_not_applicable(bench, "nothing in the EDS %s", what);
     }
 }
 
@@ -272,7 +273,7 @@ MAPPING_CHECK(direction)
 MAPPING_CHECK(dummies)
 
 const struct live_check mapping_checks[] = {
-    {{"mapping.remap", "A variable mapping can be changed by the proper steps", PDO_MAPPING_CLAUSES, NEEDS_WRITE},
+    {{"mapping.remap", "A variable mapping can be changed by the steps of CiA 301", PDO_MAPPING_CLAUSES, NEEDS_WRITE},
      check_remap,
      TIMED},
     {{"mapping.count-not-cleared", "Entries cannot be written until the count is 0", OFFICIAL_TEST("PDO 23"),
@@ -290,10 +291,10 @@ const struct live_check mapping_checks[] = {
     {{"mapping.unmappable", "Missing and unmappable entries cannot be mapped", CIA_301_AT("7.5.1, 7.5.2.36, 7.5.2.38"),
       NEEDS_WRITE},
      check_unmappable},
-    {{"mapping.data-types", "An RPDO takes no other data type for a dummy than BOOLEAN and the integers",
-      CIA_301_AT("7.4.7.1"), NEEDS_WRITE},
+    {{"mapping.data-types", "An RPDO accepts only BOOLEAN and the integer types as a dummy", CIA_301_AT("7.4.7.1"),
+      NEEDS_WRITE},
      check_data_types},
-    {{"mapping.direction", "An RPDO takes no input and a TPDO no output", CIA_301_AT("7.5.1"), NEEDS_WRITE},
+    {{"mapping.direction", "An RPDO accepts no input, and a TPDO accepts no output", CIA_301_AT("7.5.1"), NEEDS_WRITE},
      check_direction},
     {{"mapping.dummies", "The dummies that the EDS declares can be mapped", "CiA 306", NEEDS_WRITE}, check_dummies},
     {{0}},

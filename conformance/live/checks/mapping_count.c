@@ -92,7 +92,7 @@ static void check_operational(struct bench *bench)
 }
 
 const struct live_check mapping_count_checks[] = {
-    {{"mapping.count-choices", "A writable mapping count takes the profile's values and no other", PROFILE_TABLE,
+    {{"mapping.count-choices", "A writable mapping count accepts only the values of the profile", PROFILE_TABLE,
       NEEDS_WRITE},
      check_choices,
      TIMED},

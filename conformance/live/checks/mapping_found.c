@@ -16,7 +16,7 @@ static struct flaw find_type_flaw(const struct item *entry, struct mapped mapped
         return (struct flaw){"a dummy, which the standard defines only for RPDOs",
                              advice_if(BY_CIA_301("7.4.7.1"), true)};
     }
-    return (struct flaw){mapped_is_dummy(mapped) ? NULL : "a data type that is no dummy", BY_CIA_301("7.4.7.1")};
+    return (struct flaw){mapped_is_dummy(mapped) ? NULL : "a data type that is not a dummy", BY_CIA_301("7.4.7.1")};
 }
 
 /* od.default names a misprint that the node follows. */
@@ -59,7 +59,7 @@ static void judge_mapped(struct bench *bench, const struct item *entry)
     const struct flaw flaw = find_flaw(bench, entry);
     if (bench_tests(bench, flaw.what != NULL)) {
         bench_cite_item(bench,
-                        bench_breach(bench, flaw.citation, item_place(entry), "%s maps %s",
+                        bench_breach(bench, flaw.citation, item_place(entry), "the value %s maps %s",
                                      item_number_label(entry, item_number(entry)).text, flaw.what),
                         entry);
     }

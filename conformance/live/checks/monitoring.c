@@ -40,7 +40,7 @@ static void judge_loss(struct loss_trial *trial)
                      loss_sign_name(trial));
     } else if (emergency == NULL && trial->behaviour != ERROR_STOPS && bench_has_emergencies(bench)) {
         bench_compare(bench,
-                      bench_breach(bench, official, loss_place(trial), "no emergency came when the %s stayed away",
+                      bench_breach(bench, official, loss_place(trial), "no emergency came when the %s was missing",
                                    loss_sign_name(trial)),
                       expected, label_format("none"));
     }
@@ -66,13 +66,13 @@ static void test_monitoring(struct loss_trial *trial)
     if (!loss_start(trial) || !arm_for_loss(trial) ||
         !loss_expect_no_reaction(
             trial, BY_STANDARD, monitoring_time(trial->bench) + MONITORING_TIME / 2,
-            label_format("before the first %s, with which monitoring begins", loss_sign_name(trial)))) {
+            label_format("before the first %s, although monitoring begins only with it", loss_sign_name(trial)))) {
         return;
     }
     monitoring_keep_alive(trial->bench, &trial->monitoring, monitoring_time(trial->bench) + MONITORING_TIME / 2);
     trial->is_kept_alive = true;
     if (loss_expect_no_reaction(trial, BY_STANDARD, 0,
-                                label_format("though each %s was in time", loss_sign_name(trial)))) {
+                                label_format("although each %s was in time", loss_sign_name(trial)))) {
         judge_loss(trial);
     }
 }
@@ -171,9 +171,9 @@ static void check_consumer_unused(struct bench *bench)
         return;
     }
     const uint8_t node = trial.monitoring.producer_id;
-    if (expect_unused(&trial, 0, node, "though the heartbeat time of the entry is 0") &&
-        expect_unused(&trial, QUICK_MS, node | UNUSED_NODE_BIT, "though the node-ID of the entry is above 127") &&
-        expect_unused(&trial, LONG_MS + QUICK_MS, node, "at once, though the heartbeat time is above 32 s") &&
+    if (expect_unused(&trial, 0, node, "although the heartbeat time of the entry is 0") &&
+        expect_unused(&trial, QUICK_MS, node | UNUSED_NODE_BIT, "although the node-ID of the entry is above 127") &&
+        expect_unused(&trial, LONG_MS + QUICK_MS, node, "at once, although the heartbeat time is above 32 s") &&
         ignores_other_frames(&trial)) {
         confirm_by_loss(&trial);
     }
@@ -183,9 +183,9 @@ static void check_life_off(struct bench *bench)
 {
     struct loss_trial trial;
     if (!bench_skips_after(bench, "guarding.life") && loss_prepare(&trial, bench, 0, ERROR_ENTERS_PRE_OPERATIONAL) &&
-        loss_start(&trial) && expect_unused(&trial, 0, 2, "though the guard time is 0") &&
-        expect_unused(&trial, QUICK_MS, 0, "though the life time factor is 0") &&
-        expect_unused(&trial, LONG_MS + QUICK_MS / 2, 2, "at once, though the life time is above 65 s")) {
+        loss_start(&trial) && expect_unused(&trial, 0, 2, "although the guard time is 0") &&
+        expect_unused(&trial, QUICK_MS, 0, "although the life time factor is 0") &&
+        expect_unused(&trial, LONG_MS + QUICK_MS / 2, 2, "at once, although the life time is above 65 s")) {
         confirm_by_loss(&trial);
     }
 }
@@ -194,7 +194,7 @@ static void check_with_heartbeat(struct bench *bench)
 {
     struct loss_trial trial;
     if (bench_item(bench, OD_HEARTBEAT_PRODUCER, 0) == NULL) {
-        bench_not_applicable(bench, "the node has guarding alone");
+        bench_not_applicable(bench, "the node has only guarding, and no heartbeat");
         return;
     }
     if (!loss_prepare(&trial, bench, 0, ERROR_ENTERS_PRE_OPERATIONAL) || !bench_show_state(bench)) {
@@ -208,7 +208,7 @@ static void check_with_heartbeat(struct bench *bench)
     loss_arm_for(&trial, QUICK_MS);
     monitoring_keep_alive(bench, &trial.monitoring, SIGN_PERIOD);
     if (loss_expect_no_reaction(&trial, BY_STANDARD, quick_wait(&trial),
-                                label_format("when guarding requests ended, though its heartbeat is on")) &&
+                                label_format("when guarding requests ended, although its heartbeat is on")) &&
         bench_tests(bench, bench_next_state(bench) == NMT_STATE_UNKNOWN)) {
         bench_breach(bench, BY_STANDARD, place_of_object(OD_GUARD_TIME), "guarding requests ended the heartbeat");
     }
@@ -290,8 +290,8 @@ const struct live_check monitoring_checks[] = {
       NEEDS_WRITE},
      check_consumer,
      TIMED},
-    {{"heartbeat.consumer-unused", "An entry of 1016h that is unused or not yet due gives no reaction", CONSUMER_CLAUSE,
-      NEEDS_WRITE},
+    {{"heartbeat.consumer-unused", "An entry of 1016h that is unused or not yet due causes no reaction",
+      CONSUMER_CLAUSE, NEEDS_WRITE},
      check_consumer_unused,
      TIMED},
     {{"heartbeat.error-behaviour", "A lost heartbeat changes the state as 1029h says", BEHAVIOUR_CLAUSE, NEEDS_WRITE},
@@ -300,7 +300,7 @@ const struct live_check monitoring_checks[] = {
     {{"guarding.life", "Life guarding reacts when, and only when, requests end", CIA_301_AT("7.2.8.2.2"), NEEDS_WRITE},
      check_life,
      TIMED},
-    {{"guarding.life-off", "Life guarding gives no reaction while it is off or not yet due",
+    {{"guarding.life-off", "Life guarding causes no reaction while it is off or not yet due",
       CIA_301_AT("7.5.2.11, 7.5.2.12"), NEEDS_WRITE},
      check_life_off,
      TIMED},

@@ -19,7 +19,7 @@ bool nmt_expect_state(struct bench *bench, struct citation citation, uint8_t sta
     const struct label expected = label_format("%s (%02Xh)", nmt_state_name(wanted), wanted);
     if (state == NMT_STATE_UNKNOWN) {
         struct result *result =
-            bench_breach(bench, BY_CIA_301("7.3.2.2.5"), NOWHERE, "after %s the node no longer shows its state by %s",
+            bench_breach(bench, BY_CIA_301("7.3.2.2.5"), NOWHERE, "after %s the node no longer reports its state by %s",
                          after, bench->beat_period > 0 ? "heartbeat" : "guarding");
         bench_compare(bench, result, expected, label_format("silence"));
     } else {

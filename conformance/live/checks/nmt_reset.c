@@ -78,7 +78,7 @@ static void check_boot_up(struct bench *bench)
         const struct evidence evidence = bench_latest_frames(bench);
         bench_cite(bench,
                    bench_breach(bench, BY_STANDARD, NOWHERE,
-                                "the node repeats its boot-up frame (00h) as its heartbeat, in place of its state"),
+                                "the node repeats its boot-up frame (00h) as its heartbeat, instead of its state"),
                    &evidence);
         return;
     }
@@ -220,7 +220,7 @@ static void test_parameters(struct bench *bench, enum nmt_command command, const
 static void test_reset(struct bench *bench, enum nmt_command command, const char *name)
 {
     static const uint8_t states[] = {NMT_OPERATIONAL, NMT_STOPPED};
-    bench_skip(bench, "no boot-up frame shows the reset, and no parameter can be changed without being stored");
+    bench_skip(bench, "no boot-up frame confirms the reset, and no parameter can be changed without being stored");
     test_parameters(bench, command, name);
     for (size_t i = 0; i < COUNT_OF(states) && !attempt_has_findings(bench) && bench->first_reset.count > 0; i++) {
         const bool starts_itself = power_on_state(bench) == NMT_OPERATIONAL;
@@ -290,7 +290,7 @@ static void check_reset_application(struct bench *bench)
 }
 
 const struct live_check nmt_reset_checks[] = {
-    {{"nmt.ready", "The node takes requests and commands as soon as it has sent its boot-up", CIA_301_AT("7.2.8.3.3"),
+    {{"nmt.ready", "The node accepts requests and commands as soon as it has sent its boot-up", CIA_301_AT("7.2.8.3.3"),
       NEEDS_WRITE},
      check_ready,
      TIMED},
@@ -300,8 +300,8 @@ const struct live_check nmt_reset_checks[] = {
     {{"nmt.reset-communication", "'Reset communication' works from each state, and restores those parameters",
       RESET_CLAUSE, NEEDS_WRITE},
      check_reset_communication},
-    {{"nmt.reset-application", "Application values outlive 'reset communication' but not 'reset node'", RESET_CLAUSE,
-      NEEDS_WRITE | NEEDS_MOTION},
+    {{"nmt.reset-application", "'Reset communication' keeps application values, and 'reset node' restores them",
+      RESET_CLAUSE, NEEDS_WRITE | NEEDS_MOTION},
      check_reset_application},
     {{0}},
 };

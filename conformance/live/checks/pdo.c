@@ -220,7 +220,7 @@ static void judge_unused_ids(struct sync_producer *producer, uint64_t from)
         if (!is_valid_on(bench, id) && !is_counted(producer, id) &&
             bench_await(bench, &cursor, id, bench_now(bench)) != NULL) {
             bench_breach(bench, BY_STANDARD, place_of_object((uint16_t)(OD_TPDO_COMMUNICATION + n)),
-                         "frames came on %03Xh, though no valid TPDO has that identifier", id);
+                         "frames came on %03Xh, although no valid TPDO has that identifier", id);
         }
     }
 }
@@ -244,7 +244,7 @@ static void check_invalid(struct bench *bench)
     }
     sync_producer_clear(&producer);
     run_quiet_cycles(&producer);
-    sync_producer_expect_silence(&producer, BY_STANDARD, "though bit 31 of its COB-ID was set");
+    sync_producer_expect_silence(&producer, BY_STANDARD, "although bit 31 of its COB-ID was set");
     bench_command(bench, NMT_ENTER_PRE_OPERATIONAL);
     if (sync_producer_keep(&producer, switch_on)) {
         expect_flow(&producer, BY_STANDARD, "after it was switched off and on again");
@@ -266,7 +266,7 @@ static void check_new_id(struct bench *bench)
     }
     bench_command(bench, NMT_ENTER_PRE_OPERATIONAL);
     if (sync_producer_keep(&producer, move_to_spare_id)) {
-        expect_flow(&producer, BY_STANDARD, "on the new identifier that its COB-ID has taken");
+        expect_flow(&producer, BY_STANDARD, "on the new identifier in its COB-ID");
     }
 }
 
@@ -283,7 +283,7 @@ const struct live_check pdo_checks[] = {
     {{"pdo.invalid", "A TPDO is sent only while it is valid", CIA_301_AT("7.5.2.37"), NEEDS_WRITE},
      check_invalid,
      TIMED},
-    {{"pdo.new-id", "A TPDO that takes a new identifier is sent on it", CIA_301_AT("7.5.2.37"), NEEDS_WRITE},
+    {{"pdo.new-id", "A TPDO that accepts a new identifier is sent on it", CIA_301_AT("7.5.2.37"), NEEDS_WRITE},
      check_new_id,
      TIMED},
     {{0}},

@@ -7,7 +7,7 @@
 
 #define PDO_COMMUNICATION_CLAUSES CIA_301_AT("7.5.2.35, 7.5.2.37")
 #define PDO_MAPPING_CLAUSES CIA_301_AT("7.5.2.36, 7.5.2.38")
-#define NO_FREE_COB_ID "no PDO takes another identifier"
+#define NO_FREE_COB_ID "no PDO accepts another identifier"
 
 /* The communication records of both directions, as `pdo`. It stops like FOR_EACH_PROBED_ITEM. */
 #define FOR_EACH_PDO(pdo, bench)          \

@@ -130,7 +130,7 @@ static void check_extended_id(struct bench *bench)
         } else if (index_is_tpdo(pdo.index) && pdo_is_in_use(&pdo) && !bench_has_failed(bench, "timing.missing")) {
             expect_extended_frame(bench, &moved);
         } else {
-            bench_skip(bench, "the node takes bit 29, but has no TPDO in use that could show a 29-bit frame");
+            bench_skip(bench, "the node accepts bit 29, but has no TPDO in use that could send a 29-bit frame");
         }
         bench_restore(bench);
     }
@@ -178,8 +178,8 @@ static void test_cob_id_choices(struct bench *bench, const struct item *item)
         const char *what;
     } tries[] = {
         {valid | COB_ID_INVALID, "switching a PDO off"},
-        {elsewhere | COB_ID_INVALID, "another identifier than the profile's"},
-        {elsewhere, "another identifier than the profile's"},
+        {elsewhere | COB_ID_INVALID, "an identifier that the profile does not allow"},
+        {elsewhere, "an identifier that the profile does not allow"},
         {(valid ^ COB_ID_NO_RTR) | COB_ID_INVALID, "a COB-ID with bit 30 changed"},
         {valid | COB_ID_EXTENDED | COB_ID_INVALID, "a COB-ID with bit 29 set"},
         {valid, "switching a PDO on"},
@@ -220,8 +220,7 @@ const struct live_check pdo_cob_id_checks[] = {
     {{"pdo.fixed", "COB-IDs and mappings that the profile makes constant cannot be changed", PROFILE_TABLE,
       NEEDS_WRITE},
      check_fixed},
-    {{"pdo.cob-id-choices", "A writable COB-ID takes the profile's two values and no other", PROFILE_TABLE,
-      NEEDS_WRITE},
+    {{"pdo.cob-id-choices", "A writable COB-ID accepts only the two values of the profile", PROFILE_TABLE, NEEDS_WRITE},
      check_cob_id_choices},
     {{0}},
 };

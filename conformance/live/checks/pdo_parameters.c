@@ -13,7 +13,7 @@ static bool is_reserved_type(uint16_t index, int64_t type)
 static void report_value(struct bench *bench, const struct item *item, struct citation citation, const char *flaw)
 {
     bench_cite_item(bench,
-                    bench_breach(bench, citation, item_place(item), "%s is %s",
+                    bench_breach(bench, citation, item_place(item), "the value %s is %s",
                                  item_number_label(item, item_number(item)).text, flaw),
                     item);
 }
@@ -46,9 +46,11 @@ static void check_parameters(struct bench *bench)
         if (can_id_is_restricted(pdo.cob_id & COB_ID_MASK)) {
             report_value(bench, cob_id, BY_CIA_301("7.3.5"), "an identifier that CiA 301 restricts");
         } else if ((pdo.cob_id & COB_ID_UPPER_BITS) != 0) {
-            report_value(bench, cob_id, cite_pdo_record(pdo.index), "no 11-bit identifier, though bit 29 is clear");
+            report_value(bench, cob_id, cite_pdo_record(pdo.index),
+                         "not an 11-bit identifier, although bit 29 is clear");
         } else if (pdo_is_in_use(&pdo) && shares_id_with_lower_tpdo(bench, &pdo)) {
-            report_value(bench, cob_id, advice_if(BY_CIA_301("7.2.2.4.2"), true), "the identifier of another TPDO too");
+            report_value(bench, cob_id, advice_if(BY_CIA_301("7.2.2.4.2"), true),
+                         "also the identifier of another TPDO");
         }
     }
 }
@@ -67,7 +69,7 @@ static void check_records(struct bench *bench)
         if (bench_tests(bench, !bench_has_object(bench, other)) && !bench_skips_after(bench, "od.presence") &&
             bench_upload(bench, other, 0, bytes).status == SDO_ABORTED) {
             bench_cite_transfer(bench,
-                                bench_breach(bench, BY_STANDARD, place_of_object(other), "a PDO lacks its %s record",
+                                bench_breach(bench, BY_STANDARD, place_of_object(other), "a PDO has no %s record",
                                              is_mapping ? "communication" : "mapping"));
         }
     }
@@ -95,8 +97,9 @@ static void check_default_ids(struct bench *bench)
         struct citation citation = cite_pdo_record(pdo.index);
         citation.basis = profile_number == CIA420_PROFILE_NUMBER ? BASIS_SHALL : BASIS_INFERRED;
         const bool may_be_stored = bench_has_object(bench, OD_STORE);
-        const struct label flaw = number < PREDEFINED_PDOS ? label_format("not the pre-defined identifier %03Xh", id)
-                                                           : label_format("valid, though only PDOs 1 to 4 start valid");
+        const struct label flaw = number < PREDEFINED_PDOS
+                                      ? label_format("not the pre-defined identifier %03Xh", id)
+                                      : label_format("valid, although only PDOs 1 to 4 start valid");
         report_value(bench, item, advice_if(citation, may_be_stored),
                      label_format("%s%s", flaw.text, may_be_stored ? "; it may have been stored" : "").text);
     }
@@ -181,7 +184,7 @@ static void test_locked(struct bench *bench, const struct pdo *pdo, uint8_t sub,
 static void check_locked(struct bench *bench)
 {
     struct pdo pdo;
-    bench_not_applicable(bench, "no PDO that can be switched off takes an inhibit time or a SYNC start value");
+    bench_not_applicable(bench, "no PDO that can be switched off accepts an inhibit time or a SYNC start value");
     FOR_EACH_PDO(pdo, bench)
     {
         if (pdo_is_in_use(&pdo)) {

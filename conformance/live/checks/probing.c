@@ -48,7 +48,7 @@ static bool try_value(struct bench *bench, const struct item *item, int64_t valu
     bench_compare(bench,
                   bench_breach(bench, advice_if(BY_STANDARD, distortion == NULL || item->row == NULL), item_place(item),
                                "the value %s was accepted, but reads back as %s: %s", expected.text, observed.text,
-                               distortion != NULL ? distortion : "a value that the node cannot use is better refused"),
+                               distortion != NULL ? distortion : "the node should refuse a value that it cannot use"),
                   expected, observed);
     return false;
 }
@@ -93,7 +93,7 @@ static void run_cycles(struct bench *bench)
 static void check_extremes(struct bench *bench)
 {
     if (saves_by_itself(bench)) {
-        bench_skip(bench, "the node stores by itself, so a value that it dies of could keep it from booting");
+        bench_skip(bench, "the node stores values by itself, so a value that crashes it could prevent it from booting");
         return;
     }
     if (bench_skips_after(bench, "behaviour.write") || bench_skips_after(bench, "behaviour.widths")) {
@@ -174,7 +174,7 @@ static bool holds_value_of_another(struct bench *bench, struct changed_value own
             const struct label observed = item_number_label(own.item, held);
             struct result *result = bench_breach(
                 bench, advice_if(BY_STANDARD, own.item->row == NULL || other->item->row == NULL), item_place(own.item),
-                "the entry holds %s, which was written to %s; the two seem to share their memory", observed.text,
+                "the entry contains %s, which was written to %s; the two seem to share their memory", observed.text,
                 place_label(item_place(other->item)).text);
             bench_cite_transfer(bench, bench_compare(bench, result, item_number_label(own.item, own.value), observed));
             return true;
@@ -208,17 +208,17 @@ static void check_aliasing(struct bench *bench)
         return;
     }
     bench_tests(bench, false);
-    bench_remark(bench, "none of %zu entries took the value of another%s", count,
+    bench_remark(bench, "none of %zu entries changed to the value of another%s", count,
                  bench->settings->allow.motion ? "" : "; --allow-motion would add the set values and parameters");
 }
 
 const struct live_check probing_checks[] = {
-    {{"od.aliasing", "A write to one entry does not show in another", CIA_301_AT("7.2.4.2.3"), NEEDS_WRITE},
+    {{"od.aliasing", "A write to one entry does not change another entry", CIA_301_AT("7.2.4.2.3"), NEEDS_WRITE},
      check_aliasing},
     {{"behaviour.widths", "Set values and parameters keep every byte and their sign", CIA_301_AT("7.1.4, 7.2.4.2.3"),
       NEEDS_CHANGE},
      check_widths},
-    {{"behaviour.extremes", "0 and the ends of the data type are refused, or kept", CIA_301_AT("7.2.4.2.3"),
+    {{"behaviour.extremes", "The value 0 and the limits of the data type are refused or kept", CIA_301_AT("7.2.4.2.3"),
       NEEDS_CHANGE, .basis = BASIS_ADVICE},
      check_extremes},
     {{0}},

@@ -32,8 +32,8 @@ static void test_before_sync(struct rpdo_probe *probe)
         rpdo_send_and_wait(probe, 0);
         bench_settle(probe->bench);
         if (rpdo_expect_ignored(probe, AS_ADVICE,
-                                "reached the dictionary before the next SYNC, which is right only if the "
-                                "machine still waits for that SYNC")) {
+                                "reached the dictionary before the next SYNC, which is correct only if the machine "
+                                "still waits for that SYNC")) {
             rpdo_prove_applied(probe);
         }
     }
@@ -109,7 +109,7 @@ static void test_invalid(struct rpdo_probe *probe)
         bench_not_applicable(bench, "no RPDO can be switched off");
     } else if (rpdo_start(probe)) {
         rpdo_send_with_sync(probe, 0);
-        if (!rpdo_expect_ignored(probe, BY_STANDARD, "was applied though bit 31 of its COB-ID was set")) {
+        if (!rpdo_expect_ignored(probe, BY_STANDARD, "was applied although bit 31 of its COB-ID was set")) {
             return;
         }
         bench_command(bench, NMT_ENTER_PRE_OPERATIONAL);
@@ -146,7 +146,7 @@ static void test_short(struct rpdo_probe *probe)
 {
     if (rpdo_start(probe)) {
         rpdo_send_with_sync(probe, -1);
-        if (rpdo_expect_ignored(probe, AS_INFERRED, "was applied though it was a byte short")) {
+        if (rpdo_expect_ignored(probe, AS_INFERRED, "was applied although it was one byte too short")) {
             rpdo_prove_applied(probe);
         }
     }
@@ -179,7 +179,7 @@ static void test_short_emergency(struct rpdo_probe *probe)
             code != EMCY_NO_ERROR ? label_format("emergency %04Xh", code) : label_format("no emergency");
         bench_compare(bench,
                       bench_breach(bench, BY_STANDARD, place_of_object(probe->pdo.index),
-                                   "an RPDO that was a byte short brought %s", observed.text),
+                                   "an RPDO that was one byte too short caused %s", observed.text),
                       label_format("emergency %04Xh", EMCY_PDO_TOO_SHORT), observed);
     }
 }
@@ -198,7 +198,7 @@ static void test_long(struct rpdo_probe *probe)
         bench_not_applicable(probe->bench, "the RPDO fills a whole frame");
     } else if (rpdo_start(probe)) {
         rpdo_send_with_sync(probe, 1);
-        rpdo_expect_applied(probe, BY_STANDARD, "was not applied when it was a byte too long");
+        rpdo_expect_applied(probe, BY_STANDARD, "was not applied when it was one byte too long");
     }
 }
 
@@ -232,10 +232,10 @@ const struct live_check rpdo_checks[] = {
     {{"rpdo.short", "An RPDO that is shorter than its mapping is not applied", CIA_301_AT("7.2.7.1, 7.5.2.36"),
       NEEDS_RPDO, .basis = BASIS_INFERRED},
      check_short},
-    {{"rpdo.short-emergency", "A short RPDO gives emergency 8210h", CIA_301_AT("7.5.2.36"), NEEDS_RPDO},
+    {{"rpdo.short-emergency", "A short RPDO causes emergency 8210h", CIA_301_AT("7.5.2.36"), NEEDS_RPDO},
      check_short_emergency,
      TIMED},
-    {{"rpdo.long", "Of an RPDO that is longer than its mapping, the leading bytes are applied", CIA_301_AT("7.5.2.36"),
+    {{"rpdo.long", "If an RPDO is longer than its mapping, its first bytes are applied", CIA_301_AT("7.5.2.36"),
       NEEDS_RPDO},
      check_long,
      TIMED},

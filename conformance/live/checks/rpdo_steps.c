@@ -75,8 +75,7 @@ bool rpdo_expect_applied(struct rpdo_probe *probe, struct citation citation, con
         }
         const struct evidence evidence = bench_evidence(bench, bench->attempt.evidence_from);
         if (value != change->value && !takes_by_sdo(probe, change)) {
-            bench_skip(bench,
-                       "the node does not take the value that was tried, by SDO either; give its limits in the EDS");
+            bench_skip(bench, "the node also refuses the test value by SDO; state its limits in the EDS");
         } else if (bench_tests(bench, value != change->value)) {
             report_value(probe, change->item, citation, what, change->value, value, &evidence);
             return false;

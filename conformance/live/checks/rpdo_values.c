@@ -67,7 +67,7 @@ static void test_outside(struct rpdo_probe *probe, struct changed_value change)
         return;
     }
     if (bench_write(bench, change.item, change.value).status != SDO_ABORTED) {
-        bench_skip(bench, "the node takes the value by SDO too; see behaviour.range");
+        bench_skip(bench, "the node also accepts the value by SDO; see behaviour.range");
         return;
     }
     bench->attempt.evidence_from = bench->attempt.transfer_from;
@@ -75,8 +75,9 @@ static void test_outside(struct rpdo_probe *probe, struct changed_value change)
     if (bench_tests(bench, entry_holds(bench, change.item, change.value))) {
         const struct label observed = item_number_label(change.item, change.value);
         bench_compare(bench,
-                      bench_breach(bench, AS_ADVICE, item_place(change.item), "%s put in a value that SDO refuses: %s",
-                                   pdo_name(probe->pdo.index).text, observed.text),
+                      bench_breach(bench, AS_ADVICE, item_place(change.item),
+                                   "%s wrote a value that the node refuses by SDO: %s", pdo_name(probe->pdo.index).text,
+                                   observed.text),
                       profile_range_label(change.item->row, bench->node), observed);
     }
 }
@@ -116,7 +117,8 @@ const struct live_check rpdo_value_checks[] = {
       CIA_301_AT("7.1.3.2, 7.5.2.36"), NEEDS_RPDO},
      check_values,
      TIMED},
-    {{"rpdo.range", "An RPDO puts in no value that SDO refuses", PROFILE_TABLE, NEEDS_RPDO, .basis = BASIS_ADVICE},
+    {{"rpdo.range", "An RPDO writes no value that the node refuses by SDO", PROFILE_TABLE, NEEDS_RPDO,
+      .basis = BASIS_ADVICE},
      check_range},
     {{0}},
 };

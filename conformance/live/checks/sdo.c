@@ -49,8 +49,8 @@ static void check_frames(struct bench *bench)
 {
     static const char *const words[SDO_QUIRK_COUNT] = {
         [SDO_QUIRK_SHORT_FRAME] = "a reply has fewer than eight bytes, which some clients ignore",
-        [SDO_QUIRK_SURPLUS] = "a reply came with no request open",
-        [SDO_QUIRK_ABORT_MUX] = "an abort names another entry than the request",
+        [SDO_QUIRK_SURPLUS] = "a reply came although no request was open",
+        [SDO_QUIRK_ABORT_MUX] = "an abort does not name the entry of the request",
     };
     for (size_t quirk = 0; quirk < SDO_QUIRK_COUNT; quirk++) {
         /* A request that timed out may have had its reply later. */

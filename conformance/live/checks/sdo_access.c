@@ -165,7 +165,7 @@ int64_t scratch_value(const struct item *item)
 
 const struct live_check sdo_access_checks[] = {
     {{"sdo.write-only", "A read of a write-only entry is refused", CIA_301_AT("7.4.5")}, check_write_only},
-    {{"sdo.write-back", "Writable entries take the value that they hold", CIA_301_AT("7.4.5"), NEEDS_WRITE},
+    {{"sdo.write-back", "Writable entries accept their current value", CIA_301_AT("7.4.5"), NEEDS_WRITE},
      check_write_back},
     {{"sdo.read-only", "A write to a read-only entry is refused", CIA_301_AT("7.4.5"), NEEDS_WRITE}, check_read_only},
     {{"sdo.too-long", "A write of too many bytes is refused", CIA_301_AT("7.2.4.2.3, Table 22"), NEEDS_WRITE},

@@ -40,7 +40,7 @@ static void check_block_upload(struct bench *bench)
             bench_cite_transfer(
                 bench,
                 bench_breach(bench, BY_CIA_301("7.2.4.3.13"), item_place(item),
-                             "a block read was answered as a plain read, though its threshold of 0 forbids that"));
+                             "a block read was answered as a plain read, although its threshold of 0 forbids that"));
         } else if (declines_blocks(bench, outcome)) {
             i = outcome.status == SDO_SILENT ? 2 * COUNT_OF(items) : i;
         } else if (bench_expect_success(bench, BY_STANDARD, item_place(item), outcome,
@@ -125,7 +125,7 @@ static bool begin_segments(struct bench *bench, const struct item *item, struct 
     return begin_block(bench, item, SHORT_BLOCK) &&
            (sdo_conclude(&bench->sdo, item->index, item->sub, take_block(bench, SDO_BLOCK_START, 0, segments)).status ==
                 SDO_DONE ||
-            bench_skip(bench, "the node's block read does not get as far as an acknowledgement"));
+            bench_skip(bench, "the node's block read ends before the first acknowledgement"));
 }
 
 /* First none of a block is acknowledged, then only its first segment. */
@@ -224,7 +224,7 @@ const struct live_check sdo_block_checks[] = {
     {{"sdo.reply-fields", "Unused fields of replies are 0, and abort codes are the standard's", CIA_301_AT("7.2.4.3"),
       NEEDS_WRITE},
      check_reply_fields},
-    {{"sdo.block-upload", "A block read gives the whole value, with and without CRC", CIA_301_AT("7.2.4.3.12"),
+    {{"sdo.block-upload", "A block read returns the whole value, with and without CRC", CIA_301_AT("7.2.4.3.12"),
       NEEDS_WRITE},
      check_block_upload,
      TIMED},

@@ -48,7 +48,7 @@ static void check_defaults(struct bench *bench)
             struct result *result = bench_breach(
                 bench, advice_if(BY_STANDARD, may_be_meant), item_place(item),
                 "a further SDO channel is valid after a reset%s",
-                may_be_meant ? "; that is right only if it was stored, or an application profile defines it" : "");
+                may_be_meant ? "; that is correct only if it was stored, or an application profile defines it" : "");
             bench_compare(bench, result, label_format("bit 31 set"), item_number_label(item, item_number(item)));
             bench_cite_item(bench, result, item);
         }
@@ -78,7 +78,7 @@ static void expect_silence_while_invalid(struct bench *bench, uint16_t index, co
          sub <= (uint8_t)CHANNEL_REPLY && bench_set(bench, index, sub, ids[sub - 1] | COB_ID_INVALID); sub++) {
         if (is_answered_on(bench, request, client->reply_id)) {
             bench_breach(bench, BY_STANDARD, place_of_entry(index, sub),
-                         "the server answers though this COB-ID is not valid");
+                         "the server answers although this COB-ID is not valid");
         }
         bench_set(bench, index, sub, ids[sub - 1]);
     }
@@ -169,7 +169,7 @@ static void check_dynamic(struct bench *bench)
 }
 
 const struct live_check sdo_channel_checks[] = {
-    {{"sdo.server-ids", "1200h holds the default channel's identifiers", SERVER_CLAUSE},
+    {{"sdo.server-ids", "1200h contains the identifiers of the default channel", SERVER_CLAUSE},
      check_server_ids,
      .last_index = OD_SDO_SERVER},
     {{"sdo.channel-defaults", "Further SDO channels start invalid", CHANNEL_CLAUSES, NEEDS_WRITE}, check_defaults},

@@ -56,7 +56,7 @@ bool sdo_open_download(struct bench *bench, const struct item *item)
     return (bench_begin_write(bench, item->index, item->sub, WRITE_CHANGE) &&
             sdo_initiate(&bench->sdo, SDO_REQUEST_DOWNLOAD | SDO_SIZED, item->index, item->sub, (uint32_t)item->size)
                     .status == SDO_DONE) ||
-           bench_not_applicable(bench, "the node takes no segmented write");
+           bench_not_applicable(bench, "the node does not accept a segmented write");
 }
 
 void sdo_abandon(struct bench *bench, const struct item *item)

@@ -13,7 +13,7 @@ static void check_download(struct bench *bench)
     }
     const struct sdo_outcome outcome = bench_write(bench, item, scratch_value(item));
     if (outcome.status == SDO_ABORTED) {
-        bench_skip(bench, "%04Xh takes no other value than its own", item->index);
+        bench_skip(bench, "object %04Xh accepts only its current value", item->index);
     } else if (bench_expect_success(bench, BY_STANDARD, item_place(item), outcome,
                                     label_format("an expedited write"))) {
         sdo_expect_read_back(bench, item, scratch_value(item), "expedited");
@@ -207,7 +207,7 @@ static void check_restart(struct bench *bench)
 }
 
 const struct live_check sdo_transfer_checks[] = {
-    {{"sdo.segmented-upload", "A segmented read gives the whole value", CIA_301_AT("7.2.4.3.7")},
+    {{"sdo.segmented-upload", "A segmented read returns the whole value", CIA_301_AT("7.2.4.3.7")},
      check_segmented_upload,
      .last_index = OD_MANUFACTURER_AREA - 1},
     {{"sdo.download", "An expedited write takes effect", CIA_301_AT("7.2.4.2.1"), NEEDS_WRITE}, check_download},
@@ -215,7 +215,7 @@ const struct live_check sdo_transfer_checks[] = {
      check_unsized_download},
     {{"sdo.segmented-download", "A segmented write takes effect", CIA_301_AT("7.2.4.2.1, 7.2.4.3.4"), NEEDS_WRITE},
      check_segmented_download},
-    {{"sdo.toggle", "A segment with an unchanged toggle bit is not taken", SEQUENCE_CLAUSES, NEEDS_WRITE},
+    {{"sdo.toggle", "A segment with an unchanged toggle bit is not accepted", SEQUENCE_CLAUSES, NEEDS_WRITE},
      check_toggle},
     {{"sdo.restart", "A new request ends an unfinished transfer, and is served", SEQUENCE_CLAUSES, NEEDS_WRITE},
      check_restart},

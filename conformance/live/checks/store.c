@@ -22,8 +22,8 @@ static void judge_capabilities(struct bench *bench, const struct item *item, int
 {
     const int64_t defined = item->index == OD_STORE ? ON_COMMAND | AUTONOMOUSLY : ON_COMMAND;
     if (bench_tests(bench, (value & ~defined) != 0)) {
-        struct result *result = bench_breach(bench, BY_STANDARD, item_place(item),
-                                             "a read%s gives reserved bits, not only what the node can do", when);
+        struct result *result =
+            bench_breach(bench, BY_STANDARD, item_place(item), "a read%s returns a value with reserved bits set", when);
         bench_compare(bench, result, label_format("0 to %d", (int)defined), label_format("0x%08X", (unsigned)value));
         if (when[0] == '\0') {
             bench_cite_item(bench, result, item);
@@ -145,7 +145,7 @@ static void check_save(struct bench *bench)
             bench_expect_value(
                 bench, altered[i].item, altered[i].value,
                 advice_if(BY_STANDARD, kept_any || group == GROUP_APPLICATION),
-                label_format("'save' on 1010:%02X did not keep this parameter over a reset", group).text);
+                label_format("'save' on 1010:%02X did not keep this parameter after a reset", group).text);
         }
         bench_restore(bench);
     }
@@ -201,22 +201,21 @@ static void check_verify_configuration(struct bench *bench)
                save_and_reset(bench, save, false) && holds(bench, (struct changed_value){date, SOME_DATE}) &&
                bench_set(bench, OD_HEARTBEAT_PRODUCER, 0, change.value) && save_and_reset(bench, save, false) &&
                holds(bench, change)) {
-        bench_expect_value(bench, date, 0, AS_ADVICE, "1017h was changed and stored, but the old date stands");
+        bench_expect_value(bench, date, 0, AS_ADVICE, "1017h was changed and stored, but the old date remains");
     } else if (save != NULL) {
         bench_skip(bench, "the node does not store both 1020h and 1017h");
     }
 }
 
 const struct live_check store_checks[] = {
-    {{"store.capabilities", "A read of 1010h and 1011h gives only what the node can do",
+    {{"store.capabilities", "A read of 1010h and 1011h returns only the capabilities of the node",
       CIA_301_AT("7.5.2.13, 7.5.2.14")},
      check_capabilities,
      .last_index = OD_RESTORE},
     {{"store.signature", "1010h and 1011h refuse a wrong signature", CIA_301_AT("7.5.2.13, 7.5.2.14"), NEEDS_STORAGE},
      check_signature},
-    {{"store.save", "Stored parameters outlive a reset", CIA_301_AT("7.5.2.13"), NEEDS_STORAGE}, check_save},
-    {{"store.restore", "After 'load' the defaults come back with the next reset", CIA_301_AT("7.5.2.14"),
-      NEEDS_STORAGE},
+    {{"store.save", "Stored parameters are kept after a reset", CIA_301_AT("7.5.2.13"), NEEDS_STORAGE}, check_save},
+    {{"store.restore", "After 'load', the next reset restores the defaults", CIA_301_AT("7.5.2.14"), NEEDS_STORAGE},
      check_restore},
     {{"store.verify-configuration", "1020h returns to 0 when another configuration is stored", CIA_301_AT("7.5.2.23"),
       NEEDS_STORAGE, .basis = BASIS_ADVICE},

@@ -47,7 +47,8 @@ static void expect_no_synchronous_pdo(struct bench *bench, uint16_t first_index)
         if (pdo_is_in_use(&pdo) && pdo.type <= PDO_TYPE_LAST_CYCLIC) {
             bench_cite_item(bench,
                             bench_breach(bench, BY_STANDARD, place_of_object(OD_SYNC_COB_ID),
-                                         "the node lacks 1005h, though its PDO %04Xh is synchronous", pdo.index),
+                                         "the node does not have 1005h, although its PDO %04Xh is synchronous",
+                                         pdo.index),
                             bench_item(bench, pdo.index, PDO_SUB_TYPE));
         }
     }
@@ -97,7 +98,7 @@ static void check_consumer(struct bench *bench)
         bench_breach(bench, BY_STANDARD, place_of_entry(OD_SYNC_COB_ID, 0), "after a new CAN-ID was set, %s",
                      !follows_old  ? "SYNC is answered neither on the new one nor on the old one"
                      : follows_new ? "SYNC on the old one is answered too"
-                                   : "SYNC on the old one is still the one answered");
+                                   : "only SYNC on the old one is answered");
     }
 }
 
@@ -115,7 +116,7 @@ static uint32_t produced_id(const struct bench *bench)
 static bool become_producer(struct bench *bench, bool judges)
 {
     if (bench->tap.other_master_count > 0) {
-        return bench_skip(bench, "the node's SYNC could not be told from the other master's");
+        return bench_skip(bench, "the node's SYNC could not be distinguished from the other master's");
     }
     bench->tap.expects_sync = true;
     bench_ensure(bench, OD_SYNC_PERIOD, 0, 0);
@@ -125,7 +126,7 @@ static bool become_producer(struct bench *bench, bool judges)
 static bool set_period(struct bench *bench, int64_t period)
 {
     return bench_set(bench, OD_SYNC_PERIOD, 0, period / MICROSECOND) ||
-           bench_skip(bench, "the node takes no SYNC period of %d ms", (int)(period / MILLISECOND));
+           bench_skip(bench, "the node does not accept a SYNC period of %d ms", (int)(period / MILLISECOND));
 }
 
 static bool set_production(struct bench *bench, bool is_on)
@@ -158,7 +159,7 @@ static void expect_end_of_sync(struct bench *bench, uint16_t index, const char *
     pace_drain(bench, bench->settings->tolerate.grace / 2);
     uint64_t cursor = bench_cursor(bench);
     if (await_sync(bench, &cursor, measured_period(bench) * 3 / 2) != NULL) {
-        bench_breach(bench, BY_STANDARD, place_of_entry(index, 0), "the node's SYNC goes on after %s", cause);
+        bench_breach(bench, BY_STANDARD, place_of_entry(index, 0), "the node's SYNC continues after %s", cause);
     }
 }
 
@@ -169,7 +170,7 @@ static void check_producer(struct bench *bench)
     }
     if (!bench_has_object(bench, OD_SYNC_PERIOD)) {
         bench_breach(bench, BY_STANDARD, place_of_entry(OD_SYNC_COB_ID, 0),
-                     "the node accepts bit 30, but lacks the 1006h that a SYNC producer must have");
+                     "the node accepts bit 30, but does not have 1006h, which a SYNC producer must have");
         return;
     }
     uint64_t cursor = bench->attempt.evidence_from = bench_cursor(bench);
@@ -248,9 +249,9 @@ static void expect_no_counter(struct bench *bench)
         bench_skip(bench, NO_PRODUCTION);
     } else if (bench_tests(bench, sync->frame.length > 0)) {
         bench_breach(bench, BY_CIA_301("7.5.2.22"), place_of_object(OD_SYNC_OVERFLOW),
-                     "the node's SYNC has a counter, but the node lacks 1019h");
+                     "the node's SYNC has a counter, but the node does not have 1019h");
     }
-    bench_remark(bench, "the node lacks 1019h, and its SYNC has no counter");
+    bench_remark(bench, "the node does not have 1019h, and its SYNC has no counter");
 }
 
 /* Each step ends just after the counter 1, so a counter that is not reset goes on with another value. */

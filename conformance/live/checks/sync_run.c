@@ -80,7 +80,7 @@ static struct citation cite_latency_limit(const struct bench *bench)
     }
     return bench->settings->tolerate.max_latency != 0
                ? (struct citation){BASIS_USER, "--max-latency"}
-               : (struct citation){BASIS_ADVICE, "no standard; --max-latency sets a limit that fails"};
+               : (struct citation){BASIS_ADVICE, "no standard defines a limit; set one with --max-latency"};
 }
 
 static struct result *report_latency(struct bench *bench, const struct sync_run *sync_run,
@@ -92,7 +92,8 @@ static struct result *report_latency(struct bench *bench, const struct sync_run 
     const bool habitual = tpdo_is_often_late(sync_run, tpdo);
     if (tpdo_latency_is_unknown(sync_run, tpdo)) {
         return bench_report(bench, VERDICT_INCONCLUSIVE, statistics_place(tpdo),
-                            "this host stalled in %" PRIu64 " of %" PRIu64 " cycles, too many to time %s",
+                            "this host stalled in %" PRIu64 " of %" PRIu64
+                            " cycles, so %s could not be timed; test again on a host that is less busy",
                             sync_run->stalled_cycles, sync_run->cycles, name.text);
     }
     if (!habitual &&
@@ -100,7 +101,8 @@ static struct result *report_latency(struct bench *bench, const struct sync_run 
         return bench_report(
             bench, VERDICT_PASS, statistics_place(tpdo), "%s came within %g ms of each SYNC%s", name.text, limit,
             tpdo->over_limit > 0
-                ? label_format(", but for %" PRIu64 " that this host's stalls may have delayed", tpdo->over_limit).text
+                ? label_format(", except for %" PRIu64 " that this host's stalls may have delayed", tpdo->over_limit)
+                      .text
                 : "");
     }
     return unless_disturbed(
@@ -108,7 +110,8 @@ static struct result *report_latency(struct bench *bench, const struct sync_run 
         bench_breach(bench, advice_if(cite_latency_limit(bench), !habitual), statistics_place(tpdo),
                      "%s came more than %g ms after SYNC in %" PRIu64 " of %" PRIu64 " cycles%s", name.text, limit,
                      tpdo->over_limit > tpdo->late.count ? tpdo->over_limit : tpdo->late.count, sync_run->cycles,
-                     habitual ? disturbance(sync_run) : "; too few to rule out this host or the bus"));
+                     habitual ? disturbance(sync_run)
+                              : "; these are so few that this host or the bus may be the cause"));
 }
 
 static void check_latency(struct bench *bench)
@@ -178,11 +181,11 @@ const struct live_check sync_run_checks[] = {
     {{"timing.missing", "A TPDO of type 1 answers every SYNC", OVERVIEW, NEEDS_WRITE}, check_missing},
     {{"timing.doubled", "No TPDO comes twice for one SYNC", CIA_301_AT("7.2.2.2"), NEEDS_WRITE}, check_doubled},
     {{"timing.latency", "A TPDO comes before the next SYNC is due", OVERVIEW, NEEDS_WRITE}, check_latency},
-    {{"timing.jitter", "The time from SYNC to a TPDO is steady", "no text; --max-jitter sets the limit", NEEDS_WRITE,
-      .basis = BASIS_ADVICE},
+    {{"timing.jitter", "The time from SYNC to a TPDO is steady",
+      "no standard defines a limit; set one with --max-jitter", NEEDS_WRITE, .basis = BASIS_ADVICE},
      check_jitter},
     {{"pdo.length", "A TPDO is as long as its mapping", CIA_301_AT("7.2.2.5.1"), NEEDS_WRITE}, check_length},
-    {{"pdo.values", "Values in TPDOs keep to their ranges and set no reserved bit", PROFILE_TABLE, NEEDS_WRITE},
+    {{"pdo.values", "Values in TPDOs are within their ranges and set no reserved bit", PROFILE_TABLE, NEEDS_WRITE},
      check_values},
     {{0}},
 };

@@ -94,7 +94,7 @@ static void compare_payload(struct sync_producer *producer, const struct tpdo_fi
     }
     bench_compare(bench,
                   bench_breach(bench, BY_CIA_301("7.2.2.5.1"), item_place(item),
-                               "%s carries %s at byte %u, but an SDO read gives %s",
+                               "%s carries %s at byte %u, but an SDO read returns %s",
                                pdo_name(field->tpdo->pdo.index).text, observed.text, field->offset / 8, expected.text),
                   expected, observed);
 }
@@ -192,7 +192,7 @@ static void judge_following(struct sync_producer *producer, struct tpdo_fields *
         const struct label expected = item_number_label(field->item, value);
         bench_compare(bench,
                       bench_breach(bench, BY_STANDARD, item_place(field->item),
-                                   "%s keeps the same value, though SDO reads show that the entry changes",
+                                   "%s keeps the same value, although SDO reads show that the entry changes",
                                    pdo_name(field->tpdo->pdo.index).text),
                       expected, observed);
     }
@@ -220,7 +220,7 @@ static void check_follows(struct bench *bench)
         rpdo_send(&probe, 0);
     }
     watch(&producer, &fields, WATCHED_CYCLES);
-    bench_skip(bench, "no mapped value changed meanwhile; repeat the test while one does%s",
+    bench_skip(bench, "no mapped value changed during the check; repeat the test while a value changes%s",
                bench->settings->allow.motion ? "" : ", or with --allow-motion");
     FOR_EACH_FIELD(field, &fields)
     {
@@ -233,7 +233,8 @@ const struct live_check tpdo_payload_checks[] = {
       NEEDS_WRITE},
      check_follows,
      TIMED},
-    {{"pdo.payload", "A TPDO carries what SDO reads of the mapped entries give", CIA_301_AT("7.2.2.5.1"), NEEDS_WRITE},
+    {{"pdo.payload", "A TPDO carries the same values as SDO reads of the mapped entries", CIA_301_AT("7.2.2.5.1"),
+      NEEDS_WRITE},
      check_payload,
      TIMED},
     {{0}},

@@ -40,7 +40,7 @@ static bool is_barred(struct bench *bench, struct tpdo_counter *tpdo)
 /* A TPDO that comes by itself is another check's finding. */
 static bool is_quiet(struct bench *bench, struct tpdo_counter *tpdo)
 {
-    return tpdo->total == 0 || bench_skip(bench, "TPDOs come without being asked for");
+    return tpdo->total == 0 || bench_skip(bench, "TPDOs come without a request");
 }
 
 static void test_barred(struct sync_producer *producer)
@@ -53,7 +53,7 @@ static void test_barred(struct sync_producer *producer)
         send_remote_requests(producer, true);
         sync_producer_listen(producer, bench->settings->tolerate.grace);
         sync_producer_expect_silence(producer, BY_STANDARD,
-                                     "in answer to a remote request, which bit 30 of its COB-ID bars");
+                                     "in answer to a remote request, which bit 30 of its COB-ID forbids");
     }
 }
 
@@ -116,7 +116,8 @@ static void test_remote_type(struct sync_producer producer, uint8_t type)
         if (bench_tests(bench, tpdo->total != 1)) {
             bench_compare(bench,
                           bench_breach(bench, BY_STANDARD, tpdo_place(tpdo),
-                                       "a remote request for a TPDO of type %u brought %u frames", type, tpdo->total),
+                                       "a remote request for a TPDO of type %u was answered with %u frames", type,
+                                       tpdo->total),
                           label_format("1 frame"), label_format("%u", tpdo->total));
         }
     }

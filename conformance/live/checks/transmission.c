@@ -188,7 +188,7 @@ static void judge_acyclic(struct bench *bench, const struct tpdo_counter *tpdo)
                       bench_breach(bench, BY_STANDARD, place_of_entry(tpdo->pdo.index, PDO_SUB_TYPE),
                                    "a TPDO of type 0 came %s",
                                    tpdo->total > FEW_CYCLES ? "more often than SYNC"
-                                                            : "after every SYNC though its data did not change"),
+                                                            : "after every SYNC although its data did not change"),
                       label_format("a frame only after an event"),
                       label_format("%u frames in %d cycles", tpdo->total, FEW_CYCLES));
     }

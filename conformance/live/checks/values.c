@@ -16,7 +16,7 @@ static bool judge_as_read(struct bench *bench, const struct item *item,
 
 static void check_range(struct bench *bench)
 {
-    bench_not_applicable(bench, "the profile table gives no ranges");
+    bench_not_applicable(bench, "the profile table defines no ranges");
     FOR_EACH_ITEM (item, bench) {
         /* A value of the wrong size has been reported as that, and its sign is unknown. */
         if (item->row == NULL || item->row->range.count == 0 || !item_is_number(item) ||
@@ -27,10 +27,11 @@ static void check_range(struct bench *bench)
         if (judge_as_read(bench, item, range_breach) &&
             with_idle_bit_of(item, value, item->row->initial.integer) != value) {
             const struct citation citation = advice_if(cite_row(item->row, FACT_RANGE), true);
-            bench_cite_item(bench,
-                            bench_breach(bench, citation, item_place(item),
-                                         "bit 30 is clear; the profile sets it, though it has no function in an RPDO"),
-                            item);
+            bench_cite_item(
+                bench,
+                bench_breach(bench, citation, item_place(item),
+                             "bit 30 is clear; the profile sets it, although it has no function in an RPDO"),
+                item);
         }
     }
 }
@@ -73,11 +74,12 @@ static void check_strings(struct bench *bench)
         const bool is_text = item->has_value && item->type == TYPE_VISIBLE_STRING && item->size_known;
         for (size_t i = 0; is_text && i < item->size; i++) {
             if (bench_tests(bench, !is_visible_char(item->bytes[i]))) {
-                bench_cite_item(bench,
-                                bench_breach(bench, BY_STANDARD, item_place(item),
-                                             "character %zu is %02Xh; a VISIBLE_STRING holds only 00h and 20h to 7Eh",
-                                             i + 1, item->bytes[i]),
-                                item);
+                bench_cite_item(
+                    bench,
+                    bench_breach(bench, BY_STANDARD, item_place(item),
+                                 "character %zu is %02Xh; a VISIBLE_STRING may contain only 00h and 20h to 7Eh", i + 1,
+                                 item->bytes[i]),
+                    item);
                 break;
             }
         }
@@ -111,8 +113,8 @@ static void check_no_fault(struct bench *bench)
     } else if (bench_tests(bench, (item_number(item) & fault) != 0)) {
         bench_cite_item(bench,
                         bench_breach(bench, (struct citation){BASIS_ADVICE, word->clause}, item_place(item),
-                                     "the fault bit is set before the test; a machine with a fault cannot start, so "
-                                     "little of its behaviour is tested. Remove the fault and test again"),
+                                     "the fault bit is set before the test, so the machine cannot start and little of "
+                                     "its behaviour is tested; remove the fault and test again"),
                         item);
     }
 }
@@ -120,10 +122,11 @@ static void check_no_fault(struct bench *bench)
 const struct live_check value_checks[] = {
     {{"od.no-fault", "The machine reports no fault before the test", PROFILE_TABLE, .basis = BASIS_ADVICE},
      check_no_fault},
-    {{"od.error-register", "1001h shows no error before the test, and never one without bit 0", CIA_301_AT("7.5.2.2")},
+    {{"od.error-register", "1001h shows no error before the test, and bit 0 is set with every error",
+      CIA_301_AT("7.5.2.2")},
      check_error_register,
      .last_index = OD_ERROR_REGISTER},
-    {{"od.strings", "A VISIBLE_STRING holds only visible characters", CIA_301_AT("7.1.6.3")}, check_strings},
+    {{"od.strings", "A VISIBLE_STRING contains only visible characters", CIA_301_AT("7.1.6.3")}, check_strings},
     {{"od.range", "Values, COB-IDs and mappings lie within the profile's ranges", PROFILE_TABLE}, check_range},
     {{"od.reserved-bits", "No word has a reserved bit set", PROFILE_TABLE}, check_reserved_bits},
     {{"od.announced-objects", "The node has what its configuration word announces", PROFILE_TABLE,

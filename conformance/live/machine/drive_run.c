@@ -118,7 +118,7 @@ static bool keeps_within_limits(struct machine_run *run)
     if (llabs(speed) > OVERSPEED_TIMES * permissions_run_speed(allow) + LEAST_OVERSPEED ||
         (speed < -LEAST_OVERSPEED && !allow->reverse)) {
         return machine_give_up(run,
-                               "the drive reported a speed of %g %%, which was not asked for, so it was stopped at "
+                               "the drive reported a speed of %g %%, which was not commanded, so it was stopped at "
                                "once; check how it scales its speeds",
                                (double)speed / COUNTS_PER_PERCENT);
     }

@@ -123,7 +123,7 @@ bool machine_run_begin(struct machine_run *run)
     while (!has_status_word(run) && take_frame(run, deadline)) {
     }
     if (!has_status_word(run)) {
-        return machine_give_up(run, "the machine is not run, because no TPDO brings its status word");
+        return machine_give_up(run, "the machine is not run, because no TPDO carries its status word");
     }
     /* A machine may need a moment after our reset. */
     machine_await(run, ROLE_FAULT, false, machine_patience(run));
@@ -221,8 +221,8 @@ const char *machine_fault_advice(const struct machine_run *run)
         return NULL;
     }
     return run->bench->tap.longest_stall > WATCHED_HEARTBEAT_TIME / 2
-               ? "the machine reports a fault, perhaps because this host stalled and our heartbeat came late; test "
-                 "again on a host that is less busy"
+               ? "the machine reports a fault, perhaps because this host stalled and the heartbeat of the test came "
+                 "late; test again on a host that is less busy"
                : "the machine reports a fault; clear it at the machine, and test again";
 }
 

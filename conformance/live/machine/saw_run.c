@@ -118,10 +118,9 @@ static bool type_length(struct saw_run *saw, double length)
     saw->longest = fmax(saw->longest, saw->length);
     const int64_t counts = (int64_t)saw->length * COUNTS_PER_MM;
     if (item != NULL && !item_allows(run->bench, item, counts)) {
-        return machine_give_up(run,
-                               "the test needs a length of %.0f mm, which the saw does not take; try another "
-                               "product speed",
-                               saw->length);
+        return machine_give_up(
+            run, "the test needs a length of %.0f mm, which the saw does not accept; try another product speed",
+            saw->length);
     }
     return machine_set(run, ROLE_SET_LENGTH, counts) && machine_hold(run);
 }
@@ -344,7 +343,7 @@ void run_saw(struct machine_run *run)
         return;
     }
     if (saw.speed > 0 && (run->wants[STEP_PRODUCE] || run->wants[STEP_STOP] || run->wants[STEP_STAY_OFF])) {
-        machine_begin_step(run, STEP_PRODUCE, "Cuts at two lengths, taken over on either edge of new_length", lanes);
+        machine_begin_step(run, STEP_PRODUCE, "Cuts at two lengths, one loaded with each edge of new_length", lanes);
         if (shorten_pieces(&saw) && run->wants[STEP_PRODUCE]) {
             cut_two_lengths(&saw);
         }

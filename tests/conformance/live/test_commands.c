@@ -40,11 +40,11 @@ static void no_verdict_is_one_line_and_status_2(void)
 {
     static const char *const cases[][2] = {
         {"--bus sim:saw --node 11", "node 11 does not answer on sim:saw, but these do: 10"},
-        {"--bus sim:saw --fault other-nodes", "2 nodes are on sim:saw (10, 99); name one with --node"},
+        {"--bus sim:saw --fault other-nodes", "2 nodes are on sim:saw (10, 99); select one with --node"},
         {"--bus sim:line --node 10", "another master is active"},
         {"--bus sim:sow", "did you mean 'saw'"},
         {"--bus sim:saw --eds absent.eds", "absent.eds"},
-        {"--bus sim:saw --read-only --allow-motion", "--read-only goes with none"},
+        {"--bus sim:saw --read-only --allow-motion", "--read-only cannot be combined with"},
         {"--bus sim:saw --allow-object 6020", "within 2000-5FFF"},
         {"--bus sim:saw --only sdo.readonly", "did you mean 'sdo.read-only'"},
         {"--bus sim:saw --html absent/report.html", "absent/report.html"},

@@ -39,8 +39,8 @@ static void a_consequence_keeps_its_words_and_fails_when_it_runs_alone(void)
     const char *test = "cia420 test --bus sim:saw --fault reserved-bit --only pdo.values";
     EXPECT_CONTAINS(shell("%s", test).out, "fail: object 6030:00: the status word is");
     const char *both = shell("%s --only od.reserved-bits", test).out;
-    EXPECT_CONTAINS(both, "this may be why pdo.values fails too");
-    EXPECT_CONTAINS(both, "until the failure of od.reserved-bits is mended (the status word is");
+    EXPECT_CONTAINS(both, "this may also be the reason why pdo.values fails");
+    EXPECT_CONTAINS(both, "until the failure of od.reserved-bits is corrected (the status word is");
     EXPECT_CONTAINS(both, " 1 failed");
 }
 

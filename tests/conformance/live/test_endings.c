@@ -321,7 +321,8 @@ static void a_default_run_names_the_set_values_that_it_may_not_put_back(void)
     rig_set(scene.rig, 0x6002, 0, 4, 25000);
     scene.rig->settings.allow.run = false;
     EXPECT(rig_run(scene.rig));
-    EXPECT_STRING(leftovers(scene.rig), "these could not be put back: 6009:01 (should be 15), 600A:00 (should be 12)");
+    EXPECT_STRING(leftovers(scene.rig),
+                  "these settings could not be restored: 6009:01 (should be 15), 600A:00 (should be 12)");
     EXPECT_CONTAINS(scene.rig->run->notes.items[scene.rig->run->notes.count - 1], "6002:00 (was 25000)");
     expect_restored_or_named(&scene, false);
     end_scene(&scene);

@@ -45,14 +45,14 @@ static void what_the_standard_allows_does_not_fail(void)
 {
     static const struct expected_finding rows[] = {
         {"guarding-needs-life-time", "guarding.reply", VERDICT_PASS, "", "is answered"},
-        {"guarding-needs-life-time", "guarding.life-off", VERDICT_PASS, "", "gives no reaction"},
+        {"guarding-needs-life-time", "guarding.life-off", VERDICT_PASS, "", "causes no reaction"},
         {"heartbeat-time-ignored", "heartbeat.consumer", VERDICT_PASS, "", "when, and only when"},
         {"no-sdo-in-operational", "guarding.life", VERDICT_PASS, "", "when, and only when"},
         {"loss-names-node", "heartbeat.consumer", VERDICT_PASS, "", "when, and only when"},
         {"loss-names-node", "guarding.life", VERDICT_PASS, "", "when, and only when"},
         {"loss-as-generic-error", "heartbeat.consumer", VERDICT_PASS, "", "when, and only when"},
         {"loss-without-emergency", "heartbeat.consumer", VERDICT_WARN, "1016:01", "no emergency came"},
-        {"loss-without-emergency", "heartbeat.consumer-unused", VERDICT_PASS, "", "gives no reaction"},
+        {"loss-without-emergency", "heartbeat.consumer-unused", VERDICT_PASS, "", "causes no reaction"},
         {"loss-without-emergency", "guarding.error-behaviour", VERDICT_PASS, "", "as 1029h says"},
         {"remote-as-heartbeat", "heartbeat.consumer-unused", VERDICT_WARN, "1016:01",
          "as if one of them were a heartbeat"},

@@ -24,7 +24,7 @@ static void one_wrong_value_is_one_finding_that_names_the_other_rules(void)
     const struct result *result = find_result(run, "od.range", VERDICT_FAIL);
     REQUIRE(result != NULL);
     EXPECT_INT(run_tally(run).verdicts[VERDICT_FAIL], 1);
-    EXPECT_CONTAINS(result->message, "this also breaks od.default");
+    EXPECT_CONTAINS(result->message, "this also violates od.default");
     EXPECT(find_result(run, "od.default", VERDICT_PASS) == NULL);
     run_free(run);
 }

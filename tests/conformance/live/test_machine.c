@@ -229,7 +229,7 @@ static void a_gap_in_the_status_words_hides_no_missing_cut(void)
     EXPECT(rig_run(rig));
     EXPECT(rig_result(rig, "behaviour.saw-cut-due")->verdict != VERDICT_SKIP);
     EXPECT(rig_result(rig, "behaviour.saw-cut-due")->verdict != VERDICT_PASS);
-    EXPECT_CONTAINS(rig_result(rig, "behaviour.saw-piece-length")->message, "a pause of the status word");
+    EXPECT_CONTAINS(rig_result(rig, "behaviour.saw-piece-length")->message, "while the status word was missing");
     rig_close(rig);
 }
 

@@ -11,7 +11,7 @@ static void each_fault_is_named_with_its_object(void)
         {"not-ready-for-nmt", "nmt.ready", VERDICT_FAIL, "", "'stop' right after the boot-up frame was ignored"},
         {"stopped-after-reset", "nmt.reset-communication", VERDICT_FAIL, "",
          "after 'reset communication' in Stopped the node is Stopped"},
-        {"no-heartbeat-in-stopped", "nmt.stop", VERDICT_FAIL, "", "no longer shows its state by heartbeat"},
+        {"no-heartbeat-in-stopped", "nmt.stop", VERDICT_FAIL, "", "no longer reports its state by heartbeat"},
         {"broadcast-reset-ignored", "nmt.broadcast", VERDICT_FAIL, "",
          "no boot-up frame came after 'reset node' for all nodes"},
         {"obeys-every-node", "nmt.other-node", VERDICT_FAIL, "", "after 'enter Pre-operational' for node 126"},

@@ -18,13 +18,13 @@ static void faults_of_tpdo_timing_are_named(void)
         {"every-nth-ignored", "timing.every-nth", FAIL, "1800:02", "type 2 does not come once in every 2 SYNC"},
         {"high-type-cut", "timing.high-type", FAIL, "1800:02", "type 129 does not come once in every 129"},
         {"sync-count-wraps", "timing.high-type", FAIL, "1800:02", "type 129 does not come once in every 129"},
-        {"acyclic-ignored", "timing.acyclic", FAIL, "1801:02", "after every SYNC though its data did not change"},
+        {"acyclic-ignored", "timing.acyclic", FAIL, "1801:02", "after every SYNC although its data did not change"},
         {"start-value-ignored", "timing.start-value", FAIL, "1800:06", "begins before the SYNC"},
         {"start-value-passed", "timing.start-value", FAIL, "1800:06", "begins before the SYNC"},
         {"start-value-late", "timing.start-value", FAIL, "1800:06", "does not begin in the period"},
         {"start-value-without-counter", "timing.start-without-counter", FAIL, "1800", "SYNC has no counter"},
         {"inhibit-ignored", "timing.inhibit", FAIL, "1800:03", "under an inhibit time of 100 ms"},
-        {"inhibit-in-milliseconds", "timing.inhibit", FAIL, "1800:03", "back for more than 200 ms"},
+        {"inhibit-in-milliseconds", "timing.inhibit", FAIL, "1800:03", "delays a TPDO for more than 200 ms"},
     };
     expect_findings(rows, COUNT_OF(rows));
 }
@@ -33,16 +33,16 @@ static void faults_of_tpdos_are_named(void)
 {
     static const struct expected_finding rows[] = {
         {"tpdo-frozen", "pdo.follows", FAIL, "6000:00", "TPDO 1 keeps the same value"},
-        {"tpdo-big-endian", "pdo.payload", FAIL, "6030:00", "at byte 0, but an SDO read gives"},
+        {"tpdo-big-endian", "pdo.payload", FAIL, "6030:00", "at byte 0, but an SDO read returns"},
         {"tpdo-in-stopped", "pdo.stopped", FAIL, "1800", "sent TPDO 1 while it was Stopped"},
         {"tpdo-in-pre-operational", "pdo.pre-operational", FAIL, "1800", "sent TPDO 1 while it was Pre-operational"},
         {"tpdo-not-resumed", "pdo.resume", FAIL, "1800", "when the node is started from Stopped"},
         {"invalid-tpdo-sent", "pdo.invalid", FAIL, "1800", "though bit 31 of its COB-ID was set", "corrugator"},
         {"undeclared-tpdo", "pdo.invalid", FAIL, "1803", "frames came on 48Ah"},
         {"new-id-ignored", "pdo.new-id", FAIL, "1800", "on the new identifier", "cia301"},
-        {"barred-remote-answered", "pdo.remote-barred", FAIL, "1800", "which bit 30 of its COB-ID bars"},
-        {"remote-ignored", "pdo.remote", FAIL, "1800", "of type 253 brought 0 frames", "cia301"},
-        {"remote-252-ignored", "pdo.remote", FAIL, "1800", "of type 252 brought 0 frames", "cia301"},
+        {"barred-remote-answered", "pdo.remote-barred", FAIL, "1800", "which bit 30 of its COB-ID forbids"},
+        {"remote-ignored", "pdo.remote", FAIL, "1800", "of type 253 was answered with 0 frames", "cia301"},
+        {"remote-252-ignored", "pdo.remote", FAIL, "1800", "of type 252 was answered with 0 frames", "cia301"},
         {"remote-bit-accepted", "pdo.remote-bit", FAIL, "1801:01", "bit 30 clear was accepted", "cia301"},
     };
     expect_findings(rows, COUNT_OF(rows));
@@ -51,7 +51,7 @@ static void faults_of_tpdos_are_named(void)
 static void faults_of_parameters_are_named(void)
 {
     static const struct expected_finding rows[] = {
-        {"mapping-record-missing", "pdo.records", FAIL, "1A02", "lacks its mapping record", "cia301"},
+        {"mapping-record-missing", "pdo.records", FAIL, "1A02", "has no mapping record", "cia301"},
         {"pdo-not-predefined", "pdo.default-ids", FAIL, "1800:01", "not the pre-defined identifier 18Ah", "generic"},
         {"rpdo-takes-remote-types", "pdo.reserved-types", FAIL, "1400:02", "type 252 was accepted"},
         {"type-wrong-abort", "pdo.reserved-types", FAIL, "1800:02", "wrong code 06090031h"},
@@ -66,7 +66,8 @@ static void faults_of_parameters_are_named(void)
         {"rpdo-restricted-id-accepted", "pdo.restricted-ids", FAIL, "1400:01", "001h was accepted", "cia301"},
         {"extended-id-accepted", "pdo.extended-id", FAIL, "1800:01", "does not come as a 29-bit frame", "cia301"},
         {"fixed-cob-id-writable", "pdo.fixed", FAIL, "1801:01", "a change of a constant COB-ID was accepted"},
-        {"any-cob-id-accepted", "pdo.cob-id-choices", FAIL, "1800:01", "another identifier", "corrugator"},
+        {"any-cob-id-accepted", "pdo.cob-id-choices", FAIL, "1800:01", "an identifier that the profile does not allow",
+         "corrugator"},
     };
     expect_findings(rows, COUNT_OF(rows));
 }
@@ -97,8 +98,8 @@ static void faults_of_rpdos_are_named(void)
         {"rpdo-kept-until-start", "rpdo.outside-operational", FAIL, "6005:00", "was kept and applied then"},
         {"invalid-rpdo-applied", "rpdo.invalid", FAIL, "2100:00", "though bit 31", "cia301"},
         {"extended-rpdo-applied", "rpdo.extended-frame", FAIL, "6005:00", "from a 29-bit frame"},
-        {"short-rpdo-unreported", "rpdo.short-emergency", FAIL, "1400", "brought no emergency"},
-        {"long-rpdo-dropped", "rpdo.long", FAIL, "6002:00", "a byte too long", "corrugator"},
+        {"short-rpdo-unreported", "rpdo.short-emergency", FAIL, "1400", "caused no emergency"},
+        {"long-rpdo-dropped", "rpdo.long", FAIL, "6002:00", "one byte too long", "corrugator"},
         {"rpdo-top-byte-lost", "rpdo.values", FAIL, "6002:00", "changed a value on its way"},
         {"rpdo-sign-lost", "rpdo.values", FAIL, "6002:00", "changed a value on its way", "corrugator"},
     };
@@ -109,9 +110,9 @@ static void what_the_standard_does_not_demand_only_warns(void)
 {
     static const struct expected_finding rows[] = {
         {"rpdo-before-sync", "rpdo.before-sync", WARN, "6005:00", "before the next SYNC"},
-        {"short-rpdo-applied", "rpdo.short", WARN, "6005:00", "a byte short"},
+        {"short-rpdo-applied", "rpdo.short", WARN, "6005:00", "one byte too short"},
         {"tpdo-late", "timing.latency", WARN, "1800", "more than 20 ms after SYNC", "cia301"},
-        {"rpdo-range-unchecked", "rpdo.range", WARN, "6005:00", "a value that SDO refuses"},
+        {"rpdo-range-unchecked", "rpdo.range", WARN, "6005:00", "a value that the node refuses by SDO"},
         {"window-ignored", "timing.window", WARN, "1800", "after the synchronous window had closed"},
         {"count-need-not-be-cleared", "mapping.count-not-cleared", WARN, "1A00:01", "count is not 0", "cia301"},
         {"remaps-while-valid", "mapping.while-valid", WARN, "1600", "while the PDO is valid", "cia301"},

@@ -87,7 +87,7 @@ static void the_guard_ends_no_check_on_a_machine_that_stands(void)
         EXPECT_INT(outcome.status, 0);
         /* This RPDO ends in a pressure, which would jump in a node that fills up a short frame with zeros. */
         const bool ends_in_pressure = strcmp(profiles[i], "coextruder-advanced") == 0;
-        EXPECT_STRING(shell("sed -n 's/^  - the safety rules stopped.* //p' all | LC_ALL=C sort | tr -d '\\n'").out,
+        EXPECT_STRING(shell("sed -n 's/^  - the safety rules refused.* //p' all | LC_ALL=C sort | tr -d '\\n'").out,
                       ends_in_pressure ? "[rpdo.short-emergency][rpdo.short]" : "");
     }
 }
@@ -112,7 +112,7 @@ static void wrong_run_options_are_refused(void)
                                            {"--allow-run --run-speed 101%", "--run-speed takes"},
                                            {"--allow-run --run-speed nan", "--run-speed takes"},
                                            {"--allow-run --run-speed 0", "--run-speed takes"},
-                                           {"--allow-run --read-only", "--read-only goes with none"}};
+                                           {"--allow-run --read-only", "--read-only cannot be combined with"}};
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         const struct outcome outcome = shell("cia420 test --bus sim:saw %s", cases[i][0]);
         EXPECT_INT(outcome.status, 2);

@@ -28,7 +28,7 @@ static void each_fault_is_named_with_its_object(void)
         {"extended-frames-taken", "sdo.other-node", VERDICT_WARN, "", "with a 29-bit identifier"},
         {"second-server-valid", "sdo.channel-defaults", VERDICT_FAIL, "1201:01", "valid after a reset"},
         {"invalid-server-answers", "sdo.extra-servers", VERDICT_FAIL, "1201:02",
-         "answers though this COB-ID is not valid", "cia301"},
+         "answers although this COB-ID is not valid", "cia301"},
         {"channel-id-unchecked", "sdo.channel-ids", VERDICT_FAIL, "1201:01",
          "another identifier for a valid SDO channel was accepted", "cia301"},
         {"channel-id-unchecked", "sdo.channel-ids", VERDICT_FAIL, "1201:01", "restricted identifier 6E1h", "cia301"},
@@ -45,7 +45,7 @@ static void each_fault_is_named_with_its_object(void)
 static void what_the_standard_allows_does_not_fail(void)
 {
     static const struct expected_finding rows[] = {
-        {"wrong-toggle-ignored", "sdo.toggle", VERDICT_PASS, "", "is not taken"},
+        {"wrong-toggle-ignored", "sdo.toggle", VERDICT_PASS, "", "is not accepted"},
         {"no-block-transfer", "sdo.block-repeat", VERDICT_SKIP, "", "no block transfer"},
         {"slow-replies", "sdo.during-sync", VERDICT_PASS, "", "is answered"},
         {NULL, "sdo.dynamic-channel", VERDICT_PASS, "", "is not stored", "cia301"},

@@ -5,13 +5,13 @@ static void sync_findings(void)
 {
     static const struct expected_finding rows[] = {
         {"wrong-sync-id", "sync.cob-id", VERDICT_FAIL, "1005:00", "is 0x00000100, but the default is 0x00000080"},
-        {"no-sync-id", "sync.cob-id", VERDICT_FAIL, "1005", "lacks 1005h, though its PDO", "cia301"},
+        {"no-sync-id", "sync.cob-id", VERDICT_FAIL, "1005", "does not have 1005h, although its PDO", "cia301"},
         {"any-sync-id-accepted", "sync.cob-id-changes", VERDICT_FAIL, "1005:00",
          "while SYNC is switched on was accepted"},
         {"any-sync-id-accepted", "sync.cob-id-changes", VERDICT_FAIL, "1005:00", "restricted CAN-ID 6E1h was accepted"},
         {"any-sync-id-accepted", "sync.cob-id-changes", VERDICT_FAIL, "1005:00",
          "accepts bit 29, but keeps the 11-bit"},
-        {"sync-id-ignored", "sync.consumer", VERDICT_FAIL, "1005:00", "the old one is still the one answered"},
+        {"sync-id-ignored", "sync.consumer", VERDICT_FAIL, "1005:00", "only SYNC on the old one is answered"},
         {"sync-ignored", "sync.consumer", VERDICT_SKIP, "", "no TPDO follows SYNC"},
         {"bit-30-wrong-code", "sync.producer", VERDICT_FAIL, "1005:00", "wrong code 08000000h"},
         {"sync-never-produced", "sync.producer", VERDICT_FAIL, "1005:00", "accepts bit 30, but produces no SYNC"},
@@ -21,10 +21,11 @@ static void sync_findings(void)
         {"sync-consumer-only", "sync.producer", VERDICT_PASS, "", "refuses bit 30 with the right code"},
         {"sync-consumer-only", "sync.stopped", VERDICT_SKIP, "", "cannot produce SYNC"},
         {"sync-counter-stuck", "sync.counter", VERDICT_FAIL, "1019:00", "went from 1 to 1, not to 2"},
-        {"counter-without-1019", "sync.counter", VERDICT_FAIL, "1019", "has a counter, but the node lacks 1019h"},
+        {"counter-without-1019", "sync.counter", VERDICT_FAIL, "1019",
+         "has a counter, but the node does not have 1019h"},
         {"sync-counter-runs-on", "sync.counter", VERDICT_FAIL, "1019:00", "after bit 30 of 1005h was set"},
         {"sync-counter-outlives-stop", "sync.stopped", VERDICT_FAIL, "1019:00", "after the node left Stopped"},
-        {"sync-in-stopped", "sync.stopped", VERDICT_FAIL, "1005:00", "producing SYNC while it is Stopped"},
+        {"sync-in-stopped", "sync.stopped", VERDICT_FAIL, "1005:00", "to produce SYNC while it is Stopped"},
         {"reserved-overflow-accepted", "sync.overflow-values", VERDICT_WARN, "1019:00",
          "reserved value 1 was accepted"},
         {"overflow-wrong-code", "sync.overflow-while-running", VERDICT_FAIL, "1019:00", "wrong code 06090030h"},
@@ -50,7 +51,8 @@ static void time_findings(void)
 static void emcy_findings(void)
 {
     static const struct expected_finding rows[] = {
-        {"emcy-without-1014", "emcy.cob-id", VERDICT_FAIL, "1014", "sends emergencies, but lacks 1014h", "cia301"},
+        {"emcy-without-1014", "emcy.cob-id", VERDICT_FAIL, "1014", "sends emergencies, but does not have 1014h",
+         "cia301"},
         {"any-emcy-id-accepted", "emcy.cob-id-changes", VERDICT_FAIL, "1014:00", "while EMCY is switched on"},
         {"emcy-id-wrong-code", "emcy.cob-id-changes", VERDICT_FAIL, "1014:00",
          "bit 29 (a 29-bit CAN-ID) was refused, but"},
@@ -75,14 +77,15 @@ static void emcy_findings(void)
 static void storage_findings(void)
 {
     static const struct expected_finding rows[] = {
-        {"store-reserved-bits", "store.capabilities", VERDICT_FAIL, "1010:01", "gives reserved bits"},
+        {"store-reserved-bits", "store.capabilities", VERDICT_FAIL, "1010:01", "with reserved bits set"},
         {"signature-half-checked", "store.signature", VERDICT_FAIL, "1010:01", "64766173h was accepted"},
         {"signature-wrong-code", "store.signature", VERDICT_FAIL, "1010:01", "wrong code 08000022h"},
         {"signature-out-of-range", "store.signature", VERDICT_PASS, "", "refuse a wrong signature"},
-        {"signature-reads-back", "store.save", VERDICT_FAIL, "1010:01", "after 'save' gives reserved bits"},
+        {"signature-reads-back", "store.save", VERDICT_FAIL, "1010:01",
+         "after 'save' returns a value with reserved bits set"},
         {"load-at-once", "store.restore", VERDICT_FAIL, "1011:01", "changed 1017:00 at once"},
         {"load-forgotten", "store.restore", VERDICT_FAIL, "1011:01", "still has its stored value"},
-        {"configuration-date-stays", "store.verify-configuration", VERDICT_WARN, "1020:01", "the old date stands"},
+        {"configuration-date-stays", "store.verify-configuration", VERDICT_WARN, "1020:01", "the old date remains"},
     };
     expect_findings(rows, COUNT_OF(rows));
 }

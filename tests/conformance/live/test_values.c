@@ -6,7 +6,8 @@ static void dictionary_findings(void)
     static const struct expected_finding rows[] = {
         {"object-in-reserved-area", "od.areas", VERDICT_FAIL, "C000", "lies in a reserved area"},
         {NULL, "od.areas", VERDICT_PASS, "", "none of the 2 indices"},
-        {"no-further-device-type", "od.device-type", VERDICT_FAIL, "1000:00", "neither 67FFh nor its like"},
+        {"no-further-device-type", "od.device-type", VERDICT_FAIL, "1000:00",
+         "no device type for any of them, such as 67FFh"},
         {"high-word-without-profile", "od.device-type", VERDICT_FAIL, "1000:00", "the high word is 0001h", "cia301"},
         {"write-only-guard-time", "od.readable", VERDICT_FAIL, "100C:00", "a read of this readable entry was aborted"},
         {"empty-module-list", "od.readable", VERDICT_PASS, "", "can be read"},
@@ -28,7 +29,8 @@ static void value_findings(void)
         {"speed-without-sign", "behaviour.widths", VERDICT_FAIL, "6002:00", "its sign was lost", "corrugator"},
         {"zero-taken-as-one", "behaviour.extremes", VERDICT_WARN, "6003:00", "0 was accepted, but reads back as 1"},
         {"minimum-length", "behaviour.widths", VERDICT_PASS, "", "keep every byte"},
-        {"control-word-kept", "behaviour.control-reset", VERDICT_FAIL, "6020:00", "outlived 'reset node'"},
+        {"control-word-kept", "behaviour.control-reset", VERDICT_FAIL, "6020:00",
+         "'reset node' did not restore the default"},
     };
     expect_findings(rows, COUNT_OF(rows));
 }
