@@ -95,8 +95,10 @@ static bool is_same_machine(const struct eds_file *file, const struct node_reade
         strncmp(of_node->name, of_file->name, strcspn(of_file->name, "-")) == 0) {
         return true;
     }
-    return error_set(error, "%s is for another kind of device: it has the profile %s, but node %u has %s",
-                     eds_facts(file)->name, of_file->name, reader->node, of_node->name);
+    return error_set(
+        error,
+        "%s is for another kind of device: it has the profile %s, but node %u has %s; check the file name and --node",
+        eds_facts(file)->name, of_file->name, reader->node, of_node->name);
 }
 
 bool dcf_describes_node(const struct eds_file *file, struct node_reader *reader, struct error *error)
@@ -119,7 +121,9 @@ bool dcf_describes_node(const struct eds_file *file, struct node_reader *reader,
         const uint64_t found =
             reading_number(dictionary_scan_read(&reader->scan, facts[i].index, facts[i].sub), sizeof(uint32_t));
         if (is_stated && (uint32_t)wanted != found) {
-            return error_set(error, "%s is for another kind of device: its %s is 0x%08X, but node %u has 0x%08X",
+            return error_set(error,
+                             "%s is for another kind of device: its %s is 0x%08X, but node %u has 0x%08X; check the "
+                             "file name and --node",
                              eds_facts(file)->name, facts[i].name, (uint32_t)wanted, reader->node, (uint32_t)found);
         }
         is_compared |= is_stated;

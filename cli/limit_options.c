@@ -5,7 +5,7 @@
 #define LONGEST_LIMIT (3600 * SECOND)
 
 const struct option_spec limit_options[] = {
-    {"sync-period", "MS", "the expected SYNC period (default: the profile's, 20)", OPTION_DURATION,
+    {"sync-period", "MS", "the expected SYNC period (default: from the profile, 20)", OPTION_DURATION,
      offsetof(struct rule_limits, line.sync_period), MILLISECOND, LONGEST_LIMIT},
     {"sync-tolerance", "PERCENT", "how far the mean SYNC period may deviate (default 10)", OPTION_INTEGER,
      offsetof(struct rule_limits, sync_tolerance), 0, 1000},

@@ -50,7 +50,7 @@ static void mention_exclusion(const struct restore_plan *plan, const struct entr
 {
     const bool is_plain_state = entry->index <= OD_TIME_STAMP || entry->index == OD_SDO_SERVER;
     if (!is_plain_state && (entry->configured.kind != VALUE_INTEGER || entry->configured.integer != 0)) {
-        complain("%s:%u: %04X:%02X is left out, because %s", eds_facts(plan->file)->name, entry->configured.line,
+        complain("%s:%u: entry %04X:%02X is left out, because %s", eds_facts(plan->file)->name, entry->configured.line,
                  entry->index, entry->sub, exclusion);
     }
 }

@@ -36,7 +36,8 @@ bool decode_content(struct eds_file *file, const char *bytes, size_t size)
 {
     const struct detected_encoding found = encoding_decode(&file->content, bytes, size);
     if (found.instead != NULL) {
-        return file_refuse(file, 0, "this is %s, not a CANopen device description", found.instead);
+        return file_refuse(file, 0, "this is %s, not a CANopen device description; give an EDS, DCF, XDD or XDC file",
+                           found.instead);
     }
     if (found.is_unknown) {
         return file_refuse(file, 0, "this system cannot convert from the encoding %s; save the file as ASCII or UTF-8",

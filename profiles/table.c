@@ -69,9 +69,9 @@ static void check_entry(struct table *table, const xmlNode *node, const struct p
     const struct range *range = &entry->range;
     const struct value *initial = &entry->initial;
     if (entry->name == NULL) {
-        table_fault(table, node, "%04X:%02X needs a name", entry->index, entry->sub);
+        table_fault(table, node, "entry %04X:%02X needs a name", entry->index, entry->sub);
     } else if (entry->type == TYPE_UNKNOWN && entry->category != CATEGORY_FORBIDDEN) {
-        table_fault(table, node, "%04X:%02X needs a basic type, such as UNSIGNED16", entry->index, entry->sub);
+        table_fault(table, node, "entry %04X:%02X needs a basic type, such as UNSIGNED16", entry->index, entry->sub);
     } else if (range->count > 0 && !(fits_type(entry, range->intervals[0].low) &&
                                      fits_type(entry, range->intervals[range->count - 1].high))) {
         table_fault(table, node, "the range does not fit %s", datatype_label(entry->type).text);
@@ -205,7 +205,7 @@ static void apply_object(struct table *table, const xmlNode *node, uint8_t code)
         apply_entries(table, node, object);
     }
     if (object->name == NULL || object->entry_count == 0 || object->entries[0].sub != 0) {
-        table_fault(table, node, "%04X needs a name and sub-index 00", index);
+        table_fault(table, node, "object %04X needs a name and sub-index 00", index);
     }
     for (size_t i = 0; i < object->entry_count; i++) {
         object->entries[i].clause = object->clause;
@@ -220,7 +220,7 @@ static void remove_object(struct table *table, const xmlNode *node)
     read_hex(node, "index", &index);
     const size_t at = object_position(profile, index, index, &found);
     if (!found) {
-        table_fault(table, node, "there is no %04X to remove", index);
+        table_fault(table, node, "there is no object %04X to remove", index);
         return;
     }
     free(profile->objects[at].entries);
@@ -271,7 +271,7 @@ static void check_whole(struct table *table, const xmlNode *root)
     for (enum word_kind kind = WORD_STATUS; kind < WORD_KIND_COUNT; kind++) {
         const struct profile_word *word = &table->profile->words[kind];
         if (word->width > 0 && profile_entry(table->profile, word->index, 0) == NULL) {
-            table_fault(table, root, "%04X holds the %s word, so it cannot be removed", word->index,
+            table_fault(table, root, "object %04X contains the %s word, so it cannot be removed", word->index,
                         word_kind_name(kind));
         }
     }

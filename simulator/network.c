@@ -70,7 +70,7 @@ static bool describe_nodes(struct network_plan *plan, struct catalog *catalog, s
         }
     }
     return !plan->request->has_master || plan->master_node != 0 ||
-           error_set(error, "no node-ID is left for the master");
+           error_set(error, "no node-ID is left for the master; simulate fewer devices");
 }
 
 /* The master starts its devices, so a TPDO on another node's RPDO identifier would command that node. */
@@ -116,7 +116,7 @@ static bool refuse_fault(const struct fault *fault, struct error *error)
     if (fault->target.index != 0) {
         label_append(&need, " with entry %04X:%02X", fault->target.index, fault->target.sub);
     }
-    return error_set(error, "the fault '%s' needs %s, and there is none", fault->name, need.text);
+    return error_set(error, "the fault '%s' needs %s, but none is simulated", fault->name, need.text);
 }
 
 /* 0 if the fault applies to none. */

@@ -60,7 +60,7 @@ static void save_entry(struct backup *backup, struct entry *entry)
             reading->outcome.status != SDO_DONE
                 ? label_format("the read was %s", sdo_outcome_label(&reading->outcome).text)
                 : label_format("it is longer than %d bytes, or its size does not match its type", READING_MAX_SIZE);
-        complain("%04X:%02X is not in the backup: %s", entry->index, entry->sub, why.text);
+        complain("entry %04X:%02X is not in the backup: %s", entry->index, entry->sub, why.text);
         backup->missed++;
     }
 }

@@ -30,9 +30,8 @@ static const struct option_spec options[] = {
      offsetof(struct test_master_settings, master_node), 1, NODE_ID_MAX},
     {"reaction-time", "MS", "warn if the master reacts later than this (default 1000)", OPTION_DURATION,
      offsetof(struct test_master_settings, limits.reaction_time), MILLISECOND, 60 * SECOND},
-    {"reaction-limit", "MS",
-     "the master must react within this time (default 5000); a longer time makes the test longer", OPTION_DURATION,
-     offsetof(struct test_master_settings, limits.line.reaction_limit), MILLISECOND, 60 * SECOND},
+    {"reaction-limit", "MS", "the master must react within this time (default 5000); more prolongs the test",
+     OPTION_DURATION, offsetof(struct test_master_settings, limits.line.reaction_limit), MILLISECOND, 60 * SECOND},
     {0},
 };
 
@@ -156,7 +155,8 @@ static int run_test_master(const void *data, const struct invocation *invocation
     if (devices == NULL) {
         complain("%s", error.message);
     } else if (settings->master_node != 0 && devices->nodes[settings->master_node].profile != NULL) {
-        complain("node %u cannot be both the master and a device", (unsigned)settings->master_node);
+        complain("node %u cannot be both the master and a device; correct --master-node or --device",
+                 (unsigned)settings->master_node);
     } else {
         reporting = reporting_open(&settings->reports, invocation, suites);
     }

@@ -73,7 +73,7 @@ static bool judge_coincidence(struct rule_context *context, const struct behavio
     }
     if ((result->levels[WORD_STATUS] & saw->cutting) != 0) {
         if (cut->cause == CUT_BY_LENGTH && is_late(context, row, state)) {
-            report(context, row, state, BASIS_ADVICE, "did not come before the next cut by length, after");
+            report(context, row, state, BASIS_ADVICE, "had not come when the next cut by length began, after");
         }
         return cut->cause == CUT_BY_LENGTH;
     }

@@ -31,7 +31,9 @@ static bool accept_kind(const struct ini *ini)
         return true;
     }
     if (has_section_named(ini, "File") || has_section_named(ini, "Device")) {
-        return file_refuse(ini->file, 0, "this is an EtherNet/IP or DeviceNet EDS, not a CANopen device description");
+        return file_refuse(ini->file, 0,
+                           "this is an EtherNet/IP or DeviceNet EDS, not a CANopen device description; ask the "
+                           "manufacturer for the CANopen EDS");
     }
     return file_refuse(
         ini->file, 0,

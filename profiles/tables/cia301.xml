@@ -145,7 +145,7 @@
     <entry sub="02" name="COB-ID server to client" type="UNSIGNED32" category="mandatory" readable="true"/>
     <entry sub="03" name="Node-ID of the server" type="UNSIGNED8" mapping="no" category="mandatory" readable="true"/>
   </record>
-  <!-- The prose bars sub-index 04h, and 06h of an RPDO, but the entry tables list them as optional. -->
+  <!-- The prose forbids sub-index 04h, and 06h of an RPDO, but the entry tables list them as optional. -->
   <record index="1400" last="15FF" name="RPDO communication parameter" clause="7.5.2.35" template="true">
     <entry sub="00" name="Highest sub-index supported" type="UNSIGNED8" mapping="no" category="mandatory" access="const"
            range="2..6" example="2"/>

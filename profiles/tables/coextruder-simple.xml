@@ -93,7 +93,7 @@
   <!-- The copy lacks the figures, so the bit positions follow the order of the tables and the corrugator. -->
   <word kind="configuration" index="6010" width="32" clause="6.14" inferred="true">
     <bit number="0" symbol="ta" name="temperatures" meaning="Measures temperatures" announces="600B"/>
-    <bit number="1" symbol="ts" name="set_temperatures" meaning="Takes set temperatures" announces="600C"/>
+    <bit number="1" symbol="ts" name="set_temperatures" meaning="Accepts set temperatures" announces="600C"/>
     <bit number="2" symbol="mt" name="melt_temperature" meaning="Measures the melt temperature" announces="6045"/>
     <bit number="3" symbol="mp" name="melt_pressures" meaning="Measures melt pressures" announces="6046"/>
     <bit number="4" symbol="o" name="output" meaning="Measures the output" announces="6047"/>
@@ -102,20 +102,20 @@
     <bit number="7" symbol="f3" name="f3" meaning="Auxiliary function 3 is available"/>
   </word>
   <word kind="control" index="6020" width="16" clause="6.15" inferred="true">
-    <bit number="0" symbol="d" name="drive_stop" meaning="Stop the drive and keep it from starting" role="button"
+    <bit number="0" symbol="d" name="drive_stop" meaning="Stop the drive and prevent its start" role="button"
          inferred="true"/>
     <bit number="1" symbol="d" name="drive_start" meaning="Start the drive" role="button" opposes="drive_stop"
          inferred="true"/>
     <bit number="6" symbol="e" name="extruder_running" meaning="The master-extruder runs"/>
-    <bit number="7" symbol="f1" name="f1_stop" meaning="Stop function 1 and keep it from starting" role="button"
+    <bit number="7" symbol="f1" name="f1_stop" meaning="Stop function 1 and prevent its start" role="button"
          inferred="true"/>
     <bit number="8" symbol="f1" name="f1_start" meaning="Start function 1" role="button" opposes="f1_stop"
          inferred="true"/>
-    <bit number="9" symbol="f2" name="f2_stop" meaning="Stop function 2 and keep it from starting" role="button"
+    <bit number="9" symbol="f2" name="f2_stop" meaning="Stop function 2 and prevent its start" role="button"
          inferred="true"/>
     <bit number="10" symbol="f2" name="f2_start" meaning="Start function 2" role="button" opposes="f2_stop"
          inferred="true"/>
-    <bit number="11" symbol="f3" name="f3_stop" meaning="Stop function 3 and keep it from starting" role="button"
+    <bit number="11" symbol="f3" name="f3_stop" meaning="Stop function 3 and prevent its start" role="button"
          inferred="true"/>
     <bit number="12" symbol="f3" name="f3_start" meaning="Start function 3" role="button" opposes="f3_stop"
          inferred="true"/>
@@ -124,7 +124,7 @@
     <bit number="0" symbol="dr" name="running" meaning="The drive controller is enabled"/>
     <bit number="1" symbol="ds" name="ready" meaning="The drive can be started"/>
     <bit number="3" symbol="f" name="fault" meaning="Switched off by a fault; it cannot start" role="fault"/>
-    <bit number="4" symbol="a" name="alarm" meaning="Alarm; the device carries on" role="alarm"/>
+    <bit number="4" symbol="a" name="alarm" meaning="Alarm; the device keeps working" role="alarm"/>
     <bit number="5" symbol="i" name="increase" meaning="Asks for a higher speed" role="button"/>
     <bit number="6" symbol="d" name="decrease" meaning="Asks for a lower speed" role="button"/>
     <bit number="8" symbol="f1" name="f1_running" meaning="Function 1 runs" inferred="true"/>

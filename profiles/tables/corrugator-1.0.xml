@@ -73,7 +73,7 @@
   <variable index="6008" clause="3.1.9" range="0..10000" lenient="range"/>
   <variable index="6009" name="Height adjustment" clause="3.1.10" category="mandatory" type="UNSIGNED16" access="rw"
             default="0" unit="mm" decimals="1"/>
-  <!-- The text prints the upper bound as "10,0007". -->
+  <!-- The standard prints the upper bound as "10,0007". -->
   <variable index="600A" name="Pressure set value" clause="3.1.11" category="mandatory" type="UNSIGNED16" access="rw"
             range="0..10000" default="0" unit="%" decimals="2"/>
   <variable index="600B" name="Temperature 1 forming clamp" clause="3.1.12" category="mandatory" type="INTEGER16"

@@ -1,7 +1,7 @@
 <?xml version="1.0" encoding="UTF-8"?>
 <profile format="1" name="corrugator" extends="downstream" title="Corrugator" document="CiA 420-3"
          source="CiA 420-3, version 3.1"
-         note="versions 3.0 and 3.1 look alike, and a puller probably does too: name --profile corrugator-3.0 or puller if it is one">
+         note="version 3.0, and probably a puller, looks the same as version 3.1; for those, give --profile corrugator-3.0 or puller">
   <!-- Sub-index 02h is called optional, yet sub-index 00h is at least 2. -->
   <record index="1400" clause="5.5">
     <entry sub="01" range="$NODEID+0x40000200 $NODEID+0xC0000200"/>
@@ -94,29 +94,29 @@
   <word kind="configuration" index="6010" width="32" clause="6.13">
     <bit number="0" symbol="s" name="speed_measuring" meaning="Measures the speed"/>
     <bit number="1" symbol="ha" name="height_adjustment" meaning="Has a height adjustment" announces="6009"/>
-    <bit number="2" symbol="ps" name="pressure_set_values" meaning="Takes pressure set values" announces="600A"/>
+    <bit number="2" symbol="ps" name="pressure_set_values" meaning="Accepts pressure set values" announces="600A"/>
     <bit number="3" symbol="ta" name="temperatures" meaning="Measures temperatures" announces="600B"/>
     <bit number="4" symbol="f1" name="f1" meaning="Auxiliary function 1 is available"/>
     <bit number="5" symbol="f2" name="f2" meaning="Auxiliary function 2 is available"/>
     <bit number="6" symbol="f3" name="f3" meaning="Auxiliary function 3 is available"/>
   </word>
   <word kind="control" index="6020" width="16" clause="6.14">
-    <bit number="0" symbol="d" name="drive_stop" meaning="Stop the drive and keep it from starting" role="button"
+    <bit number="0" symbol="d" name="drive_stop" meaning="Stop the drive and prevent its start" role="button"
          inferred="true"/>
     <bit number="1" symbol="d" name="drive_start" meaning="Start the drive" role="button" opposes="drive_stop"
          inferred="true"/>
     <bit number="4" symbol="mi" name="move_in" meaning="Move in" role="button"/>
     <bit number="5" symbol="mo" name="move_out" meaning="Move out" role="button"/>
     <bit number="6" symbol="e" name="extruder_running" meaning="The master-extruder runs"/>
-    <bit number="7" symbol="f1" name="f1_stop" meaning="Stop function 1 and keep it from starting" role="button"
+    <bit number="7" symbol="f1" name="f1_stop" meaning="Stop function 1 and prevent its start" role="button"
          inferred="true"/>
     <bit number="8" symbol="f1" name="f1_start" meaning="Start function 1" role="button" opposes="f1_stop"
          inferred="true"/>
-    <bit number="9" symbol="f2" name="f2_stop" meaning="Stop function 2 and keep it from starting" role="button"
+    <bit number="9" symbol="f2" name="f2_stop" meaning="Stop function 2 and prevent its start" role="button"
          inferred="true"/>
     <bit number="10" symbol="f2" name="f2_start" meaning="Start function 2" role="button" opposes="f2_stop"
          inferred="true"/>
-    <bit number="11" symbol="f3" name="f3_stop" meaning="Stop function 3 and keep it from starting" role="button"
+    <bit number="11" symbol="f3" name="f3_stop" meaning="Stop function 3 and prevent its start" role="button"
          inferred="true"/>
     <bit number="12" symbol="f3" name="f3_start" meaning="Start function 3" role="button" opposes="f3_stop"
          inferred="true"/>
@@ -125,7 +125,7 @@
     <bit number="0" symbol="dr" name="running" meaning="The drive controller is enabled"/>
     <bit number="1" symbol="ds" name="ready" meaning="The drive can be started"/>
     <bit number="3" symbol="f" name="fault" meaning="Switched off by a fault; it cannot start" role="fault"/>
-    <bit number="4" symbol="a" name="alarm" meaning="Alarm; the device carries on" role="alarm"/>
+    <bit number="4" symbol="a" name="alarm" meaning="Alarm; the device keeps working" role="alarm"/>
     <bit number="5" symbol="i" name="increase" meaning="Asks for a higher speed" role="button"/>
     <bit number="6" symbol="d" name="decrease" meaning="Asks for a lower speed" role="button"/>
     <bit number="7" symbol="e" name="extruder_enabled" meaning="The master-extruder may run"/>

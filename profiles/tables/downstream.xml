@@ -2,7 +2,7 @@
 <!-- What Parts 3, 4 and 5 say alike. Each part adds its clauses, mappings and differences. -->
 <profile format="1" name="downstream" extends="generic" title="Base of the device parts" document="CiA 420"
          abstract="true">
-  <!-- Every part has synchronous PDOs, and CiA 301 then demands 1005h. -->
+  <!-- Every part has synchronous PDOs, and CiA 301 then requires 1005h. -->
   <variable index="1005" category="mandatory"/>
   <record index="1400" name="RPDO 1 communication parameter" category="mandatory">
     <entry sub="00" name="Highest sub-index supported" category="mandatory" type="UNSIGNED8" access="const" mapping="no"

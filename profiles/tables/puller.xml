@@ -32,7 +32,7 @@
     <bit number="1" symbol="ds" name="ready" meaning="The drive can be started"/>
     <bit number="2" name="clamp_closed" meaning="The clamp is closed"/>
     <bit number="3" symbol="f" name="fault" meaning="Switched off by a fault; it cannot start" role="fault"/>
-    <bit number="4" symbol="a" name="alarm" meaning="Alarm; the device carries on" role="alarm"/>
+    <bit number="4" symbol="a" name="alarm" meaning="Alarm; the device keeps working" role="alarm"/>
     <bit number="5" symbol="i" name="increase" meaning="Asks for a higher speed" role="button"/>
     <bit number="6" symbol="d" name="decrease" meaning="Asks for a lower speed" role="button"/>
     <bit number="8" symbol="f1" name="f1_running" meaning="Function 1 runs" inferred="true"/>

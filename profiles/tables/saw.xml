@@ -84,7 +84,7 @@
   <word kind="configuration" index="6010" width="32" clause="6.14">
     <bit number="0" symbol="s" name="speed_measuring" meaning="Measures the speed"/>
     <bit number="1" symbol="ha" name="height_adjustment" meaning="Has a height adjustment" announces="6009"/>
-    <bit number="2" symbol="sd" name="cut_depth" meaning="Takes a cut depth" announces="600A"/>
+    <bit number="2" symbol="sd" name="cut_depth" meaning="Accepts a cut depth" announces="600A"/>
     <bit number="4" symbol="f1" name="f1" meaning="Auxiliary function 1 is available"/>
     <bit number="5" symbol="f2" name="f2" meaning="Auxiliary function 2 is available"/>
     <bit number="6" symbol="f3" name="f3" meaning="Auxiliary function 3 is available"/>
@@ -100,15 +100,15 @@
     <bit number="4" symbol="t" name="tip" meaning="Tip the product out"/>
     <bit number="5" symbol="si" name="stop_immediately" meaning="Stop and go back to the initial position"
          role="button"/>
-    <bit number="6" symbol="f1" name="f1_stop" meaning="Stop function 1 and keep it from starting" role="button"
+    <bit number="6" symbol="f1" name="f1_stop" meaning="Stop function 1 and prevent its start" role="button"
          inferred="true"/>
     <bit number="7" symbol="f1" name="f1_start" meaning="Start function 1" role="button" opposes="f1_stop"
          inferred="true"/>
-    <bit number="8" symbol="f2" name="f2_stop" meaning="Stop function 2 and keep it from starting" role="button"
+    <bit number="8" symbol="f2" name="f2_stop" meaning="Stop function 2 and prevent its start" role="button"
          inferred="true"/>
     <bit number="9" symbol="f2" name="f2_start" meaning="Start function 2" role="button" opposes="f2_stop"
          inferred="true"/>
-    <bit number="10" symbol="f3" name="f3_stop" meaning="Stop function 3 and keep it from starting" role="button"
+    <bit number="10" symbol="f3" name="f3_stop" meaning="Stop function 3 and prevent its start" role="button"
          inferred="true"/>
     <bit number="11" symbol="f3" name="f3_start" meaning="Start function 3" role="button" opposes="f3_stop"
          inferred="true"/>
@@ -116,11 +116,11 @@
   </word>
   <word kind="status" index="6030" width="16" clause="6.16">
     <bit number="0" symbol="sr" name="ready" meaning="Ready to cut, or cutting"/>
-    <bit number="1" symbol="sc" name="cutting" meaning="A cut is under way" role="event"/>
+    <bit number="1" symbol="sc" name="cutting" meaning="A cut is in progress" role="event"/>
     <bit number="2" symbol="s" name="sample" meaning="Asks to insert a sample" role="button"/>
-    <bit number="3" symbol="mc" name="manual_cut" meaning="A cut was ordered at the saw" role="button"/>
+    <bit number="3" symbol="mc" name="manual_cut" meaning="A cut was requested at the saw" role="button"/>
     <bit number="4" symbol="f" name="fault" meaning="Switched off by a fault; it cannot start" role="fault"/>
-    <bit number="5" symbol="a" name="alarm" meaning="Alarm; the device carries on" role="alarm"/>
+    <bit number="5" symbol="a" name="alarm" meaning="Alarm; the device keeps working" role="alarm"/>
     <bit number="6" symbol="f1" name="f1_running" meaning="Function 1 runs" inferred="true"/>
     <bit number="7" symbol="f1" name="f1_ready" meaning="Function 1 can be started" inferred="true"/>
     <bit number="8" symbol="f2" name="f2_running" meaning="Function 2 runs" inferred="true"/>

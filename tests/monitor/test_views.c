@@ -116,12 +116,12 @@ static void a_short_pulse_stays_marked(void)
     tmux_start(160, 50, "cia420 monitor cut.log --speed max --device 10=saw");
     AWAIT("END");
     tmux_press("2");
-    AWAIT("1 ○ cutting▼ +A cut is under way +was on 100 ms");
+    AWAIT("1 ○ cutting▼ +A cut is in progress +was on 100 ms");
     AWAIT("TPDO 2 +95( +2.00){5}");
     tmux_start(160, 50, "cia420 monitor late.log --speed max --device 10=saw");
     AWAIT("END");
     tmux_press("2");
-    AWAIT("1 ○ cutting +A cut is under way +8.9 s ago");
+    AWAIT("1 ○ cutting +A cut is in progress +8.9 s ago");
 }
 
 static void traffic_view_scrolls_searches_and_filters(void)

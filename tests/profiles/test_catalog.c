@@ -47,7 +47,7 @@ static void a_faulty_table_is_refused_with_its_line(void)
         {"<profile format='1' name='x' extends='bad.xml'/>", "in a circle"},
         {"<profile format='1' name='x' extends='sow'/>", "bad.xml:1: the table extends 'sow'"},
         {HEAD "<variable index='6005' acess='ro'/></profile>", "bad.xml:2: Element 'variable', attribute 'acess'"},
-        {HEAD "<variable index='6005' type='WORD'/></profile>", "bad.xml:2: 6005:00 needs a basic type"},
+        {HEAD "<variable index='6005' type='WORD'/></profile>", "bad.xml:2: entry 6005:00 needs a basic type"},
         {HEAD "<variable index='6005' range='9..1'/></profile>", "bad.xml:2: a range has"},
         {HEAD "<variable index='6005' range='0..70000'/></profile>", "does not fit UNSIGNED16"},
         {HEAD "<variable index='6005' default='10001'/></profile>", "outside the range (0 to 10000)"},
@@ -56,8 +56,8 @@ static void a_faulty_table_is_refused_with_its_line(void)
         {HEAD "<variable index='6001' zero-unless='programme'/></profile>", "bad.xml:2: zero-unless names 'programme'"},
         {HEAD "<array index='6009'>\n<entry sub='01' echoes='6100'/></array></profile>", "bad.xml:3: echoes names"},
         {HEAD "<word kind='control'><bit number='7' opposes='halt'/></word></profile>", "opposes names 'halt'"},
-        {HEAD "<remove index='6030'/></profile>", "6030 holds the status word"},
-        {HEAD "<remove index='6100'/></profile>", "no 6100 to remove"},
+        {HEAD "<remove index='6030'/></profile>", "object 6030 contains the status word"},
+        {HEAD "<remove index='6100'/></profile>", "no object 6100 to remove"},
         {HEAD "<word kind='status'><bit number='16' name='b'/></word></profile>", "outside a word of 16 bits"},
     };
     for (size_t i = 0; i < COUNT_OF(cases); i++) {

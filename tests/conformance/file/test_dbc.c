@@ -25,8 +25,8 @@ static void a_file_gives_its_own_mapping_with_the_names_of_its_profile(void)
                edited("coextruder-advanced", "+[DeviceComissioning]\nNodeID=3|1A01sub1 ParameterValue=0x60450010|"
                                              "1A01sub2 ParameterValue=0x60450010|1801sub1 ParameterValue=0x20012345"));
     const char *signals = read_back("a.dcf", "");
-    EXPECT_CONTAINS(signals, "203 coextruder_advanced_3_RPDO1 8 base\n drive_stop 0..1  {} Stop the drive and keep it "
-                             "from starting (inferred)\n");
+    EXPECT_CONTAINS(signals, "203 coextruder_advanced_3_RPDO1 8 base\n drive_stop 0..1  {} Stop the drive and prevent "
+                             "its start (inferred)\n");
     EXPECT_CONTAINS(signals, " set_speed -100.00..100.00 % {} 6002:00 Speed set value\n");
     EXPECT_CONTAINS(signals, " ramp 1..4294967295 ms {4294967295: 'no valid data'}");
     EXPECT_CONTAINS(signals, "12345 coextruder_advanced_3_TPDO2 8 extended\n melt_temperature -273.2..3276.7 °C");
