@@ -131,12 +131,12 @@ static bool parse_quantity(const struct entry_target *target, const char *text, 
     const bool is_plain_spelling =
         (strcmp(unit, "°C") == 0 && strcmp(typed, "C") == 0) || (strcmp(unit, "µs") == 0 && strcmp(typed, "us") == 0);
     if (end == text || (strcmp(typed, unit) != 0 && !is_plain_spelling)) {
-        return error_set(error, "%s takes a whole count, or a number with the unit '%s', not '%s'",
+        return error_set(error, "%s takes a raw integer, or a number with the unit '%s', not '%s'",
                          target_label(target).text, unit, text);
     }
     const double scaled = number * pow(10, target->row->decimals);
     if (!(fabs(scaled) < (double)UINT32_MAX * 2) || fabs(scaled - round(scaled)) > ROUNDING_ERROR) {
-        return error_set(error, "%s counts in steps of %s and cannot hold '%s'", target_label(target).text,
+        return error_set(error, "%s has steps of %s, so it cannot be set to '%s'", target_label(target).text,
                          profile_quantity_label(target->row, 1).text, text);
     }
     *count = (int64_t)round(scaled);

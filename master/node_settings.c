@@ -22,13 +22,13 @@ const char *settings_exclusion(const struct profile *profile, const struct entry
     }
     if (index <= OD_ERROR_HISTORY || index == OD_STORE || index == OD_RESTORE || index == OD_TIME_STAMP ||
         index == OD_SDO_SERVER || entry->access == ACCESS_RWR) {
-        return "it holds a state, not a setting";
+        return "it is a state, not a setting";
     }
     if (index_is_communication(index) && !index_is_communication_parameter(index)) {
-        return "it may hold a command";
+        return "a write to it may be a command";
     }
     if ((entry->flags & (ENTRY_REFUSE_READ | ENTRY_REFUSE_WRITE)) != 0) {
-        return "ObjFlags bars it";
+        return "its ObjFlags forbid a read or a write";
     }
     return entry->access == ACCESS_WO ? "it cannot be read back" : NULL;
 }

@@ -87,7 +87,7 @@ struct refusal judge_running_speed(const struct situation *situation, int64_t sp
         return (struct refusal){"it runs the drive faster than --run-speed allows", "--run-speed"};
     }
     if (speed != 0 && allow->sender == SENDER_BUILT_IN && proven_stop_bit(situation->node) == 0) {
-        return (struct refusal){"no speed is set before the drive's stop bit is proven"};
+        return (struct refusal){"no speed is set until the stop bit of the drive has been shown to work"};
     }
     return ALLOWED;
 }
@@ -160,8 +160,8 @@ static struct refusal judge_bits(const struct situation *situation, uint32_t con
     const struct known_node *node = situation->node;
     const struct profile_word *word = &node->profile->words[WORD_CONTROL];
     if ((control & word_uncertain_bits(word) & ~inferred_pairs(node->profile)) != 0) {
-        return (struct refusal){"it sets a control bit whose meaning is only inferred; if you have the standard, state "
-                                "the bit in a table for --profile"};
+        return (struct refusal){"it sets a control bit whose meaning is only inferred; if you have the standard, "
+                                "define the bit in a table for --profile"};
     }
     if ((control & word->reserved) != 0 || (uint64_t)control >> word->width != 0) {
         return (struct refusal){"it sets a reserved bit of the control word"};
@@ -198,7 +198,7 @@ struct refusal judge_control(const struct situation *situation, uint32_t control
         refusal = judge_start(situation);
     }
     if (refusal.reason == NULL && !watches_our_heartbeat(situation)) {
-        refusal.reason = "the node's heartbeat consumer (1016h) is not set to watch our heartbeat";
+        refusal.reason = "the node's heartbeat consumer (1016h) does not monitor the heartbeat of cia420";
     }
     return refusal;
 }

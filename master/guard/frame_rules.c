@@ -73,9 +73,9 @@ static void judge_request(struct hearing *hearing, const struct recipient *recip
     if (kind == REQUEST_READS && length > 0) {
         hearing->only_reads = true;
     } else if (kind == REQUEST_UNORDERED) {
-        refuse(hearing, (struct refusal){"a block segment out of turn may be taken for another request"});
+        refuse(hearing, (struct refusal){"a block segment out of sequence could be mistaken for another request"});
     } else if (length < (index_is_communication(write.index) ? SDO_ADDRESS_SIZE : FRAME_CLASSIC_SIZE)) {
-        refuse(hearing, (struct refusal){"a node may fill up a short SDO request with any bytes"});
+        refuse(hearing, (struct refusal){"a node may pad a short SDO request with arbitrary bytes"});
     } else if (kind == REQUEST_OPENS) {
         refuse(hearing, judge_object(&situation, write.index));
         judge_writing(hearing, recipient->node);
@@ -106,7 +106,7 @@ static void judge_rpdo(struct hearing *hearing, const struct recipient *recipien
     struct write writes[PDO_MAX_ENTRIES];
     struct pdo pdo;
     if (!known_pdo(node, recipient->rpdo, &pdo)) {
-        refuse(hearing, (struct refusal){"the mapping of the RPDO has not been read since it may have changed"});
+        refuse(hearing, (struct refusal){"the mapping of the RPDO may have changed since it was last read"});
         return;
     }
     const size_t count = rpdo_writes(node, &pdo, hearing->frame, writes);
@@ -119,7 +119,7 @@ static void judge_rpdo(struct hearing *hearing, const struct recipient *recipien
         const int64_t number = write_outcomes(node, &writes[i]).numbers[0];
         if (row != NULL && row->role == ROLE_SET_SPEED) {
             if (!write_is_within(node, &writes[i], number, number) || (situation.speed != NULL && speed != number)) {
-                refuse(hearing, (struct refusal){"the RPDO leaves the set speed in doubt"});
+                refuse(hearing, (struct refusal){"the set speed cannot be determined from the RPDO"});
             }
             speed = number;
             situation.speed = &speed;
@@ -139,7 +139,7 @@ static void judge_delivery(void *context, const struct recipient *recipient)
     hearing->is_known = true;
     const bool is_remote = (hearing->frame->flags & FRAME_REMOTE) != 0;
     if (recipient->channel == NULL && is_remote) {
-        refuse(hearing, (struct refusal){"a node may take a remote frame on that identifier for data"});
+        refuse(hearing, (struct refusal){"a node may treat a remote frame on that identifier as data"});
     } else if (recipient->channel == NULL) {
         judge_rpdo(hearing, recipient);
     } else if (!is_remote) {
@@ -162,7 +162,7 @@ static void judge_nmt_for(struct hearing *hearing, const struct known_node *node
         const uint32_t cob_id = (uint32_t)known_number(node, value);
         if (value->sub == PDO_SUB_COB_ID && value->is_written && (cob_id & COB_ID_INVALID) == 0 &&
             hearing->bus->id_is_heard[cob_id & COB_ID_MASK] && !hearing->allow->shared_bus) {
-            refuse(hearing, (struct refusal){"one of its RPDOs would take the frames of another node"});
+            refuse(hearing, (struct refusal){"one of its RPDOs would receive the frames of another node"});
         }
     }
 }
@@ -187,8 +187,9 @@ static void judge_nmt(struct hearing *hearing)
         if (node != NULL) {
             judge_nmt_for(hearing, node);
         } else if (!is_free(hearing->bus, (uint8_t)id)) {
-            refuse(hearing, (struct refusal){is_for_all ? "NMT goes to all nodes only if a scan has found no other"
-                                                        : "the node is not one that this command was pointed at"});
+            refuse(hearing, (struct refusal){
+                                is_for_all ? "an NMT command goes to all nodes only if a scan has found no other node"
+                                           : "the node is not one of those named for this command"});
         }
     }
 }

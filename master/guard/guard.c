@@ -82,8 +82,8 @@ static enum bus_result await_echoes(struct guard *guard)
         }
         if (now >= deadline && has_unconfirmed(guard)) {
             error_set(&guard->bus.error,
-                      "no node acknowledges our frames on %s, so nothing more is written or commanded; check the "
-                      "power, the wiring and the bit rate",
+                      "no node acknowledges the frames of cia420 on %s, so nothing more is written or commanded; check "
+                      "the power, the wiring and the bit rate",
                       guard->bus.name);
             return BUS_FAILED;
         }
@@ -122,11 +122,12 @@ static void tell_of_inferred_pair(struct guard *guard, const struct frame *frame
     }
     known_bus_recipients(&guard->known, frame->id, look_for_pair, &search);
     if (search.is_found && guard->tell == NULL) {
-        guard->last_refusal.reason = "the order of stop and start is only inferred, and you cannot be told so here";
+        guard->last_refusal.reason =
+            "the order of stop and start is only inferred, and no warning about that can be shown here";
     } else if (search.is_found) {
         guard->has_told = true;
-        guard->tell(guard->context, "The standard does not say which bit of a stop/start pair is which. If the device "
-                                    "has them in the other order, 'stop' starts it.");
+        guard->tell(guard->context, "The standard does not say which bit of a stop/start pair is the stop bit. If the "
+                                    "device has them in the other order, 'stop' starts it.");
     }
 }
 

@@ -188,7 +188,7 @@ enum stop_result machine_stop(struct guard *guard, uint8_t node, struct sdo_clie
 
 struct label machine_stop_warning(uint8_t node)
 {
-    return label_format("THE MACHINE AT NODE %u MAY STILL BE RUNNING: we could not see that it stopped. "
-                        "Stop it at the machine.",
-                        node);
+    return label_format(
+        "THE MACHINE AT NODE %u MAY STILL BE RUNNING: cia420 could not see that it stopped. Stop it at the machine.",
+        node);
 }

@@ -28,7 +28,7 @@ struct refusal judge_object(const struct situation *situation, uint16_t index)
         return (struct refusal){"--read-only allows no write"};
     }
     if (situation->node->profile == NULL) {
-        return (struct refusal){"the node is not one that this command was pointed at"};
+        return (struct refusal){"the node is not one of those named for this command"};
     }
     if (is_storage(index) && !allow->store) {
         return (struct refusal){"it needs --allow-store", "--allow-store"};
@@ -37,7 +37,7 @@ struct refusal judge_object(const struct situation *situation, uint16_t index)
         return ALLOWED;
     }
     if (index < OD_DEVICE_TYPE || (index_is_communication(index) && !index_is_communication_parameter(index))) {
-        return (struct refusal){"the object may hold a command"};
+        return (struct refusal){"a write to the object may be a command"};
     }
     if (index_is_manufacturer(index) && !is_named(allow, index)) {
         return (struct refusal){"manufacturer objects are written only if --allow-object names them", "--allow-object"};
@@ -202,8 +202,9 @@ static struct refusal judge_named_value(const struct situation *situation, const
     }
     FOR_EACH_OUTCOME (number, &outcomes) {
         if (write->index == control->index && ((uint64_t)*number & word_uncertain_bits(control)) != 0) {
-            return (struct refusal){"it sets bits whose meaning is only inferred, and a swapped stop and start would "
-                                    "start a drive; if you have the standard, state the bits in a table for --profile"};
+            return (struct refusal){
+                "it sets bits whose meaning is only inferred, and a swapped stop and start would start a drive; if you "
+                "have the standard, define the bits in a table for --profile"};
         }
     }
     return ALLOWED;
@@ -242,10 +243,11 @@ static struct refusal judge_communication(const struct situation *situation, con
     const struct known_node *node = situation->node;
     const bool is_rpdo = write->index >= OD_RPDO_COMMUNICATION && write->index < OD_TPDO_COMMUNICATION;
     if (node->is_commanded && (is_rpdo || is_storage(write->index) || write->index == OD_HEARTBEAT_CONSUMER)) {
-        return (struct refusal){"the RPDOs, 1016h and the storage are left alone until the machine is stopped"};
+        return (struct refusal){
+            "the RPDOs, 1016h and the stored parameters are not changed until the machine is stopped"};
     }
     if (!is_near_own(node, write, 0) && links_nodes(situation, write)) {
-        return (struct refusal){"under that COB-ID one node would take frames for commands that are not meant for it"};
+        return (struct refusal){"with that COB-ID, a node would treat frames that are not meant for it as commands"};
     }
     return ALLOWED;
 }

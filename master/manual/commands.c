@@ -71,8 +71,8 @@ bool manual_may_command_bit(struct manual_session *session, unsigned bit, enum b
         return false;
     }
     if (image_output(&node_of(session)->image, control_index(session), 0) == NULL) {
-        return error_set(error, "no RPDO that we may send carries the control word; one that also maps a manufacturer "
-                                "object needs --allow-object");
+        return error_set(error, "no RPDO that may be sent carries the control word; an RPDO that also maps a "
+                                "manufacturer object needs --allow-object");
     }
     struct process_image trial = trial_image(session);
     apply_bit(&trial, manual_held_bits(session), bit, action);
@@ -167,10 +167,10 @@ bool manual_stop_everything(struct manual_session *session, struct error *error)
     if (!manual_stop(session)) {
         return error_set(error, "%s", machine_stop_warning(session->node).text);
     }
-    return !known_shows_motion(known) ||
-           error_set(error,
-                     "The machine runs, but not by our command. Stop it at the machine. Our stop was not sent: %s",
-                     why.message);
+    return !known_shows_motion(known) || error_set(error,
+                                                   "The machine runs, but cia420 did not start it. Stop it at the "
+                                                   "machine. The stop command was not sent: %s",
+                                                   why.message);
 }
 
 /* Until a set value has been read back, the guard takes each RPDO for a further change of it. */

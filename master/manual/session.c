@@ -148,8 +148,8 @@ static bool make_contact(struct manual_session *session, struct error *error)
     return others.text[0] != '\0'
                ? error_set(error, "node %u does not answer on %s; these were heard: %s; check --node", session->node,
                            bus->name, others.text)
-               : error_set(error, "node %u does not answer on %s, and no other does; %s", session->node, bus->name,
-                           node_scan_silence_hint(&session->heard));
+               : error_set(error, "node %u does not answer on %s, and no other node answers; %s", session->node,
+                           bus->name, node_scan_silence_hint(&session->heard));
 }
 
 static bool recognise(struct manual_session *session, struct catalog *catalog, struct recognition *what,
@@ -176,7 +176,8 @@ bool manual_find(struct manual_session *session, struct catalog *catalog, const 
     session->profile = what->profile;
     guard_adopt(session->guard, session->node, what->profile, described);
     return what->profile->words[WORD_CONTROL].index != 0 ||
-           error_set(error, "node %u is taken for '%s', which has no control word; name its profile with --profile",
+           error_set(error,
+                     "node %u was recognised as '%s', which has no control word; name its profile with --profile",
                      session->node, what->profile->name);
 }
 

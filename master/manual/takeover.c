@@ -72,7 +72,7 @@ static bool arm_consumer(struct manual_session *session, struct error *error)
         own_node--;
     }
     if (own_node == 0) {
-        return error_set(error, "no node-ID is free for our heartbeat");
+        return error_set(error, "no node-ID is free for the heartbeat of cia420");
     }
     master_set_heartbeat(session->master, own_node, HEARTBEAT_PERIOD);
     int64_t found = 0;

@@ -20,7 +20,7 @@ static void a_script_cuts_stops_and_sees_a_restart(void)
     const struct outcome outcome =
         beside_simulator(VCAN "--device 10=saw --scenario device.lua",
                          "cia420 test " VCAN "--node 10 --allow-run --yes --scenario cut.lua --only scenario.cut");
-    if (strstr(outcome.out, "is not set to watch our heartbeat") != NULL) {
+    if (strstr(outcome.out, "does not monitor the heartbeat of cia420") != NULL) {
         skip_case("this host was too busy to send the heartbeat in time");
     } else {
         expect_pass(outcome);

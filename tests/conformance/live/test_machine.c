@@ -148,8 +148,8 @@ static void a_machine_that_cannot_run_is_not_tested_and_the_user_learns_what_to_
         {"saw", "machine-trips", "", "", NULL, "clear it at the machine"},
         {"corrugator", "drive-not-ready", "", "", WHOLE_DRIVE, "make it ready at the machine"},
         {"corrugator", "machine-trips", "", "", "drive-speed drive-stop drive-held-stop", "clear it at the machine"},
-        {"corrugator-3.0", NULL, "", "", WHOLE_DRIVE, "state the bit in a table"},
-        {"coextruder-simple", NULL, "", "", NULL, "state the bit in a table"},
+        {"corrugator-3.0", NULL, "", "", WHOLE_DRIVE, "define the bit in a table"},
+        {"coextruder-simple", NULL, "", "", NULL, "define the bit in a table"},
         {"puller", NULL, "", "", NULL, "state them in a table"},
     };
     expect_runs(rows, COUNT_OF(rows));
