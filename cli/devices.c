@@ -100,7 +100,7 @@ static void explain_recognition(const struct devices *devices)
     for (unsigned node = 1; node <= NODE_ID_MAX; node++) {
         const struct named_device *device = &devices->nodes[node];
         if (device->recognised) {
-            complain("node %u is taken as %s from %s: %s (to overrule this, add --device %u=PROFILE)", node,
+            complain("node %u is treated as %s from %s: %s (to change this, add --device %u=PROFILE)", node,
                      device->profile->name, eds_facts(device->file)->name, device->reason, node);
         }
     }

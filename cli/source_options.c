@@ -8,13 +8,13 @@
 #define RECORDING_OPTIONS \
     {"channel", "NAME", "read only this channel of a recording (can0, 1)", OPTION_STRING, \
      offsetof(struct source_settings, channel)}, \
-    {"from", "TIME", "only from this time: 12.5, +12.5, 03:10, 2026-03-05T03:10", OPTION_STRING, \
+    {"from", "TIME", "start at this time: 12.5, +12.5, 03:10, 2026-03-05T03:10", OPTION_STRING, \
      offsetof(struct source_settings, from)}, \
-    {"to", "TIME", "only up to this time", OPTION_STRING, offsetof(struct source_settings, to)}
+    {"to", "TIME", "end at this time", OPTION_STRING, offsetof(struct source_settings, to)}
 #define LISTENING_OPTIONS \
-    {"duration", "SECONDS", "stop after this long on a bus or a pipe (30, 500ms, 2min)", OPTION_SECONDS, \
+    {"duration", "SECONDS", "stop reading a bus or a pipe after this time (30, 500ms, 2min)", OPTION_SECONDS, \
      offsetof(struct source_settings, duration), MILLISECOND, LONGEST_DURATION}, \
-    {"listen-only", NULL, "neither acknowledge frames nor signal errors on the bus", OPTION_FLAG, \
+    {"listen-only", NULL, "do not acknowledge frames or signal errors on the bus", OPTION_FLAG, \
      offsetof(struct source_settings, bus.listen_only)}
 /* clang-format on */
 
@@ -27,7 +27,7 @@ static bool parse_bound(const char *option, const char *value, struct time_bound
     *bound = (struct time_bound){BOUND_NONE};
     return value == NULL || time_bound_parse(value, bound) ||
            error_set(error,
-                     "--%s takes seconds (12.5, +12.5), a time of day (03:12, 03:12:07.5) or a date and time "
+                     "--%s needs seconds (12.5, +12.5), a time of day (03:12, 03:12:07.5) or a date and time "
                      "(2026-03-05T03:12), not '%s'",
                      option, value);
 }
@@ -52,13 +52,13 @@ static bool check_settings(const struct source_settings *settings, const struct 
                          "name one source: a recording, '-' for standard input, or --bus BUS (try --bus sim:line)");
     }
     if (bus->name != NULL && settings->channel != NULL) {
-        return error_set(error, "--channel goes with a recording, not with --bus");
+        return error_set(error, "--channel selects a channel of a recording and cannot be combined with --bus");
     }
     if (bus->name == NULL && (bus->record != NULL || bus->faults.count > 0)) {
-        return error_set(error, "--%s goes with --bus, not with a recording", bus->record != NULL ? "record" : "fault");
+        return error_set(error, "--%s needs --bus and cannot be used with a recording", bus->record != NULL ? "record" : "fault");
     }
     if (bus->name == NULL && (bus->listen_only || bus->bit_rate == OPTION_AUTO)) {
-        return error_set(error, "--%s goes with --bus, not with a recording",
+        return error_set(error, "--%s needs --bus and cannot be used with a recording",
                          bus->listen_only ? "listen-only" : "bitrate auto");
     }
     return true;
@@ -68,7 +68,7 @@ static struct source *open_trace(const char *path, const struct source_request *
 {
     struct source *source = source_of_trace(path, request, error);
     if (source != NULL && request->duration != 0 && !source_facts(source).live) {
-        error_set(error, "--duration goes with a bus or a pipe, and %s is a file", source_facts(source).name);
+        error_set(error, "--duration needs a bus or a pipe, but %s is a file; use --to instead", source_facts(source).name);
         source_close(source);
         return NULL;
     }

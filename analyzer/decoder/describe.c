@@ -194,7 +194,7 @@ void describe_remark(struct text *text, const struct message *message, enum rema
         append_string(text, message->kind == MESSAGE_SDO_REPLY ? "no open request" : "no open transfer");
         break;
     case REMARK_WRONG_OBJECT:
-        append_string(text, "not the object asked for");
+        append_string(text, "not the requested object");
         break;
     case REMARK_TOGGLE:
         append_string(text, "wrong toggle bit");
@@ -240,13 +240,13 @@ static void describe_notes(struct text *text, const struct message *message, siz
     }
     if (message->identified && message->facts != NULL) {
         open_note(text, start);
-        append_string(text, "now taken as ");
+        append_string(text, "now treated as ");
         append_string(text, message->facts->profile != NULL ? message->facts->profile->name : "unknown");
         append_string(text, "]");
     }
     if (message->overflowed) {
         open_note(text, start);
-        append_string(text, "not followed: too many parameters seen]");
+        append_string(text, "not tracked: the recording sets too many parameters]");
     }
 }
 

@@ -128,7 +128,7 @@ static const char *find_movement(const struct trial *trial)
     }
     if (last_of(column_of(trial, ROLE_SET_SPEED_ECHO)) == set ||
         last_of(column_of(trial, ROLE_SET_SPEED_BACK)) == set) {
-        return "the drive runs and gives its set speed back";
+        return "the drive runs and echoes its set speed";
     }
     const bool follows = SPEED_ERROR_SHARE * llabs(last_of(column_of(trial, ROLE_SPEED)) - set) <= llabs(set);
     return follows ? "the drive runs at its set speed" : NULL;

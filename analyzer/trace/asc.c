@@ -78,7 +78,7 @@ static enum line_result parse_header(struct trace *trace, struct span line)
         asc->trigger_time = parse_date(rest);
     } else if (!span_starts(line, "//") && !span_is(keyword, "end") && !span_contains(line, "events logged") &&
                !span_contains(line, "event logging") && !span_contains(line, "Start of measurement")) {
-        return line_damaged(trace, "not a line of an ASC log");
+        return line_damaged(trace, "this is not a valid line of an ASC file");
     }
     return LINE_OTHER;
 }
@@ -193,7 +193,7 @@ static enum line_result parse_classic(struct trace *trace, struct span line, str
         return is_event ? LINE_OTHER : line_damaged(trace, no_direction);
     }
     if (!has_id && !parse_named_id(line, frame)) {
-        return line_damaged(trace, "the identifier is not a number in range (names need 'ID =' on the line)");
+        return line_damaged(trace, "the identifier is not a valid number (a line with a message name needs 'ID =')");
     }
     return parse_classic_payload(trace, line, frame);
 }

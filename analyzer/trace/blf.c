@@ -192,7 +192,7 @@ static enum input_result read_frame(struct trace *trace, const struct blf_header
     const struct frame_type *type = frame_type_of(header->type);
     if (header->header_size < LEAST_OBJECT_HEADER || header->size - header->header_size < type->least_body ||
         header->size > MOST_FRAME_OBJECT) {
-        return report_object(trace, trace->state, "the object's size does not suit a CAN frame");
+        return report_object(trace, trace->state, "the size of this object is wrong for a CAN frame");
     }
     const enum input_result result = input_need(trace->input, header->size);
     if (result != INPUT_OK) {

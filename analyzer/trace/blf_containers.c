@@ -65,7 +65,7 @@ enum input_result blf_find_object(struct input *input, const char *place, struct
         const uint8_t *bytes = input_bytes(input);
         if (memcmp(bytes, BLF_OBJECT_SIGNATURE, BLF_SIGNATURE_SIZE) != 0) {
             if (search->passed >= MOST_PADDING && !search->lost) {
-                return report_lost_position(input, place, search, "no object starts here; going on at the next one");
+                return report_lost_position(input, place, search, "no object starts here; reading continues at the next object");
             }
             continue;
         }
@@ -75,7 +75,7 @@ enum input_result blf_find_object(struct input *input, const char *place, struct
         if (header->header_size >= BLF_BASE_HEADER_SIZE && header->size >= header->header_size) {
             return INPUT_OK;
         }
-        report_lost_position(input, place, search, "the object's size is less than that of its header");
+        report_lost_position(input, place, search, "the size of this object is less than that of its header");
         input_consume(input, BLF_SIGNATURE_SIZE);
         return INPUT_DAMAGED;
     }
@@ -109,7 +109,7 @@ static enum input_result enter_next(struct containers *containers)
         inflateReset(&containers->stream);
     } else if (method != METHOD_STORED) {
         containers->action = PASS_OVER;
-        return report(file, "", containers->offset, "the container is compressed in an unknown way");
+        return report(file, "", containers->offset, "the container uses an unknown compression method");
     }
     return INPUT_OK;
 }

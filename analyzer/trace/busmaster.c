@@ -122,7 +122,7 @@ static const char *parse_frame(struct span line, unsigned base, struct frame *fr
     const bool extended = take_prefix(&type, "x");
     if (!(extended || take_prefix(&type, "s")) ||
         !(span_is_empty(type) || span_is(type, "r") || span_is(type, "-fd"))) {
-        return "the type of frame is not s, x, sr or xr";
+        return "the frame type is not s, x, sr or xr";
     }
     const unsigned id_base = take_prefix(&id, "0x") ? 16 : base;
     if (!span_number(id, id_base, &number) || !frame_set_id(frame, number, extended)) {
@@ -151,7 +151,7 @@ static enum line_result parse_line(struct trace *trace, struct span line, struct
         return LINE_OTHER;
     }
     if (!take_time_and_direction(&line, &timestamp)) {
-        return line_damaged(trace, "not a line of a BUSMASTER CAN log");
+        return line_damaged(trace, "this is not a valid line of a BUSMASTER CAN log");
     }
     frame->time = frame_time(trace, session, timestamp.time);
     const struct span channel = take_word(&line);

@@ -10,9 +10,9 @@ enum {
     BINARY_DIGITS = 8,
 };
 
-static const char not_a_frame[] = "not a line of candump";
-static const char bad_identifier[] = "the identifier is not 3 or 8 hexadecimal digits in range";
-static const char too_long[] = "more data bytes than a frame holds";
+static const char not_a_frame[] = "this is not a valid candump line";
+static const char bad_identifier[] = "the identifier does not have 3 or 8 hexadecimal digits, or is out of range";
+static const char too_long[] = "there are too many data bytes for one frame";
 
 /* After the opening parenthesis: "1715940285.485261)" or, from -tA, "2024-05-17 12:04:45.485261)". */
 static bool take_line_time(struct span *line, struct candump_line *parts)
@@ -88,7 +88,7 @@ static const char *parse_log_payload(struct span line, struct frame *frame)
         take_number(&line, 16, &number);
     }
     if (!span_is_empty(line) && !is_blank(*line.at)) {
-        return *line.at == ':' ? CAN_XL_FRAME : "the data is not pairs of hexadecimal digits";
+        return *line.at == ':' ? CAN_XL_FRAME : "the data does not consist of pairs of hexadecimal digits";
     }
     skip_blanks(&line);
     const bool is_direction = span_is(line, "R") || span_is(line, "T");

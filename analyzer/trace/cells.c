@@ -98,7 +98,7 @@ const char *parse_byte_row(struct span data, unsigned base, struct frame *frame)
     }
     for (; !span_is_empty(data); frame->length++) {
         if (frame->length == FRAME_FD_SIZE || !take_bytes(&data, base, 1, &frame->data[frame->length])) {
-            return "the data is not a row of bytes";
+            return "the data is not a list of bytes";
         }
     }
     frame->flags |= frame->length > FRAME_CLASSIC_SIZE ? FRAME_FD : 0;

@@ -114,7 +114,7 @@ static bool parse_preamble(struct trace *trace, struct span line, enum line_resu
     if (take_prefix(&line, "Overruns:")) {
         skip_blanks(&line);
         if (take_number(&line, 10, &number) && number > 0) {
-            *result = line_damaged(trace, "the recorder lost frames, and does not say where");
+            *result = line_damaged(trace, "the recorder lost frames at an unknown position");
         }
         return true;
     }
@@ -136,7 +136,7 @@ static const char *parse_payload(const struct layout *layout, const struct span 
                               (take_through(&data, "=") && span_number(span_trim(data), 10, &length));
         frame->flags |= FRAME_REMOTE;
         frame->length = length_of_code(length, false);
-        return is_known ? NULL : "the length of the remote request is not as in 'DLC = 1'";
+        return is_known ? NULL : "the length of the remote request does not have the form 'DLC = 1'";
     }
     const char *problem = parse_byte_row(data, layout->decimal_data ? 10 : 16, frame);
     const bool is_fd = span_contains(cells[COLUMN_FLAGS], "FD") || span_contains(cells[COLUMN_FORMAT], "FD");
@@ -193,12 +193,12 @@ static enum line_result parse_line(struct trace *trace, struct span line, struct
         if (has_only_delimiters(line) || parse_preamble(trace, line, &result)) {
             return result;
         }
-        return line_damaged(trace, layout->count == 0 ? NO_HEADING : "the time is not as in 00:02:20.66");
+        return line_damaged(trace, layout->count == 0 ? NO_HEADING : "the time does not have the form 00:02:20.66");
     }
     /* The line's trimming takes empty cells at the end with it where tabs part them. */
     const bool may_be_cut = trace->lines.unterminated && span_is_empty(cells[COLUMN_DATA]) && line.end[-1] != '"';
     if (count < (layout->delimiter == '\t' ? layout->needed : layout->count) || may_be_cut) {
-        return line_damaged(trace, "cells are missing or a quote is left open");
+        return line_damaged(trace, "cells are missing or a quotation mark is not closed");
     }
     ixxat->time = layout->relative ? add_times(ixxat->time, timestamp.time) : timestamp.time;
     const char *problem = parse_frame(layout, cells, frame);

@@ -106,7 +106,7 @@ static enum line_result parse_line(struct trace *trace, struct span line, struct
     struct kvaser_row row;
     if (!split_row(line, &row)) {
         const bool is_other = owns_line(line) || span_starts(line, "Logging ");
-        return is_other ? LINE_OTHER : line_damaged(trace, "not a line of a CanKing log");
+        return is_other ? LINE_OTHER : line_damaged(trace, "this is not a valid line of a CanKing log");
     }
     if (kvaser->trend.frames == 0) {
         time_trend_start(&kvaser->trend, trace, row.timestamp.time, probe);

@@ -82,7 +82,7 @@ enum line_result line_has_surplus(struct trace *trace, const struct frame *frame
 {
     trace->lines.holds_frame = true;
     trace->lines.frame = *frame;
-    return line_damaged(trace, "a classic frame holds 8 bytes, so those after the eighth are left out");
+    return line_damaged(trace, "a classic frame has at most 8 bytes, so only the first 8 are read");
 }
 
 static enum input_result report_overlong(struct trace *trace, enum input_result result)

@@ -35,7 +35,7 @@ bool link_type_names_interface(int link_type)
 
 enum trace_result refuse_without_can(struct trace *trace)
 {
-    error_set(&trace->origin.error, "%s is a capture without any CAN packet", trace->facts.name);
+    error_set(&trace->origin.error, "%s is a capture without any CAN packet; capture on the CAN interface", trace->facts.name);
     return TRACE_FAILED;
 }
 
@@ -84,7 +84,7 @@ static enum packet_result read_kernel_frame(struct trace *trace, const struct pa
         return PACKET_FRAME;
     }
     if (frame->length > packet->size - FRAME_HEADER_SIZE) {
-        return damaged(trace, packet, "the packet holds fewer bytes than its length says");
+        return damaged(trace, packet, "the packet has fewer bytes than its length states");
     }
     memcpy(frame->data, bytes + FRAME_HEADER_SIZE, frame->length);
     return PACKET_FRAME;

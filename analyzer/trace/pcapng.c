@@ -140,7 +140,7 @@ static enum packet_result read_statistics(struct trace *trace, struct pcapng *fi
     const uint64_t more = dropped - interface->dropped;
     interface->dropped = dropped;
     record_damaged(trace, file->block_offset,
-                   "the recorder lost %" PRIu64 " packet%s before this, and does not say where", more, plural(more));
+                   "the recorder lost %" PRIu64 " packet%s at an unknown position before this block", more, plural(more));
     return PACKET_DAMAGED;
 }
 
@@ -220,7 +220,7 @@ static enum input_result next_block(struct trace *trace, struct pcapng *file, st
         return result;
     }
     if (!is_possible || (wanted == size && field(file, input_bytes(input) + size - 4, 4) != size)) {
-        record_damaged(trace, file->block_offset, "the block's size is wrong, so nothing can be read from here on");
+        record_damaged(trace, file->block_offset, "the block's size is wrong, so the rest of the file cannot be read");
         return INPUT_FAILED;
     }
     block->body = input_bytes(input) + 8;

@@ -112,7 +112,7 @@ static const char *parse_row(struct trace *trace, const struct cells *cells, str
         return "the time is not a number of seconds";
     }
     if (!parse_message_cells(cells, &message)) {
-        return "the identifier, flags and length are not as in '0x70a,0,0,0,1'";
+        return "the identifier, flags and length do not have the form '0x70a,0,0,0,1'";
     }
     frame->time = timestamp.time;
     trace_note_step(trace, timestamp.step);
@@ -189,7 +189,7 @@ static enum line_result parse_text_line(struct trace *trace, struct span line, s
         return LINE_OTHER;
     }
     if (!take_time_and_id(&line, &timestamp, &message.id) || !take_flags_and_length(&line, &message)) {
-        return line_damaged(trace, "not a message as python-can prints it");
+        return line_damaged(trace, "this is not a valid line of python-can's output");
     }
     while (frame->length < FRAME_FD_SIZE && take_bytes(&line, 16, 1, &frame->data[frame->length])) {
         frame->length++;

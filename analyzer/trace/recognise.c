@@ -27,7 +27,7 @@ static const char *foreign_kind(const struct input *input)
         {"\xFD\x37zX", "xz data; pipe it in with 'xzcat FILE | cia420 COMMAND -'"},
         {"\x28\xB5\x2F\xFD", "zstd data; pipe it in with 'zstdcat FILE | cia420 COMMAND -'"},
         {"BZh", "bzip2 data; pipe it in with 'bzcat FILE | cia420 COMMAND -'"},
-        {"\x1F\x8B", "gzipped twice; unpack it first"},
+        {"\x1F\x8B", "compressed twice with gzip; unpack it first"},
         {"MDF ", "an ASAM MDF file; export it as ASC or BLF"},
         {"UnFinMF", "an ASAM MDF file; export it as ASC or BLF"},
     };
@@ -37,7 +37,7 @@ static const char *foreign_kind(const struct input *input)
         }
     }
     return "not a recording in a known format (candump, Vector ASC or BLF, PEAK TRC, IXXAT, SavvyCAN, python-can, "
-           "Kvaser CanKing, BUSMASTER, pcap or pcapng)";
+           "Kvaser CanKing, BUSMASTER, pcap or pcapng); export it in one of these formats";
 }
 
 static const struct trace_format *owner_of_rows(const struct trace *trace)
@@ -64,8 +64,7 @@ static enum input_result refuse(struct trace *trace)
     const struct trace_format *format = trace->origin.cut_off ? NULL : owner_of_rows(trace);
     if (format != NULL) {
         error_set(&trace->origin.error,
-                  "%s looks like %s without its header, which says how to read the lines; "
-                  "copy the header of the original file to the top",
+                  "%s looks like %s without its header, and the lines cannot be read without it; copy the header of the original file to the top",
                   trace->facts.name, format->name);
         return INPUT_FAILED;
     }

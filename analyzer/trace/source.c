@@ -113,7 +113,7 @@ static enum source_result announce_drops(struct source *source)
     const uint64_t count = source->bus->dropped - source->facts.dropped;
     source->facts.dropped = source->bus->dropped;
     error_set(&source->message,
-              "%s: %" PRIu64 " frame%s dropped by this host, which did not keep up; a larger buffer may help: "
+              "%s: %" PRIu64 " frame%s dropped by this host, because it did not read fast enough; try a larger buffer: "
               "'sudo sysctl net.core.rmem_max=8388608'",
               source->facts.name, count, plural(count));
     return SOURCE_DROPPED;
@@ -229,7 +229,7 @@ static enum source_result fetch(struct source *source, struct frame *frame, int6
             return result;
         }
         if (!progress->has_time && !window_begin(progress, source_facts(source).start_time, frame)) {
-            error_set(&source->message, "%s does not hold the time of day; give --from and --to in seconds",
+            error_set(&source->message, "%s does not contain the time of day; give --from and --to in seconds",
                       source->facts.name);
             return SOURCE_FAILED;
         }

@@ -59,7 +59,7 @@ static enum trace_result finish_read(struct trace *trace, enum trace_result resu
         result = judge_end(trace);
     }
     if (result == TRACE_DAMAGED && ++trace->damaged_in_a_row == MOST_DAMAGED_IN_A_ROW) {
-        error_set(error, "%.900s; giving up after %d damaged records in a row", trace->origin.error.message,
+        error_set(error, "%.900s; reading stops after %d damaged records in a row", trace->origin.error.message,
                   MOST_DAMAGED_IN_A_ROW);
         result = TRACE_FAILED;
     } else if (result == TRACE_DAMAGED || result == TRACE_FAILED) {
@@ -77,7 +77,7 @@ enum trace_result trace_read(struct trace *trace, struct frame *frame, struct er
             return finish_read(trace, result, error);
         }
         if (trace->channel == NULL) {
-            error_set(&trace->origin.error, "%s: has more than %d channels", trace->facts.name, MOST_CHANNELS);
+            error_set(&trace->origin.error, "%s has more than %d channels; split it into files with fewer channels", trace->facts.name, MOST_CHANNELS);
             return finish_read(trace, TRACE_FAILED, error);
         }
         trace->damaged_in_a_row = 0;

@@ -273,13 +273,13 @@ static enum line_result parse_line(struct trace *trace, struct span line, struct
     const bool is_version_1 = take_version_1_number(&line);
     const struct record record = is_version_1 ? split_version_1(line) : split_version_2(trc->columns, line);
     if (!parse_time(record.time, &timestamp)) {
-        return line_damaged(trace, "not a line of a TRC file");
+        return line_damaged(trace, "this is not a valid line of a TRC file");
     }
     frame->time = timestamp.time;
     trace_note_step(trace, timestamp.step);
     const bool is_message = is_version_1 || is_frame_type(record.type);
     if (!is_message && !is_event(record.type)) {
-        return line_damaged(trace, "the type of record is not known");
+        return line_damaged(trace, "the record type is unknown");
     }
     const enum line_result result =
         is_message ? parse_message(trace, &record, frame) : parse_event(trace, &record, frame);

@@ -31,7 +31,7 @@ static void make_room(struct triggered_recording *recording, uint64_t room)
     struct folder_file *file = NULL;
     while ((file = recording_folder_surplus(folder, room + folder->most_bytes / SPARE_SHARE)) != NULL) {
         struct error notice;
-        error_set(&notice, "%s is deleted, because the folder has reached the size of --keep", file->path);
+        error_set(&notice, "%s was deleted, because the folder has reached the size of --keep", file->path);
         recording->tell(notice.message);
         recording_folder_remove(folder, file);
     }

@@ -29,18 +29,18 @@ struct decode_settings {
 };
 
 static const struct option_spec options[] = {
-    {"format", "text|jsonl|csv|wide", "the form of the output (text)", OPTION_STRING,
+    {"format", "text|jsonl|csv|wide", "the output format (text)", OPTION_STRING,
      offsetof(struct decode_settings, format)},
-    {"every", "SECONDS", "with wide: a row at this interval (1, 100ms, 1min)", OPTION_SECONDS,
+    {"every", "SECONDS", "with wide: print a row at this interval (1, 100ms, 1min)", OPTION_SECONDS,
      offsetof(struct decode_settings, wide.every), MILLISECOND, DAY},
-    {"decimal-comma", NULL, "with wide: decimal commas, and semicolons between cells", OPTION_FLAG,
+    {"decimal-comma", NULL, "with wide: use decimal commas, and semicolons between cells", OPTION_FLAG,
      offsetof(struct decode_settings, wide.decimal_comma)},
     {"changes", NULL, "print only what changed: +fault -ready", OPTION_FLAG, offsetof(struct decode_settings, changes)},
-    {"deadband", "SIZE", "with --changes: leave out changes up to 1%, or 0.5 units", OPTION_STRING,
+    {"deadband", "SIZE", "with --changes: omit changes up to this size (1%, 0.5)", OPTION_STRING,
      offsetof(struct decode_settings, deadband)},
     {"clock", NULL, "print the date and time of day", OPTION_FLAG, offsetof(struct decode_settings, clock)},
     {"relative", NULL, "count time from the first frame", OPTION_FLAG, offsetof(struct decode_settings, relative)},
-    {"strict", NULL, "exit with 1 if any frame was damaged or lost", OPTION_FLAG,
+    {"strict", NULL, "exit with status 1 if a frame was damaged or lost", OPTION_FLAG,
      offsetof(struct decode_settings, strict)},
     {0},
 };
@@ -230,7 +230,7 @@ static int conclude(const struct decode_job *job, bool read_to_end)
     }
     tell_totals(job, &facts, read_to_end);
     if (job->printed > 0 && job->settings->wide.every != 0 && !job->has_scale) {
-        return complain("--every needs times, and the frames of %s have none", facts.name);
+        return complain("--every needs times, but the frames of %s have none; omit --every", facts.name);
     }
     if (!read_to_end || (source_frame_number(job->source) == 0 && facts.damaged > 0)) {
         return EXIT_NO_VERDICT;
@@ -273,16 +273,16 @@ static bool choose_output(struct decode_job *job, struct error *error)
         job->format = strcmp(formats[i]->name, name) == 0 ? formats[i] : job->format;
     }
     if (job->format == NULL && strcmp(name, "wide") != 0) {
-        return error_set(error, "--format is text, jsonl, csv or wide, not '%s'", name);
+        return error_set(error, "--format must be text, jsonl, csv or wide, not '%s'", name);
     }
     if (job->format != NULL && (settings->wide.every != 0 || settings->wide.decimal_comma)) {
-        return error_set(error, "--every and --decimal-comma go with --format wide");
+        return error_set(error, "--every and --decimal-comma need --format wide");
     }
     if (settings->deadband != NULL && !settings->changes) {
-        return error_set(error, "--deadband goes with --changes");
+        return error_set(error, "--deadband needs --changes");
     }
     if (settings->deadband != NULL && !deadband_parse(settings->deadband, &job->deadband)) {
-        return error_set(error, "--deadband takes a percentage such as 1%% or a number such as 0.5, not '%s'",
+        return error_set(error, "--deadband must be a percentage such as 1%% or a number such as 0.5, not '%s'",
                          settings->deadband);
     }
     const bool has_window = source_window(&settings->source, &window, error);
@@ -307,12 +307,12 @@ static int run_decode(const void *data, const struct invocation *invocation)
 const struct command decode_command = {
     .name = "decode",
     .job = JOB_WATCH,
-    .summary = "print a recording or a live bus in the machines' own words",
+    .summary = "print a recording or a live bus with signal names and units",
     .usage = "FILE|-|--bus BUS [--device N=P|FILE]... [OPTION]...",
     .description = "Prints each frame as NMT, SYNC, EMCY, heartbeat, SDO transfer or PDO signals with\n"
                    "their units. It follows remapping on the bus, and learns a node's profile from\n"
-                   "SDO traffic where it can. A \"?\" marks what no profile text states. It sends\n"
-                   "nothing. Damaged records and lost frames are reported on standard error.",
+                   "SDO traffic where it can. A \"?\" marks a fact that no available standard states.\n"
+                   "It sends nothing. Damaged records and lost frames are reported on standard error.",
     .example = "cia420 decode line.log --device 10=saw --changes --signal status",
     .groups = groups,
     .settings_size = sizeof(struct decode_settings),

@@ -53,7 +53,7 @@ static bool add_node(struct filter *filter, const char *value, struct error *err
 {
     int64_t node = 0;
     if (!parse_integer(value, &node) || node < 1 || node > NODE_ID_MAX) {
-        return error_set(error, "--node takes numbers from 1 to %d, not '%s'", NODE_ID_MAX, value);
+        return error_set(error, "--node needs node-IDs from 1 to %d, not '%s'", NODE_ID_MAX, value);
     }
     filter->nodes[node] = true;
     return true;
@@ -74,7 +74,7 @@ static bool add_kind(struct filter *filter, const char *value, struct error *err
         suggestion_offer(&suggestion, name);
         label_append(&known, " %s", name);
     }
-    return error_set(error, "'%s' is no kind of frame%s (the kinds are%s)", value, suggestion_hint(&suggestion).text,
+    return error_set(error, "'%s' is not a kind of frame%s (the kinds are%s)", value, suggestion_hint(&suggestion).text,
                      known.text);
 }
 

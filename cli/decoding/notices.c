@@ -26,12 +26,12 @@ void tell_missing_device(const struct message *message)
     const struct label problem = label_format("%cPDO%u of node %u is shown %s", index_is_tpdo(pdo->index) ? 'T' : 'R',
                                               pdo->number, facts->id, pdo->has_mapping ? "without names" : "as bytes");
     if (facts->dictionary != NULL) {
-        complain("%s, because the description given with --device does not cover it", problem.text);
+        complain("%s, because the device description from --device does not define it; check that it is the right file", problem.text);
     } else if (facts->origin == ORIGIN_NAMED) {
-        complain("%s, because %s does not cover it; add its EDS with --device %u=FILE", problem.text,
+        complain("%s, because %s does not define it; add the node's EDS with --device %u=FILE", problem.text,
                  facts->profile->name, facts->id);
     } else {
-        complain("%s; say what the node is with --device %u=PROFILE or --device %u=FILE", problem.text, facts->id,
+        complain("%s; name the device with --device %u=PROFILE or --device %u=FILE", problem.text, facts->id,
                  facts->id);
     }
 }
@@ -41,10 +41,10 @@ bool tell_identity(const struct node_facts *facts, bool was_machine)
 {
     const bool is_machine = facts->origin == ORIGIN_GUESSED || (facts->profile != NULL && facts->profile->recognisable);
     if (is_machine) {
-        complain("node %u is taken as %s %s (to overrule this, add --device %u=PROFILE)", facts->id,
+        complain("node %u is treated as %s %s (to change this, add --device %u=PROFILE)", facts->id,
                  facts->profile->name, facts->reason, facts->id);
     } else if (was_machine) {
-        complain("node %u is not what it was taken for; name it with --device %u=PROFILE", facts->id, facts->id);
+        complain("node %u no longer fits the profile that was assumed; name it with --device %u=PROFILE", facts->id, facts->id);
     }
     return is_machine;
 }

@@ -28,7 +28,7 @@ static void the_file_stands_for_its_options_and_the_command_line_overrules_it(vo
     const struct outcome from_file = shell("cia420 analyze " RECORDING "--line plant/l.txt");
     EXPECT_CONTAINS(from_file.out, "puller");
     EXPECT_CONTAINS(from_file.out, "[traffic.sync-period]");
-    EXPECT_CONTAINS(from_file.err, "node 10 is taken as saw from plant/my saw.eds");
+    EXPECT_CONTAINS(from_file.err, "node 10 is treated as saw from plant/my saw.eds");
     const struct outcome overruled =
         shell("cia420 analyze " RECORDING "--sync-period 20 --line plant/l.txt --device 8=corrugator");
     EXPECT_INT(overruled.status, 0);

@@ -48,7 +48,7 @@ static void the_oldest_recordings_make_way_and_no_other_file(void)
     shell("mkdir rec; head -c 5000000 /dev/zero | tee rec/2020-01-01_00-00-00_fault.log > rec/mine.log;"
           "head -c 2000000 /dev/zero > rec/2020-01-02_00-00-00_fault.log");
     const struct outcome outcome = shell(RECORD "--trigger cutting --keep 8M --duration 20");
-    EXPECT_CONTAINS(outcome.err, "rec/2020-01-01_00-00-00_fault.log is deleted, because the folder has reached");
+    EXPECT_CONTAINS(outcome.err, "rec/2020-01-01_00-00-00_fault.log was deleted, because the folder has reached");
     EXPECT_STRING(shell("ls rec | grep '^2020\\|mine'").out, "2020-01-02_00-00-00_fault.log\nmine.log\n");
 }
 

@@ -168,15 +168,14 @@ static void hints_at_device_once(void)
     write_line();
     const struct outcome outcome = shell("cia420 decode line.log");
     EXPECT_CONTAINS(outcome.out, "TPDO1      node 10  01 00 05 00 00 00\n");
-    EXPECT_STRING(outcome.err, "cia420: TPDO1 of node 10 is shown as bytes; say what the node is with "
-                               "--device 10=PROFILE or --device 10=FILE\n");
+    EXPECT_STRING(outcome.err, "cia420: TPDO1 of node 10 is shown as bytes; name the device with --device 10=PROFILE or --device 10=FILE\n");
 }
 
 static void says_which_profile_it_chose(void)
 {
     write_line();
     EXPECT_CONTAINS(shell("cia420 decode line.log --device 10=$SOURCE_DIR/examples/puller.eds").err,
-                    "node 10 is taken as corrugator from");
+                    "node 10 is treated as corrugator from");
     struct outcome outcome =
         shell("cia420 decode line.log --device 10=$SOURCE_DIR/examples/puller.eds --device 10=puller");
     EXPECT_CONTAINS(outcome.out, "puller 10");
@@ -186,7 +185,7 @@ static void says_which_profile_it_chose(void)
                            "(1.0) can0 60A#40001A0200000000\n(1.0) can0 58A#43001A0220000060\n"
                            "(1.0) can0 60A#4000600000000000\n");
     outcome = shell("cia420 decode line.log");
-    EXPECT_CONTAINS(outcome.err, "node 10 is taken as saw from SDO traffic");
+    EXPECT_CONTAINS(outcome.err, "node 10 is treated as saw from SDO traffic");
     EXPECT_CONTAINS(outcome.err, "read 6000:00 Counter value was still unanswered at the end");
     EXPECT_CONTAINS(shell("cia420 decode --bus sim:line --duration 2").out, "saw 10  status: ready");
 }
@@ -238,7 +237,7 @@ static void says_when_there_was_no_frame(void)
     write_file("line.log", "base hex\n");
     const struct outcome outcome = shell(DECODE);
     EXPECT_INT(outcome.status, 0);
-    EXPECT_STRING(outcome.err, "cia420: line.log gave no frame\n");
+    EXPECT_STRING(outcome.err, "cia420: no frame was read from line.log; check that it is the right source and that it has traffic\n");
 }
 
 /* The writer keeps the pipe open until the line has come out. */
@@ -257,8 +256,8 @@ static void refuses_bad_options(void)
         {"--format xml", "text, jsonl, csv or wide"},
         {"--node 128", "from 1 to 127"},
         {"--kind hearbeat", "mean 'heartbeat'"},
-        {"--from soon", "--from takes seconds"},
-        {"--to 99999999999999999999", "--to takes"},
+        {"--from soon", "--from needs seconds"},
+        {"--to 99999999999999999999", "--to needs"},
         {"--device saw", "as in 10=saw"},
         {"--device 0=saw", "from 1 to 127"},
         {"--device 5=sw", "mean 'saw'"},

@@ -26,7 +26,7 @@ static void knows_a_saw_by_its_first_pdo(void)
     sdo_read(OD_DEVICE_TYPE, 0, 0x000301A4, 4);
     sdo_read(0x1A00, 1, 0x60300010, 4);
     EXPECT_STRING(profile_name(), "generic");
-    EXPECT_CONTAINS(words_of(sdo_read(0x1A00, 2, 0x60000020, 4)), "[now taken as saw]");
+    EXPECT_CONTAINS(words_of(sdo_read(0x1A00, 2, 0x60000020, 4)), "[now treated as saw]");
     EXPECT_INT(decoder_node(the_decoder(), 10)->origin, ORIGIN_LEARNED);
     EXPECT_CONTAINS(words("28A#0100000000000000"), "saw 10  length 0.1 mm");
     EXPECT_CONTAINS(words("70A#00 28A#0100000000000000"), "saw 10  length 0.1 mm");
@@ -50,7 +50,7 @@ static void needs_more_without_the_device_type(void)
     EXPECT_STRING(words("18A#030005000000"), "TPDO1  node 10  6030:00 3  6000:00 5");
     read_mapping(0x1A01, (const uint32_t[]){0x60010020, 0x60070020}, 2);
     EXPECT_STRING(profile_name(), "saw");
-    EXPECT_CONTAINS(words_of(sdo_read(OD_DEVICE_TYPE, 0, 401, 4)), "[now taken as unknown]");
+    EXPECT_CONTAINS(words_of(sdo_read(OD_DEVICE_TYPE, 0, 401, 4)), "[now treated as unknown]");
     EXPECT_STRING(words("18A#030005000000"), "TPDO1  node 10  6030:00 3  6000:00 5");
 }
 

@@ -153,7 +153,7 @@ static void says_when_it_can_follow_no_more(void)
         overflowed = sdo_write((uint16_t)(0x1A00 + i / 65), (uint8_t)(i % 65), 0, i % 65 == 0 ? 1 : 4)->overflowed;
         REQUIRE(overflowed == (i >= 32768));
     }
-    EXPECT_CONTAINS(words_of(sdo_write(0x1400, 2, 1, 1)), "[not followed: too many parameters seen]");
+    EXPECT_CONTAINS(words_of(sdo_write(0x1400, 2, 1, 1)), "[not tracked: the recording sets too many parameters]");
 }
 
 const struct test_case test_cases[] = {

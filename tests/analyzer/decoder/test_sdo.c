@@ -80,7 +80,7 @@ static void refuses_a_reply_for_another_object(void)
     EXPECT_CONTAINS(words_of(message), "[earlier read 1008:00 Manufacturer device name: not finished]");
     message = feed("58A#4B30600003000000");
     EXPECT(message->transfer == NULL && message->signal_count == 0);
-    EXPECT_CONTAINS(words_of(message), "reply for 6030:00 Status word = ready cutting  [not the object asked for]");
+    EXPECT_CONTAINS(words_of(message), "reply for 6030:00 Status word = ready cutting  [not the requested object]");
     EXPECT_INT(feed("58A#4B05600001000000")->signal_count, 1);
 }
 

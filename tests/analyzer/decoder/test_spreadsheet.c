@@ -57,10 +57,10 @@ static void a_deadband_counts_from_the_value_printed_last(void)
 static void refuses_what_does_not_go_together(void)
 {
     static const char *const cases[][2] = {
-        {DECODE "--every 1", "go with --format wide"},
-        {DECODE "--deadband 1%", "--deadband goes with --changes"},
-        {DECODE "--changes --deadband 1mm", "--deadband takes a percentage"},
-        {"TMPDIR=none " WIDE, "set TMPDIR to a folder with room"},
+        {DECODE "--every 1", "need --format wide"},
+        {DECODE "--deadband 1%", "--deadband needs --changes"},
+        {DECODE "--changes --deadband 1mm", "--deadband must be a percentage"},
+        {"TMPDIR=none " WIDE, "set TMPDIR to a folder with free space"},
         {"echo 'can0 18A [6] 01 00 05 00 00 00' | cia420 decode - --device 10=saw --format wide --every 1",
          "--every needs times"},
     };

@@ -97,7 +97,7 @@ static void an_object_of_impossible_size_costs_only_itself(void)
         put_object_header(&objects, 1, sizes[i], 0);
         put_message(&objects, 2);
         const char *result = transcribe_objects(&objects);
-        EXPECT_CONTAINS(result, "1 1 181#0102\ndamaged: t: byte 48 of the unpacked data: the object's size");
+        EXPECT_CONTAINS(result, "1 1 181#0102\ndamaged: t: byte 48 of the unpacked data: the size of this object");
         EXPECT_CONTAINS(result, "\n2 1 182#0102\n");
         EXPECT_INT(count_of(result, "\n"), 3);
     }
@@ -110,7 +110,7 @@ static void a_container_of_size_zero_does_not_loop(void)
     put_object_header(&file, 10, 0, 0);
     put_message(&file, 1);
     EXPECT_STRING(transcribe_file(&file),
-                  "damaged: t: byte 144: the object's size is less than that of its header\n1 1 181#0102\n");
+                  "damaged: t: byte 144: the size of this object is less than that of its header\n1 1 181#0102\n");
 }
 
 static void a_corrupt_container_costs_only_the_objects_that_it_holds(void)

@@ -20,7 +20,7 @@ static long count_data_frames(const char *path)
         result = trace_read(trace, &frame, &error);
         count += result == TRACE_FRAME && (frame.flags & (FRAME_REMOTE | FRAME_ERROR | FRAME_FD)) == 0;
     }
-    EXPECT_THAT(error.message[0] == '\0' || strstr(error.message, "a classic frame holds 8 bytes") != NULL, "%s",
+    EXPECT_THAT(error.message[0] == '\0' || strstr(error.message, "a classic frame has at most 8 bytes") != NULL, "%s",
                 error.message);
     trace_close(trace);
     return count;

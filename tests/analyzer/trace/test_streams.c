@@ -101,7 +101,7 @@ static void a_channel_can_be_chosen_and_a_wrong_one_is_answered_with_the_right_o
     EXPECT_CONTAINS(transcribe(SEEDS "asc/line.asc", "can0"), "line.asc has no channel 'can0'; it has 1, 2\n");
     EXPECT_CONTAINS(transcribe(SEEDS "ixxat/minimon.csv", "1"), "has no channel '1'; it names none\n");
     shell("for i in $(seq 70); do echo \"(1.0) can$i 080#\"; done >t");
-    EXPECT_CONTAINS(transcribe("t", NULL), "1 can64 080#\nfailed: t: has more than 64 channels\n");
+    EXPECT_CONTAINS(transcribe("t", NULL), "1 can64 080#\nfailed: t has more than 64 channels; split it into files with fewer channels\n");
 }
 
 static void what_is_no_recording_is_named(void)
@@ -121,7 +121,7 @@ static void the_torn_start_of_an_excerpt_is_one_damaged_line(void)
     EXPECT_STRING(transcribe_text("n0 70A#05\n" HEARTBEAT "\n"),
                   "damaged: t:1: the start of the line is cut off: 'n0 70A#05'\n1 can0 70A#05\n");
     EXPECT_STRING(transcribe_text("0A#05\n" HEARTBEAT "\n"),
-                  "damaged: t:1: not a line of candump: '0A#05'\n1 can0 70A#05\n");
+                  "damaged: t:1: this is not a valid candump line: '0A#05'\n1 can0 70A#05\n");
 }
 
 static void the_zeros_that_a_power_cut_leaves_are_one_damaged_line(void)
@@ -185,13 +185,13 @@ static void a_huge_line_is_refused(void)
 static void endless_damage_is_given_up_on(void)
 {
     shell("{ echo '" HEARTBEAT "'; seq 20000; } >t");
-    EXPECT_STRING(refusal(), "t:10001: not a line of candump: '10000'; giving up after 10000 damaged records in a row");
+    EXPECT_STRING(refusal(), "t:10001: this is not a valid candump line: '10000'; reading stops after 10000 damaged records in a row");
 }
 
 static void gzip_that_inflates_without_end_is_refused(void)
 {
     shell("{ echo '" HEARTBEAT "'; yes '' | head -c 8M; } | gzip >member; for i in $(seq 200); do cat member; done >t");
-    EXPECT_CONTAINS(refusal(), "t: inflates to more than 500 times its size");
+    EXPECT_CONTAINS(refusal(), "t: the data expands to more than 500 times its size");
 }
 
 static void a_monotonous_recording_is_not_taken_for_such(void)
@@ -217,7 +217,7 @@ static void a_blf_that_inflates_without_end_is_refused(void)
     write_bytes("t", file.data, file.length);
     text_free(&container);
     text_free(&file);
-    EXPECT_CONTAINS(refusal(), "t: inflates to more than 500 times its size");
+    EXPECT_CONTAINS(refusal(), "t: the data expands to more than 500 times its size");
 }
 
 const struct test_case test_cases[] = {

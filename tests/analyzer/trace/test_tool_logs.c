@@ -99,16 +99,16 @@ static void damaged_lines_are_named_with_their_cause(void)
         {SAVVY "1.7E+15,80,false,Rx,0,0\n", "t:2: the time is not"},
         {SAVVY "\"100,000\",80,false,Rx,0,0\n", "t:2: the time is not"},
         {SAVVY "1,1.00E+05,false,Rx,0,0\n", "t:2: the identifier is not"},
-        {SAVVY "1,80,false,Rx,0,12,00,00,00,00,00,00,00,00,\n", "t:2: the data is not as many"},
-        {PYTHON "1.0,0x80,0,0,0,2,AA==\n", "t:2: the data is not as many"},
+        {SAVVY "1,80,false,Rx,0,12,00,00,00,00,00,00,00,00,\n", "t:2: the number of data bytes does not match"},
+        {PYTHON "1.0,0x80,0,0,0,2,AA==\n", "t:2: the number of data bytes does not match"},
         {PYTHON "1.0,0x80,0,0,0,1,A?==\n", "t:2: the data is not Base64"},
         {PYTHON "1.0,0x80,0,0\n", "t:2: the identifier, flags and length"},
-        {"Timestamp: 1.0  ID: 070a  S Rx  DL:  2  05\n", "t:1: the data is not as many"},
-        {KVASER " 0 0000018A 2 13 1.0 R\n", "t:2: the data is not as many"},
+        {"Timestamp: 1.0  ID: 070a  S Rx  DL:  2  05\n", "t:1: the number of data bytes does not match"},
+        {KVASER " 0 0000018A 2 13 1.0 R\n", "t:2: the number of data bytes does not match"},
         {KVASER " 0 0000018A Q 1 13 1.0 R\n", "t:2: a flag is neither"},
         {KVASER " 0 0000018A 2 13 10 1.0", "t:2: the last line is cut off"},
-        {BUSMASTER "09:00:00:0000 Rx 1 0x18A s 2 13\n", "t:6: the data is not as many"},
-        {BUSMASTER "09:00:00:0000 Rx 1 0x18A q 0\n", "t:6: the type of frame"},
+        {BUSMASTER "09:00:00:0000 Rx 1 0x18A s 2 13\n", "t:6: the number of data bytes does not match"},
+        {BUSMASTER "09:00:00:0000 Rx 1 0x18A q 0\n", "t:6: the frame type"},
     };
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         EXPECT_CONTAINS(transcribe_text(cases[i][0]), cases[i][1]);

@@ -76,9 +76,9 @@ static void asc_dates_come_in_english_and_german(void)
 static void asc_reports_what_began_as_a_frame(void)
 {
     static const char *const cases[][2] = {
-        {"1.0 1 18A Rx d 3 01 02", "as many bytes"},
-        {"1.0 1 18A Rx d 2 01 0", "as many bytes"},
-        {"1.0 1 18A Rx d 1 01 02", "as many bytes"},
+        {"1.0 1 18A Rx d 3 01 02", "bytes does not match the length"},
+        {"1.0 1 18A Rx d 2 01 0", "bytes does not match the length"},
+        {"1.0 1 18A Rx d 1 01 02", "bytes does not match the length"},
         {"1.0 1 18A Rx d", "length"},
         {"1.0 1 18A R", "direction"},
         {"1.0 1", "direction"},
@@ -86,7 +86,7 @@ static void asc_reports_what_began_as_a_frame(void)
         {"1.0 1 3FFFFFFFx Rx d 0", "identifier"},
         {"1.0 CANFD 1 Rx 18A 1 0 f 65", "length"},
         {"1.0 CANXL 1 Rx XLFF 0 0 123", "CAN XL"},
-        {"Rx d 1 01", "not a line of an ASC log"},
+        {"Rx d 1 01", "this is not a valid line of an ASC file"},
     };
     expect_damage("base hex", cases, COUNT_OF(cases));
 }
@@ -96,7 +96,7 @@ static void bytes_beyond_a_classic_frame_are_reported_and_the_frame_is_kept(void
     static const char *const texts[] = {"1.0 1 18A Rx d 9 01 02 03 04 05 06 07 08 09\n",
                                         "1) 1000.0 1 Rx 018A - 9 01 02 03 04 05 06 07 08 09\n"};
     for (size_t i = 0; i < COUNT_OF(texts); i++) {
-        EXPECT_CONTAINS(transcribe_text(texts[i]), "damaged: t:1: a classic frame holds 8 bytes");
+        EXPECT_CONTAINS(transcribe_text(texts[i]), "damaged: t:1: a classic frame has at most 8 bytes");
         EXPECT_CONTAINS(transcribe_text(texts[i]), "\n1 1 18A#0102030405060708\n");
     }
 }
@@ -138,13 +138,13 @@ static void trc_events_become_error_frames(void)
 static void trc_reports_bad_lines(void)
 {
     static const char *const cases[][2] = {
-        {"1 1.000 DT 1 018A Rx - 2 01", "as many bytes"},
+        {"1 1.000 DT 1 018A Rx - 2 01", "bytes does not match the length"},
         {"1 1.000 DT 1 018A Rx - 1 01 02", "unexpected text"},
         {"1 1.000 DT 1 018A Rx -", "length"},
         {"1 1.000 DT 1 018G Rx - 0", "identifier"},
         {"1 1.000 XL 1 018A Rx - 0", "type"},
-        {"1 1.000 ER 1 - Rx - 5 04", "as many bytes"},
-        {"1", "not a line of a TRC file"},
+        {"1 1.000 ER 1 - Rx - 5 04", "bytes does not match the length"},
+        {"1", "this is not a valid line of a TRC file"},
     };
     expect_damage(";$FILEVERSION=2.1", cases, COUNT_OF(cases));
 }
@@ -172,9 +172,9 @@ static void ixxat_files_survive_a_spreadsheet(void)
 static void ixxat_reports_bad_rows_and_overruns(void)
 {
     static const char *const cases[][2] = {
-        {"\"00:00:01.00\";\"18A\";\"Std\";\"\";\"01 02", "quote"},
+        {"\"00:00:01.00\";\"18A\";\"Std\";\"\";\"01 02", "quotation mark"},
         {"\"00:00:01.00\";\"18A\";\"Std\"", "cells are missing"},
-        {"00:00:01.00;18A;Std;;01 2", "row of bytes"},
+        {"00:00:01.00;18A;Std;;01 2", "list of bytes"},
         {"00:00:01.00;1000;Std;;01", "identifier"}, /* a spreadsheet's idea of 1E3 */
         {"00:00:01.00;70A;Std;Rtr;Remote", "remote request"},
         {"noon;18A;Std;;01", "time"},

@@ -58,16 +58,16 @@ static void a_window_that_cannot_be_read_or_is_empty_is_explained(void)
     for (size_t i = 0; i < COUNT_OF(bad); i++) {
         const struct outcome outcome = shell("cia420 analyze night.log --from='%s'", bad[i]);
         EXPECT_INT(outcome.status, 2);
-        EXPECT_CONTAINS(outcome.err, "--from takes seconds (12.5, +12.5), a time of day");
+        EXPECT_CONTAINS(outcome.err, "--from needs seconds (12.5, +12.5), a time of day");
     }
     struct outcome outcome = shell(BERLIN "cia420 analyze night.log --from 03:10 --to 03:15");
     EXPECT_INT(outcome.status, 2);
-    EXPECT_CONTAINS(outcome.err, "no frame between --from and --to: the frames read go from 2026-03-28 22:00:00.000 "
+    EXPECT_CONTAINS(outcome.err, "no frame between --from and --to; choose times from 2026-03-28 22:00:00.000 "
                                  "to 2026-03-30 04:00:00.000");
     write_file("t.log", "(1.0) can0 080#\n");
     outcome = shell("cia420 decode t.log --from 03:10");
     EXPECT_INT(outcome.status, 2);
-    EXPECT_CONTAINS(outcome.err, "t.log does not hold the time of day; give --from and --to in seconds");
+    EXPECT_CONTAINS(outcome.err, "t.log does not contain the time of day; give --from and --to in seconds");
 }
 
 static void earlier_frames_teach_the_decoder_and_are_not_judged(void)

@@ -126,7 +126,7 @@ static void convert_says_what_is_wrong_and_spares_the_files(void)
         {"in.log ./in.log", "is the recording itself"},
         {"- in.log <in.log", "is the recording itself"},
         {"none.log old.log", "none.log"},
-        {"in.log old.log --from +1 --to +2 --channel can1", "the frames read go from 2026-03-0"},
+        {"in.log old.log --from +1 --to +2 --channel can1", "choose times from 2026-03-0"},
         {"in.log old.log --channel can1 --node 5", "has no frame of these nodes; old.log was not written"},
         {"in.log none/t.blf", "cannot record to none/t.blf"},
         {"in.log full.blf", "the recording full.blf is incomplete: No space left"},

@@ -66,12 +66,12 @@ static void a_file_is_decoded_from_its_first_frame_and_a_pipe_soon_after(void)
     const struct outcome file = shell("cia420 decode line.log > all.txt && head -16 all.txt");
     EXPECT_CONTAINS(file.out, "saw 10  status: ready enabled  counter 0");
     EXPECT_CONTAINS(file.out, "master 1");
-    EXPECT_CONTAINS(file.err, "node 10 is taken as saw by a guess from its PDOs");
+    EXPECT_CONTAINS(file.err, "node 10 is treated as saw by a guess from its PDOs");
     EXPECT_CONTAINS(shell("cia420 decode line.log --format jsonl").out, "\"guessed\":true");
     const struct outcome pipe = shell("cat line.log | cia420 decode -");
     EXPECT_CONTAINS(pipe.out, "saw 10  status: ready enabled  counter 1500");
     EXPECT_CONTAINS(pipe.out, "master 1");
-    EXPECT_CONTAINS(pipe.err, "node 10 is taken as saw by a guess from its PDOs");
+    EXPECT_CONTAINS(pipe.err, "node 10 is treated as saw by a guess from its PDOs");
     EXPECT_CONTAINS(shell("cat line.log | cia420 analyze -").out, "saw (a guess)");
 }
 
