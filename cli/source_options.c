@@ -55,7 +55,8 @@ static bool check_settings(const struct source_settings *settings, const struct 
         return error_set(error, "--channel selects a channel of a recording and cannot be combined with --bus");
     }
     if (bus->name == NULL && (bus->record != NULL || bus->faults.count > 0)) {
-        return error_set(error, "--%s needs --bus and cannot be used with a recording", bus->record != NULL ? "record" : "fault");
+        return error_set(error, "--%s needs --bus and cannot be used with a recording",
+                         bus->record != NULL ? "record" : "fault");
     }
     if (bus->name == NULL && (bus->listen_only || bus->bit_rate == OPTION_AUTO)) {
         return error_set(error, "--%s needs --bus and cannot be used with a recording",
@@ -68,7 +69,8 @@ static struct source *open_trace(const char *path, const struct source_request *
 {
     struct source *source = source_of_trace(path, request, error);
     if (source != NULL && request->duration != 0 && !source_facts(source).live) {
-        error_set(error, "--duration needs a bus or a pipe, but %s is a file; use --to instead", source_facts(source).name);
+        error_set(error, "--duration needs a bus or a pipe, but %s is a file; use --to instead",
+                  source_facts(source).name);
         source_close(source);
         return NULL;
     }

@@ -47,7 +47,8 @@ static bool normalise(const char *path, struct text *content, struct error *erro
     for (const char *at = content->data; at < content->data + content->length;) {
         const struct replacement *replacement = replacement_at(at);
         if (*at == '\0') {
-            return error_set(error, "%s:%u: the line contains a NUL byte; save the whole file as UTF-8 text", path, line);
+            return error_set(error, "%s:%u: the line contains a NUL byte; save the whole file as UTF-8 text", path,
+                             line);
         }
         char byte = *at;
         if (replacement != NULL) {

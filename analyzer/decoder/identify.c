@@ -173,6 +173,7 @@ struct recognition identify(struct catalog *catalog, const struct observations *
     }
     struct error unused;
     return is_sure ? by_shape
-                   : (struct recognition){catalog_find(catalog, "generic", &unused),
-                                          "1000h names profile 420, but the values that were read do not identify the machine"};
+                   : (struct recognition){
+                         catalog_find(catalog, "generic", &unused),
+                         "1000h names profile 420, but the values that were read do not identify the machine"};
 }

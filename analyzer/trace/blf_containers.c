@@ -65,7 +65,8 @@ enum input_result blf_find_object(struct input *input, const char *place, struct
         const uint8_t *bytes = input_bytes(input);
         if (memcmp(bytes, BLF_OBJECT_SIGNATURE, BLF_SIGNATURE_SIZE) != 0) {
             if (search->passed >= MOST_PADDING && !search->lost) {
-                return report_lost_position(input, place, search, "no object starts here; reading continues at the next object");
+                return report_lost_position(input, place, search,
+                                            "no object starts here; reading continues at the next object");
             }
             continue;
         }

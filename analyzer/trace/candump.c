@@ -111,7 +111,8 @@ static enum line_result parse_line(struct trace *trace, struct span line, struct
     uint8_t *last_length = &candump->last_length[frame->id % FRAME_ID_COUNT];
     if (trace->lines.unterminated && !parts.screen_form && (frame->flags & FRAME_REMOTE) == 0 &&
         frame->length < *last_length) {
-        return line_damaged(trace, "it has no line end, and it has fewer bytes than the previous frame with this identifier");
+        return line_damaged(trace,
+                            "it has no line end, and it has fewer bytes than the previous frame with this identifier");
     }
     *last_length = frame->length;
     candump->after_error_frame = (frame->flags & FRAME_ERROR) != 0;

@@ -133,7 +133,9 @@ enum input_result input_check_inflation(struct input *input)
     if (produced < INFLATION_GRACE || produced / MOST_INFLATION <= input->origin->bytes_read) {
         return INPUT_OK;
     }
-    error_set(&input->origin->error, "%s: the data expands to more than %d times its size, which is unusual for a recording; if the file is correct, unpack it first",
+    error_set(&input->origin->error,
+              "%s: the data expands to more than %d times its size, which is unusual for a recording; if the file is "
+              "correct, unpack it first",
               input->origin->name, MOST_INFLATION);
     return INPUT_FAILED;
 }

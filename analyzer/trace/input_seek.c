@@ -140,7 +140,8 @@ bool input_seek(struct input *input, uint64_t offset)
         result = input_skip(layer, &layer->restarts->to_skip);
     }
     if (result == INPUT_END) {
-        error_set(&input->origin->error, "%s became shorter while it was being read; open it again", input->origin->name);
+        error_set(&input->origin->error, "%s became shorter while it was being read; open it again",
+                  input->origin->name);
     }
     return result == INPUT_OK;
 }

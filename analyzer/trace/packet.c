@@ -35,7 +35,8 @@ bool link_type_names_interface(int link_type)
 
 enum trace_result refuse_without_can(struct trace *trace)
 {
-    error_set(&trace->origin.error, "%s is a capture without any CAN packet; capture on the CAN interface", trace->facts.name);
+    error_set(&trace->origin.error, "%s is a capture without any CAN packet; capture on the CAN interface",
+              trace->facts.name);
     return TRACE_FAILED;
 }
 

@@ -76,13 +76,14 @@ static enum input_result open_handle(struct trace *trace, struct capture *captur
     /* Versions from before CAN was captured order a record's sizes otherwise. */
     if (pcap_major_version(capture->handle) != PCAP_VERSION_MAJOR ||
         pcap_minor_version(capture->handle) != PCAP_VERSION_MINOR) {
-        error_set(&trace->origin.error, "%s: this pcap file does not have version 2.4; save it again with Wireshark", trace->facts.name);
+        error_set(&trace->origin.error, "%s: this pcap file does not have version 2.4; save it again with Wireshark",
+                  trace->facts.name);
         return INPUT_FAILED;
     }
     const int link_type = pcap_datalink(capture->handle);
     if (!link_type_carries_can(link_type)) {
-        error_set(&trace->origin.error, "%s is a capture of %s, not of CAN; capture on the CAN interface", trace->facts.name,
-                  pcap_datalink_val_to_description_or_dlt(link_type));
+        error_set(&trace->origin.error, "%s is a capture of %s, not of CAN; capture on the CAN interface",
+                  trace->facts.name, pcap_datalink_val_to_description_or_dlt(link_type));
         return INPUT_FAILED;
     }
     capture->offset = FILE_HEADER_SIZE;

@@ -140,7 +140,8 @@ static enum packet_result read_statistics(struct trace *trace, struct pcapng *fi
     const uint64_t more = dropped - interface->dropped;
     interface->dropped = dropped;
     record_damaged(trace, file->block_offset,
-                   "the recorder lost %" PRIu64 " packet%s at an unknown position before this block", more, plural(more));
+                   "the recorder lost %" PRIu64 " packet%s at an unknown position before this block", more,
+                   plural(more));
     return PACKET_DAMAGED;
 }
 

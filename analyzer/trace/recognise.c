@@ -64,7 +64,8 @@ static enum input_result refuse(struct trace *trace)
     const struct trace_format *format = trace->origin.cut_off ? NULL : owner_of_rows(trace);
     if (format != NULL) {
         error_set(&trace->origin.error,
-                  "%s looks like %s without its header, and the lines cannot be read without it; copy the header of the original file to the top",
+                  "%s looks like %s without its header, and the lines cannot be read without it; copy the header of "
+                  "the original file to the top",
                   trace->facts.name, format->name);
         return INPUT_FAILED;
     }

@@ -135,9 +135,12 @@ static struct label date_or_seconds(int64_t start_time, int64_t time)
 void window_explain_empty(const struct window_progress *progress, const char *name, struct error *message)
 {
     if (progress->frames == 0) {
-        error_set(message, "no frame was read from %s; check that it is the right source and that it has traffic", name);
+        error_set(message, "no frame was read from %s; check that it is the right source and that it has traffic",
+                  name);
     } else if (!progress->has_time) {
-        error_set(message, "%s has no frame between --from and --to, because its frames have no times; omit these options", name);
+        error_set(message,
+                  "%s has no frame between --from and --to, because its frames have no times; omit these options",
+                  name);
     } else {
         error_set(message, "%s has no frame between --from and --to; choose times from %s to %s", name,
                   date_or_seconds(progress->start_time, progress->first_time).text,

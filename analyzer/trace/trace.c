@@ -77,7 +77,8 @@ enum trace_result trace_read(struct trace *trace, struct frame *frame, struct er
             return finish_read(trace, result, error);
         }
         if (trace->channel == NULL) {
-            error_set(&trace->origin.error, "%s has more than %d channels; split it into files with fewer channels", trace->facts.name, MOST_CHANNELS);
+            error_set(&trace->origin.error, "%s has more than %d channels; split it into files with fewer channels",
+                      trace->facts.name, MOST_CHANNELS);
             return finish_read(trace, TRACE_FAILED, error);
         }
         trace->damaged_in_a_row = 0;

@@ -73,7 +73,8 @@ static bool read_again(struct trace *trace, uint64_t frames, struct error *error
         struct frame frame;
         const enum trace_result result = trace_read(trace, &frame, error);
         if (result == TRACE_END || result == TRACE_FAILED) {
-            return result == TRACE_END && error_set(error, "%s became shorter while it was being read; open it again", trace->facts.name);
+            return result == TRACE_END &&
+                   error_set(error, "%s became shorter while it was being read; open it again", trace->facts.name);
         }
     }
     return true;

@@ -26,7 +26,8 @@ void tell_missing_device(const struct message *message)
     const struct label problem = label_format("%cPDO%u of node %u is shown %s", index_is_tpdo(pdo->index) ? 'T' : 'R',
                                               pdo->number, facts->id, pdo->has_mapping ? "without names" : "as bytes");
     if (facts->dictionary != NULL) {
-        complain("%s, because the device description from --device does not define it; check that it is the right file", problem.text);
+        complain("%s, because the device description from --device does not define it; check that it is the right file",
+                 problem.text);
     } else if (facts->origin == ORIGIN_NAMED) {
         complain("%s, because %s does not define it; add the node's EDS with --device %u=FILE", problem.text,
                  facts->profile->name, facts->id);
@@ -44,7 +45,8 @@ bool tell_identity(const struct node_facts *facts, bool was_machine)
         complain("node %u is treated as %s %s (to change this, add --device %u=PROFILE)", facts->id,
                  facts->profile->name, facts->reason, facts->id);
     } else if (was_machine) {
-        complain("node %u no longer fits the profile that was assumed; name it with --device %u=PROFILE", facts->id, facts->id);
+        complain("node %u no longer fits the profile that was assumed; name it with --device %u=PROFILE", facts->id,
+                 facts->id);
     }
     return is_machine;
 }

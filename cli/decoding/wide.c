@@ -62,8 +62,8 @@ static const char *temporary_folder(void)
 
 static bool spool_failed(struct error *error)
 {
-    return error_set(error, "cannot store the table in %s: %s; set TMPDIR to a folder with free space", temporary_folder(),
-                     strerror(errno));
+    return error_set(error, "cannot store the table in %s: %s; set TMPDIR to a folder with free space",
+                     temporary_folder(), strerror(errno));
 }
 
 struct wide *wide_open(const struct wide_options *options, struct error *error)
@@ -305,7 +305,8 @@ bool wide_print(struct wide *wide, const struct time_scale *scale, FILE *stream,
         return spool_failed(error);
     }
     return !wide->overflowed ||
-           error_set(error, "only the first %d signals have a column; select fewer with --node or --signal", MOST_SIGNALS);
+           error_set(error, "only the first %d signals have a column; select fewer with --node or --signal",
+                     MOST_SIGNALS);
 }
 
 void wide_free(struct wide *wide)

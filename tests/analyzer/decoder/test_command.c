@@ -168,7 +168,9 @@ static void hints_at_device_once(void)
     write_line();
     const struct outcome outcome = shell("cia420 decode line.log");
     EXPECT_CONTAINS(outcome.out, "TPDO1      node 10  01 00 05 00 00 00\n");
-    EXPECT_STRING(outcome.err, "cia420: TPDO1 of node 10 is shown as bytes; name the device with --device 10=PROFILE or --device 10=FILE\n");
+    EXPECT_STRING(
+        outcome.err,
+        "cia420: TPDO1 of node 10 is shown as bytes; name the device with --device 10=PROFILE or --device 10=FILE\n");
 }
 
 static void says_which_profile_it_chose(void)
@@ -237,7 +239,9 @@ static void says_when_there_was_no_frame(void)
     write_file("line.log", "base hex\n");
     const struct outcome outcome = shell(DECODE);
     EXPECT_INT(outcome.status, 0);
-    EXPECT_STRING(outcome.err, "cia420: no frame was read from line.log; check that it is the right source and that it has traffic\n");
+    EXPECT_STRING(
+        outcome.err,
+        "cia420: no frame was read from line.log; check that it is the right source and that it has traffic\n");
 }
 
 /* The writer keeps the pipe open until the line has come out. */

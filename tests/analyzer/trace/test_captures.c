@@ -87,9 +87,12 @@ static void other_protocols_are_passed_over_and_refused_if_they_are_all(void)
                                    "0000 0001 0006 0000000000000000 0800 4500", NULL};
     EXPECT_STRING(transcribe_capture(false, COOKED, packets), "0 70A#05\n");
     EXPECT_STRING(transcribe_capture(true, COOKED, packets), "0 0 70A#05\n");
-    EXPECT_STRING(transcribe_capture(false, COOKED, packets + 1), "failed: t is a capture without any CAN packet; capture on the CAN interface\n");
-    EXPECT_STRING(transcribe_capture(true, ETHERNET, packets), "failed: t is a capture without any CAN packet; capture on the CAN interface\n");
-    EXPECT_STRING(transcribe_capture(false, ETHERNET, packets), "failed: t is a capture of Ethernet, not of CAN; capture on the CAN interface\n");
+    EXPECT_STRING(transcribe_capture(false, COOKED, packets + 1),
+                  "failed: t is a capture without any CAN packet; capture on the CAN interface\n");
+    EXPECT_STRING(transcribe_capture(true, ETHERNET, packets),
+                  "failed: t is a capture without any CAN packet; capture on the CAN interface\n");
+    EXPECT_STRING(transcribe_capture(false, ETHERNET, packets),
+                  "failed: t is a capture of Ethernet, not of CAN; capture on the CAN interface\n");
 }
 
 static void a_bad_packet_is_reported_with_its_place(void)
@@ -179,7 +182,8 @@ static void a_damaged_version_or_timestamp_is_not_read_past(void)
     shell("printf '\\1' | dd of=t bs=1 seek=31 conv=notrunc");
     EXPECT_STRING(transcribe("t", NULL), "damaged: t: byte 24: the timestamp's fraction is more than a second\n");
     shell("printf '\\0' | dd of=t bs=1 seek=6 conv=notrunc");
-    EXPECT_STRING(transcribe("t", NULL), "failed: t: this pcap file does not have version 2.4; save it again with Wireshark\n");
+    EXPECT_STRING(transcribe("t", NULL),
+                  "failed: t: this pcap file does not have version 2.4; save it again with Wireshark\n");
 }
 
 static void what_wireshark_saved_from_a_text_log_is_read(void)

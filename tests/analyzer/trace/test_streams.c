@@ -101,7 +101,8 @@ static void a_channel_can_be_chosen_and_a_wrong_one_is_answered_with_the_right_o
     EXPECT_CONTAINS(transcribe(SEEDS "asc/line.asc", "can0"), "line.asc has no channel 'can0'; it has 1, 2\n");
     EXPECT_CONTAINS(transcribe(SEEDS "ixxat/minimon.csv", "1"), "has no channel '1'; it names none\n");
     shell("for i in $(seq 70); do echo \"(1.0) can$i 080#\"; done >t");
-    EXPECT_CONTAINS(transcribe("t", NULL), "1 can64 080#\nfailed: t has more than 64 channels; split it into files with fewer channels\n");
+    EXPECT_CONTAINS(transcribe("t", NULL),
+                    "1 can64 080#\nfailed: t has more than 64 channels; split it into files with fewer channels\n");
 }
 
 static void what_is_no_recording_is_named(void)
@@ -185,7 +186,9 @@ static void a_huge_line_is_refused(void)
 static void endless_damage_is_given_up_on(void)
 {
     shell("{ echo '" HEARTBEAT "'; seq 20000; } >t");
-    EXPECT_STRING(refusal(), "t:10001: this is not a valid candump line: '10000'; reading stops after 10000 damaged records in a row");
+    EXPECT_STRING(
+        refusal(),
+        "t:10001: this is not a valid candump line: '10000'; reading stops after 10000 damaged records in a row");
 }
 
 static void gzip_that_inflates_without_end_is_refused(void)
