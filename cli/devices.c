@@ -1,5 +1,6 @@
 #include "cli/devices.h"
 
+#include "analyzer/line/labels.h"
 #include "cli/command.h"
 #include "cli/connection.h"
 #include "simulator/simulation.h"
@@ -38,26 +39,12 @@ static const char *split_argument(const char *option, const char *form, const ch
     return equals + 1;
 }
 
-bool devices_check_name(const char *name, struct error *error)
-{
-    const size_t size = strlen(name);
-    for (size_t at = 0, length = 0; at < size; at += length) {
-        length = printable_length(name + at, size - at);
-        if (length == 0) {
-            return error_set(error, "the name '%s' has a character that cannot be shown; remove it", name);
-        }
-    }
-    return size <= LONGEST_USER_NAME ||
-           error_set(error, "the name '%s' is too long; use at most %d letters (an accented one counts as two)", name,
-                     LONGEST_USER_NAME);
-}
-
 /* A later name replaces an earlier one, so that the command line overrules a line file. */
 static bool add_name(struct devices *devices, const char *argument, struct error *error)
 {
     int64_t node = 0;
     const char *name = split_argument("name", "a name, as in '10=Big saw'", argument, &node, error);
-    if (name == NULL || !devices_check_name(name, error)) {
+    if (name == NULL || !user_name_check(name, error)) {
         return false;
     }
     devices->names[node] = name;

@@ -19,9 +19,6 @@ struct devices {
     const char *names[NODE_ID_MAX + 1];         /* from --name, or NULL; they belong to the settings */
 };
 
-/* False, with the cause, if the text cannot be the name of a node. */
-bool devices_check_name(const char *name, struct error *error);
-
 /*
  * Reads each N=P|FILE, and says on standard error which profile it recognised in a description and why.
  * `bus_name` is the value of --bus or NULL: a simulation names its own nodes. `catalog` must outlive the result.

@@ -1,6 +1,6 @@
 #include "cli/line_file.h"
 
-#include "cli/devices.h"
+#include "analyzer/line/labels.h"
 #include "profiles/catalog.h"
 #include "support/suggest.h"
 #include "support/text_file.h"
@@ -76,7 +76,7 @@ static bool read_name(const struct line_reader *reader, struct text_line *line, 
                                NODE_ID_MAX);
     }
     *value = arena_format(&reader->given->arena, "%d=%s", (int)node, line->text);
-    return devices_check_name(line->text, &cause) || text_line_error(line, error, "%s", cause.message);
+    return user_name_check(line->text, &cause) || text_line_error(line, error, "%s", cause.message);
 }
 
 /* "10 saw.eds" as "10=FOLDER/saw.eds". `*value` is NULL for a node that the command line names. */

@@ -21,6 +21,20 @@ struct label bit_label(const struct profile_word *word, unsigned bit)
     return label_of_text(&text);
 }
 
+bool user_name_check(const char *name, struct error *error)
+{
+    const size_t size = strlen(name);
+    for (size_t at = 0, length = 0; at < size; at += length) {
+        length = printable_length(name + at, size - at);
+        if (length == 0) {
+            return error_set(error, "the name '%s' has a character that cannot be shown; remove it", name);
+        }
+    }
+    return size <= LONGEST_USER_NAME ||
+           error_set(error, "the name '%s' is too long; use at most %d letters (an accented one counts as two)", name,
+                     LONGEST_USER_NAME);
+}
+
 struct label node_label(const struct node_facts *facts)
 {
     return facts->user_name != NULL ? label_format("%s", facts->name) : label_format("node %u", facts->id);

@@ -2,11 +2,14 @@
 #pragma once
 
 #include "analyzer/decoder/message.h"
+#include "support/error.h"
 
 /* "0.42 ms", "120 ms", "3.25 s" */
 struct label span_label(int64_t duration);
 /* "ready", or "reserved14"; without the mark of inference. */
 struct label bit_label(const struct profile_word *word, unsigned bit);
+/* False, with the cause, if the text cannot be the user's name for a node. */
+bool user_name_check(const char *name, struct error *error);
 /* "node 10", or with the user's name "Big saw (node 10)". */
 struct label node_label(const struct node_facts *facts);
 /* Its name, with a "?" if it is inferred. */

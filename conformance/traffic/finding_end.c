@@ -13,7 +13,7 @@ enum {
     QUIET_INTERVALS = 3, /* a recurring finding has ended once this many of its usual intervals have passed */
 };
 
-struct subject {
+struct end_subject {
     const struct rule_engine *engine;
     const struct line *line;
     const struct line_node *node; /* NULL for the bus */
@@ -25,48 +25,48 @@ static enum finding_end recovered_if(bool is_right)
     return is_right ? END_RECOVERED : END_STILL_WRONG;
 }
 
-static enum finding_end end_of_event(const struct subject *subject)
+static enum finding_end end_of_event(const struct end_subject *subject)
 {
     (void)subject;
     return END_RECOVERED;
 }
 
-static enum finding_end end_of_sync_gap(const struct subject *subject)
+static enum finding_end end_of_sync_gap(const struct end_subject *subject)
 {
     return recovered_if(subject->line->sync.last.time > subject->finding->last_time || !subject->line->sync.stalled);
 }
 
-static enum finding_end end_of_sync_period(const struct subject *subject)
+static enum finding_end end_of_sync_period(const struct end_subject *subject)
 {
     const struct line_sync *sync = &subject->line->sync;
     const int64_t tolerance = sync->expected_period * rule_engine_limits(subject->engine)->sync_tolerance / 100;
     return sync->period == 0 ? END_UNKNOWN : recovered_if(llabs(sync->period - sync->expected_period) <= tolerance);
 }
 
-static enum finding_end end_of_load(const struct subject *subject)
+static enum finding_end end_of_load(const struct end_subject *subject)
 {
     const struct line_load *load = &subject->line->load;
     return recovered_if(100 * load->bits_per_second <= rule_engine_limits(subject->engine)->max_load * load->bit_rate);
 }
 
-static enum finding_end end_of_heartbeat(const struct subject *subject)
+static enum finding_end end_of_heartbeat(const struct end_subject *subject)
 {
     return recovered_if(subject->node->last_state_report > subject->finding->last_time &&
                         !subject->node->heartbeat.is_lost);
 }
 
-static enum finding_end end_of_reboot(const struct subject *subject)
+static enum finding_end end_of_reboot(const struct end_subject *subject)
 {
     return recovered_if(subject->node->is_running);
 }
 
-static enum finding_end end_of_boot_up(const struct subject *subject)
+static enum finding_end end_of_boot_up(const struct end_subject *subject)
 {
     return node_boot_up_is_overdue(subject->node) ? END_STILL_WRONG : END_UNKNOWN;
 }
 
 /* The message "error cleared" ends all errors. Without it, only the latest one is known to last. */
-static enum finding_end end_of_emergency(const struct subject *subject)
+static enum finding_end end_of_emergency(const struct end_subject *subject)
 {
     const struct finding *finding = subject->finding;
     if (!subject->node->has_error) {
@@ -80,7 +80,7 @@ static enum finding_end end_of_emergency(const struct subject *subject)
     return END_STILL_WRONG;
 }
 
-static const struct line_pdo *pdo_of(const struct subject *subject)
+static const struct line_pdo *pdo_of(const struct end_subject *subject)
 {
     for (size_t i = 0; i < subject->node->pdo_count; i++) {
         if (subject->node->pdos[i]->index == subject->finding->place.index) {
@@ -90,17 +90,17 @@ static const struct line_pdo *pdo_of(const struct subject *subject)
     return NULL;
 }
 
-static bool pdo_came_again(const struct subject *subject)
+static bool pdo_came_again(const struct end_subject *subject)
 {
     return pdo_of(subject) != NULL && pdo_of(subject)->last.time > subject->finding->last_time;
 }
 
-static enum finding_end end_of_absent_pdo(const struct subject *subject)
+static enum finding_end end_of_absent_pdo(const struct end_subject *subject)
 {
     return recovered_if(pdo_came_again(subject));
 }
 
-static enum finding_end end_of_faulty_pdo(const struct subject *subject)
+static enum finding_end end_of_faulty_pdo(const struct end_subject *subject)
 {
     return pdo_came_again(subject) ? END_RECOVERED : END_UNKNOWN;
 }
@@ -117,13 +117,13 @@ static const struct line_value *value_at(const struct line_node *node, uint16_t 
     return NULL;
 }
 
-static const struct line_value *value_of(const struct subject *subject)
+static const struct line_value *value_of(const struct end_subject *subject)
 {
     return value_at(subject->node, subject->finding->place.index, subject->finding->place.sub);
 }
 
 /* A value that follows its set value may be on its way, so only one that has stood still since counts as wrong. */
-static enum finding_end end_of_confirmation(const struct subject *subject)
+static enum finding_end end_of_confirmation(const struct end_subject *subject)
 {
     const struct line_value *echo = value_of(subject);
     const struct line_value *set = echo != NULL ? value_at(subject->node, echo->variable.entry->echoes, 0) : NULL;
@@ -136,7 +136,7 @@ static enum finding_end end_of_confirmation(const struct subject *subject)
     return echo->changed <= subject->finding->last_time ? END_STILL_WRONG : END_UNKNOWN;
 }
 
-static enum finding_end end_of_value_while_off(const struct subject *subject)
+static enum finding_end end_of_value_while_off(const struct end_subject *subject)
 {
     const struct line_value *value = value_of(subject);
     if (value == NULL || subject->node->profile == NULL) {
@@ -148,13 +148,13 @@ static enum finding_end end_of_value_while_off(const struct subject *subject)
 }
 
 /* The check finds only a fault bit that never fell. */
-static enum finding_end end_of_fault(const struct subject *subject)
+static enum finding_end end_of_fault(const struct end_subject *subject)
 {
     (void)subject;
     return END_STILL_WRONG;
 }
 
-static enum finding_end end_of_range(const struct subject *subject)
+static enum finding_end end_of_range(const struct end_subject *subject)
 {
     const struct line_value *value = value_of(subject);
     return value == NULL ? END_UNKNOWN
@@ -162,7 +162,7 @@ static enum finding_end end_of_range(const struct subject *subject)
                                         profile_entry_allows(value->variable.entry, subject->node->id, value->raw));
 }
 
-static enum finding_end end_of_reserved_bits(const struct subject *subject)
+static enum finding_end end_of_reserved_bits(const struct end_subject *subject)
 {
     const struct line_value *value = value_of(subject);
     return value == NULL ? END_UNKNOWN : recovered_if((value->raw & subject->finding->detail) == 0);
@@ -171,7 +171,7 @@ static enum finding_end end_of_reserved_bits(const struct subject *subject)
 /* The checks for which the state of the line shows the answer. */
 static const struct {
     const char *check;
-    enum finding_end (*end)(const struct subject *subject);
+    enum finding_end (*end)(const struct end_subject *subject);
 } ends[] = {
     {"traffic.sync-period", end_of_sync_period},
     {"traffic.sync-gap", end_of_sync_gap},
@@ -207,7 +207,7 @@ static bool keeps_coming_back(const struct finding *finding, int64_t quiet_time)
 void finding_end_add(struct result *result, const struct rule_engine *engine, const struct finding *finding)
 {
     const struct line *line = rule_engine_line(engine);
-    const struct subject subject = {engine, line, finding->context->node, finding};
+    const struct end_subject subject = {engine, line, finding->context->node, finding};
     const int64_t quiet_time = later(line->clock.now - finding->last_time, 0);
     result->quiet_time = line->clock.timed ? quiet_time : -1;
     result->end = END_UNKNOWN;

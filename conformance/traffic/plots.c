@@ -116,6 +116,21 @@ static void add_node_timings(struct plots *plots, struct run *run, const struct 
     add_timing(plots, run, id, &node->sdo_reply, "SDO reply time", 0);
 }
 
+/* True outside the track. */
+static bool was_set(const struct track *track, size_t position, unsigned bit)
+{
+    return position >= track->count || (track->points[position].extremes.high >> bit & 1) != 0;
+}
+
+/* At the edge of a bar, the bit is always set for only a part of the step. That is not a drop. */
+static struct series_point bit_point(const struct track *track, size_t position, unsigned bit)
+{
+    const struct track_sample *bits = &track->points[position].extremes;
+    const bool is_edge = !was_set(track, position - 1, bit) || !was_set(track, position + 1, bit);
+    return (struct series_point){bits->time, (double)((is_edge ? bits->high : bits->low) >> bit & 1),
+                                 (double)(bits->high >> bit & 1)};
+}
+
 /* A lane for each bit that was ever set. */
 static void add_bits(const struct plots *plots, struct run *run, const struct track *track)
 {
@@ -130,10 +145,10 @@ static void add_bits(const struct plots *plots, struct run *run, const struct tr
         }
         struct series *series = add_series(plots, run, track, SERIES_BIT, track_bit_label(track, bit).text, NULL);
         for (size_t i = 0; i < track->count; i++) {
-            const double value = (double)(track->points[i].extremes.high >> bit & 1);
-            if (i == 0 || value != series->points[series->point_count - 1].high) {
-                series->points[series->point_count++] =
-                    (struct series_point){track->points[i].extremes.time, value, value};
+            const struct series_point point = bit_point(track, i, bit);
+            const struct series_point *last = &series->points[i > 0 ? series->point_count - 1 : 0];
+            if (i == 0 || point.low != last->low || point.high != last->high) {
+                series->points[series->point_count++] = point;
             }
         }
     }

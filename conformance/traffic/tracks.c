@@ -40,8 +40,9 @@ static int64_t end_of_step(const struct tracks *tracks, int64_t time, int64_t st
 
 void track_widen(const struct track *track, struct track_sample *span, struct track_sample sample)
 {
-    span->low = earlier(span->low, sample.low);
-    span->high = track->variable.word != NULL ? span->high | sample.high : later(span->high, sample.high);
+    const bool is_word = track->variable.word != NULL;
+    span->low = is_word ? span->low & sample.low : earlier(span->low, sample.low);
+    span->high = is_word ? span->high | sample.high : later(span->high, sample.high);
 }
 
 static void append(const struct tracks *tracks, struct track *track, struct track_point point)
@@ -107,9 +108,10 @@ static void record_node(struct tracks *tracks, const struct line_node *node, int
     for (size_t i = 0; i < node->values.count; i++) {
         const struct line_value *value = node->values.items[i];
         if (is_plotted(value)) {
-            const int64_t high = value->variable.word != NULL ? value->bits_set : value->min_max.high;
-            record(tracks, id, NULL, &value->variable, (struct track_sample){time, value->min_max.low, high},
-                   value->raw);
+            const struct track_sample sample =
+                value->variable.word != NULL ? (struct track_sample){time, value->raw, value->bits_set}
+                                             : (struct track_sample){time, value->min_max.low, value->min_max.high};
+            record(tracks, id, NULL, &value->variable, sample, value->raw);
         }
     }
 }

@@ -9,7 +9,8 @@ enum {
     RECENT_SAMPLES = 1024, /* 20 s in fine steps */
 };
 
-/* What happened from one time to the next. For a word, `high` holds the bits that were set in it. */
+/* What happened from one time to the next. For a word, `high` has the bits that were ever set, and `low` those that
+ * always were. */
 struct track_sample {
     int64_t time;
     int64_t low;

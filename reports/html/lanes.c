@@ -59,25 +59,45 @@ static struct label shortened(const char *name)
     return label_format("%.*s%s", (int)length, name, name[length] != '\0' ? "\u2026" : "");
 }
 
-static void draw_bit(const struct chart *chart, const struct series *series, double top, const char *colour)
+static bool is_set(const struct series_point *point, bool throughout)
 {
-    struct text path = {0};
+    return (throughout ? point->low : point->high) > 0;
+}
+
+static void add_bars(struct text *path, const struct chart *chart, const struct series *series, double top,
+                     bool throughout)
+{
     const double bottom = top + BIT_LANE - LANE_MARGIN;
-    text_format(&path, "M%.1f %.1fH%.1f", chart_x(chart, series->points[0].time), bottom, chart_x(chart, series->end));
     for (size_t i = 0; i < series->point_count; i++) {
-        if (series->points[i].high <= 0) {
+        if (!is_set(&series->points[i], throughout)) {
             continue;
         }
         const double from = chart_x(chart, series->points[i].time);
-        while (i + 1 < series->point_count && series->points[i + 1].high > 0) {
+        while (i + 1 < series->point_count && is_set(&series->points[i + 1], throughout)) {
             i++;
         }
-        text_format(&path, "M%.1f %.1fV%.1fH%.1fV%.1fZ", from, bottom, top + LANE_MARGIN, x_after(chart, series, i),
+        text_format(path, "M%.1f %.1fV%.1fH%.1fV%.1fZ", from, bottom, top + LANE_MARGIN, x_after(chart, series, i),
                     bottom);
     }
-    svg_begin_path(chart->markup, text_string(&path), colour, colour);
-    markup_attribute(chart->markup, "fill-opacity", "0.45");
+}
+
+/* A bar is outlined where the bit was set at some time, and filled where it was set throughout. So a short drop shows
+ * too. */
+static void draw_bit(const struct chart *chart, const struct series *series, double top, const char *colour)
+{
+    struct text path = {0};
+    text_format(&path, "M%.1f %.1fH%.1f", chart_x(chart, series->points[0].time), top + BIT_LANE - LANE_MARGIN,
+                chart_x(chart, series->end));
+    add_bars(&path, chart, series, top, false);
+    svg_begin_path(chart->markup, text_string(&path), colour, "none");
     markup_end_empty(chart->markup);
+    text_clear(&path);
+    add_bars(&path, chart, series, top, true);
+    if (path.length > 0) {
+        svg_begin_path(chart->markup, text_string(&path), "none", colour);
+        markup_attribute(chart->markup, "fill-opacity", "0.45");
+        markup_end_empty(chart->markup);
+    }
     text_free(&path);
 }
 

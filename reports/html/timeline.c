@@ -6,21 +6,36 @@
 #include <math.h>
 #include <string.h>
 
+enum {
+    MOST_LONG_MARKS = 20, /* of one colour and node */
+    SHORT_MARK = 4,
+    MOST_OPEN_EVENTS = 200,
+};
+
 static bool is_lane_of(const struct series *series, unsigned node)
 {
     return series->kind != SERIES_TIMING && series->node == node && series->point_count > 0;
 }
 
-/* Faults and alarms cross every lane of their node, so that cause and effect line up. */
+static bool marks_node(const struct timeline_event *event, unsigned node)
+{
+    return (event->node == node || event->node == 0) && event->tone != VERDICT_PASS;
+}
+
+/* Faults and alarms cross every lane of their node, so that cause and effect line up. Many would hide the lanes. */
 static void draw_events(const struct chart *chart, const struct run *run, unsigned node, double height)
 {
+    size_t counts[VERDICT_COUNT] = {0};
+    for (size_t i = 0; i < run->timeline.count; i++) {
+        counts[run->timeline.items[i].tone] += marks_node(&run->timeline.items[i], node);
+    }
     double last_x = -1;
     for (size_t i = 0; i < run->timeline.count; i++) {
         const struct timeline_event *event = &run->timeline.items[i];
         const double x = round(scale_at(chart->seconds, to_seconds(event->time)));
-        const bool concerns_node = event->node == node || event->node == 0;
-        if (concerns_node && event->tone != VERDICT_PASS && (x > last_x || event->tone == VERDICT_FAIL)) {
-            svg_line(chart->markup, x, 0, x, height, event->tone == VERDICT_FAIL ? SVG_FAULT : SVG_ALARM);
+        if (marks_node(event, node) && (x > last_x || event->tone == VERDICT_FAIL)) {
+            svg_line(chart->markup, x, 0, x, counts[event->tone] <= MOST_LONG_MARKS ? height : SHORT_MARK,
+                     event->tone == VERDICT_FAIL ? SVG_FAULT : SVG_ALARM);
             last_x = x;
         }
     }
@@ -103,14 +118,20 @@ void html_timeline(struct markup *markup, const struct run *run)
     if (has_lanes) {
         const struct chart chart = chart_of_run(markup, run, run->time_origin, run->time_origin + end);
         markup_element(markup, "p.aside",
-                       "A bar shows that a bit is set. A band runs from the minimum to the maximum of a value%s. A red "
+                       "A bar shows that a bit is set. It is hollow where the bit was clear for a short time. "
+                       "A band runs from the minimum to the maximum of a value%s. A red "
                        "line marks a fault or failure, and an amber line marks an alarm or warning.",
                        has_means ? ", and the dark line in it is the mean" : "");
         for (unsigned node = 0; node <= NODE_ID_MAX; node++) {
             draw_node(&chart, run, node);
         }
     }
-    if (run->timeline.count > 0) {
+    if (run->timeline.count > MOST_OPEN_EVENTS) {
+        markup_begin(markup, "details.more");
+        markup_element(markup, "summary", "%zu events", run->timeline.count);
+        put_events(markup, run);
+        markup_end(markup);
+    } else if (run->timeline.count > 0) {
         put_events(markup, run);
     }
 }

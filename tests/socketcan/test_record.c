@@ -33,7 +33,7 @@ static void recording_goes_on_after_a_full_disk(void)
         "await() { until grep -qs \"$@\" || ! kill -0 $pid; do cansend " LINK " 70A#05; sleep 0.1; done; };"
         "trip() { cansend " LINK " 18A#011000000000; cansend " LINK " 18A#101000000000; };"
         "await Recording out; await 'No space' err; trip; await rose out;"
-        "rm disk/other; await 'frames again$' err; trip; await _fault.log out;"
+        "rm disk/other; await ': the disk accepts' err; trip; await _fault.log out;"
         "kill $pid; wait $pid; status=$?; cp -r disk/rec .; umount disk; ip link del " LINK "; exit $status");
     EXPECT_INT(outcome.status, 2);
     EXPECT_STRING(shell("grep -c 'No space left on device' err").out, "1\n");

@@ -76,6 +76,20 @@ static void the_band_has_its_mean(void)
     run_free(run);
 }
 
+static void a_bit_that_drops_for_a_moment_shows_in_an_hour(void)
+{
+    struct run *run = analyse_an_hour();
+    size_t drops = 0;
+    for (size_t i = 0; i < run->series.count; i++) {
+        const struct series *series = run->series.items[i];
+        for (size_t at = 0; strcmp(series->name, "status: running") == 0 && at < series->point_count; at++) {
+            drops += series->points[at].low == 0 && (at == 0 || series->points[at - 1].low == 1);
+        }
+    }
+    EXPECT_INT(drops, 3600 / TRIP_PERIOD);
+    run_free(run);
+}
+
 static void the_longest_stop_keeps_its_close_up_among_many(void)
 {
     struct run *run = analyse_an_hour();
@@ -116,6 +130,7 @@ static void the_page_has_close_ups_and_the_time_of_day(void)
 
 const struct test_case test_cases[] = {
     TEST(the_band_has_its_mean),
+    TEST(a_bit_that_drops_for_a_moment_shows_in_an_hour),
     TEST(the_longest_stop_keeps_its_close_up_among_many),
     TEST(the_page_has_close_ups_and_the_time_of_day),
     {0},
