@@ -17,7 +17,7 @@ FENCE = re.compile(r"^( *)```(\w*)\n(.*?)^\1```$", re.MULTILINE | re.DOTALL)
 LINK = re.compile(r"\]\(([^)\s]+)\)")
 STATUS = re.compile(r"\s+# exit (\d+)$")
 # These would run this test again, or take minutes; they only have to be there.
-NOT_RUN = re.compile(r"^\s*(?:\w+=\S+ )*(?:\./)?(scripts/(?:test|lint|benchmark|fuzz|packages|with-vcan)|\.ci/run)\b")
+NOT_RUN = re.compile(r"^\s*(?:\w+=\S+ )*(?:\./)?(scripts/(?:test|quick|lint|benchmark|fuzz|packages|with-vcan)|\.ci/run)\b")
 # These would change the machine, or need the network.
 LEFT_OUT = re.compile(r"^\s*(sudo|apt|apt-get|git clone|ctest) ")
 
