@@ -10,7 +10,7 @@
 enum {
     RECORD_SIZE = 4 + FRAME_CLASSIC_SIZE,
     RUNNING_LINE_ACTION = 0x08,
-    REPORTS_BELOW = 0x40, /* for the first byte, since the reports take longer than all the rest */
+    INPUTS_PER_REPORT = 8,
 };
 
 struct bench {
@@ -110,6 +110,16 @@ static void act(struct bench *bench, const uint8_t *record)
     }
 }
 
+/* The reports take longer than all the rest, so only some inputs get them. */
+static bool wants_reports(const uint8_t *data, size_t size)
+{
+    unsigned sum = 0;
+    for (size_t i = 0; i < size; i++) {
+        sum += data[i];
+    }
+    return sum % INPUTS_PER_REPORT == 0;
+}
+
 static void write_reports(struct run *run)
 {
     struct chapter chapter = {run};
@@ -163,7 +173,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
             act(&bench, data + at);
         }
     }
-    finish(&bench, engine, size == 0 || data[0] < REPORTS_BELOW);
+    finish(&bench, engine, wants_reports(data, size));
     production_free(bench.production);
     stops_free(bench.stops);
     plots_free(bench.plots);
