@@ -45,7 +45,7 @@ static struct bus *open_interface(const struct bus_settings *settings, struct er
     if (bus != NULL && request.finds_bit_rate && bus->is_virtual_link) {
         complain("%s is virtual and has no bit rate", bus->name);
     } else if (bus != NULL && request.finds_bit_rate) {
-        complain("%s detected the bit rate %u bit/s", bus->name, bus_status(bus).bit_rate);
+        complain("the bus on %s runs at %u bit/s", bus->name, bus_status(bus).bit_rate);
     }
     return bus;
 }

@@ -108,7 +108,7 @@ static void the_rate_is_found_without_disturbing_the_bus(void)
 {
     run_ok(SET_CAN0);
     const struct outcome outcome = beside_node(125000, "cia420 decode --bus can0 --bitrate auto --duration 2");
-    EXPECT_CONTAINS(outcome.err, "can0 detected the bit rate 125000 bit/s");
+    EXPECT_CONTAINS(outcome.err, "the bus on can0 runs at 125000 bit/s");
     EXPECT_CONTAINS(outcome.out, "70A");
     EXPECT_CONTAINS(settings_of_can0(), "UP\nbitrate 125000 ");
     EXPECT_CONTAINS(
