@@ -46,8 +46,11 @@ static bool find_cob_id(const struct known_node *node, uint16_t *index, uint16_t
                         bool *is_off)
 {
     FOR_EACH_KNOWN (value, node, *index, end) {
-        const uint32_t cob_id = value->sub == sub ? (uint32_t)known_number(node, value) : 0;
-        if (value->sub == sub && value->latest.length > 0 && (cob_id & COB_ID_MASK) == id) {
+        /* The lowest byte rules out most entries, without the search for their type. */
+        const bool may_fit =
+            value->sub == sub && value->latest.length > 0 && (uint8_t)value->latest.data[0] == (uint8_t)id;
+        const uint32_t cob_id = may_fit ? (uint32_t)known_number(node, value) : 0;
+        if (may_fit && (cob_id & COB_ID_MASK) == id) {
             *index = value->index;
             *is_off = (cob_id & COB_ID_INVALID) != 0;
             return true;

@@ -123,7 +123,9 @@ static enum bus_result receive_frame(struct bus *bus, struct frame *frame, int64
     const int64_t period = bench->settings->sync_period;
     const int64_t tick = period > 0 ? earlier(LONGEST_TICK, period / 4) : LONGEST_TICK;
     while (may_go_on(bench)) {
-        send_load_frames(bench, count_stall(tap, 0));
+        if (tap->next_load_frame != NEVER) {
+            send_load_frames(bench, count_stall(tap, 0));
+        }
         const int64_t now = count_stall(tap, 0);
         const int64_t left = deadline - (now - tap->stalled);
         const int64_t wait = later(0, earlier(earlier(left, tick), tap->next_load_frame - now));

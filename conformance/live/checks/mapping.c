@@ -4,7 +4,7 @@
 #define OUT_OF_TURN_CODES ABORT_CODES(ABORT_ACCESS, ABORT_NOT_MAPPABLE, ABORT_GENERAL)
 
 /* A PDO whose mapping is the user's to choose, with an entry that fits it. */
-struct subject {
+struct mapping_subject {
     struct pdo pdo;
     struct mapped fits;
     struct place first; /* its first mapping entry */
@@ -12,7 +12,7 @@ struct subject {
 };
 
 /* Leaves it open for new entries. A refusal means something only if the node is seen to take an entry that fits. */
-static bool open_subject(struct bench *bench, struct subject *subject, bool must_take_entry)
+static bool open_subject(struct bench *bench, struct mapping_subject *subject, bool must_take_entry)
 {
     struct pdo *pdo = &subject->pdo;
     const bool transmit = index_is_tpdo(pdo->index);
@@ -40,7 +40,7 @@ static bool open_subject(struct bench *bench, struct subject *subject, bool must
 
 /* The standard names the codes for a count that is refused, which is step 4. `at_entry` is NULL if it names none for
  * step 3. */
-static bool expect_mapping_refused(struct bench *bench, const struct subject *subject, struct citation citation,
+static bool expect_mapping_refused(struct bench *bench, const struct mapping_subject *subject, struct citation citation,
                                    struct sdo_outcome outcome, const uint32_t *at_entry, struct label what)
 {
     const uint8_t sub = sdo_sub(&bench->sdo.request);
@@ -60,7 +60,7 @@ static bool expect_mapping_refused(struct bench *bench, const struct subject *su
                                    is_at_entry ? at_entry : ABORT_CODES(ABORT_NO_OBJECT, ABORT_PDO_LENGTH), what);
 }
 
-static void test_remap(struct bench *bench, struct subject *subject)
+static void test_remap(struct bench *bench, struct mapping_subject *subject)
 {
     const struct item *cob_id = bench_item(bench, subject->pdo.index, PDO_SUB_COB_ID);
     if (bench_expect_success(
@@ -77,7 +77,7 @@ static void test_remap(struct bench *bench, struct subject *subject)
     }
 }
 
-static void test_count_not_cleared(struct bench *bench, struct subject *subject)
+static void test_count_not_cleared(struct bench *bench, struct mapping_subject *subject)
 {
     if (remap_fill(bench, &subject->pdo, subject->fits, 1).status == SDO_DONE) {
         const struct item *first = bench_item(bench, subject->first.index, 1);
@@ -87,7 +87,7 @@ static void test_count_not_cleared(struct bench *bench, struct subject *subject)
     }
 }
 
-static void test_while_valid(struct bench *bench, struct subject *subject)
+static void test_while_valid(struct bench *bench, struct mapping_subject *subject)
 {
     if (remap_fill(bench, &subject->pdo, subject->fits, 1).status == SDO_DONE &&
         remap_switch(bench, &subject->pdo, true)) {
@@ -98,7 +98,7 @@ static void test_while_valid(struct bench *bench, struct subject *subject)
     }
 }
 
-static void test_too_many(struct bench *bench, struct subject *subject)
+static void test_too_many(struct bench *bench, struct mapping_subject *subject)
 {
     const uint8_t count = (uint8_t)(remap_capacity(bench, &subject->pdo) + 1);
     expect_mapping_refused(bench, subject, cite_pdo_record(subject->first.index),
@@ -106,7 +106,7 @@ static void test_too_many(struct bench *bench, struct subject *subject)
                            label_format("a count of %u in a record of %u entries", count, count - 1));
 }
 
-static void test_too_long(struct bench *bench, struct subject *subject)
+static void test_too_long(struct bench *bench, struct mapping_subject *subject)
 {
     const unsigned count = PDO_MAX_BITS / (unsigned)subject->fits.bits + 1U;
     if (count > remap_capacity(bench, &subject->pdo)) {
@@ -119,7 +119,7 @@ static void test_too_long(struct bench *bench, struct subject *subject)
 }
 
 /* Some nodes support the leading part of an entry, but none can support more bits than it has. */
-static void test_wrong_length(struct bench *bench, struct subject *subject)
+static void test_wrong_length(struct bench *bench, struct mapping_subject *subject)
 {
     const struct item *item = bench_item(bench, subject->fits.index, subject->fits.sub);
     if (item == NULL || !item->size_known || 8 * item->size >= PDO_MAX_BITS) {
@@ -132,7 +132,7 @@ static void test_wrong_length(struct bench *bench, struct subject *subject)
                            label_format("mapping an entry with 8 bits more than it has"));
 }
 
-static bool expect_unmappable(struct bench *bench, const struct subject *subject, struct mapped mapped,
+static bool expect_unmappable(struct bench *bench, const struct mapping_subject *subject, struct mapped mapped,
                               struct citation citation, const char *why)
 {
     const bool refused =
@@ -165,7 +165,7 @@ static bool is_barred(const struct item *item, struct citation *citation)
 }
 
 /* The first PDO of each direction is offered every such entry, and the others one. */
-static void test_unmappable(struct bench *bench, struct subject *subject)
+static void test_unmappable(struct bench *bench, struct mapping_subject *subject)
 {
     const bool transmit = index_is_tpdo(subject->pdo.index);
     struct citation citation = cite_pdo_record(subject->first.index);
@@ -183,7 +183,7 @@ static void test_unmappable(struct bench *bench, struct subject *subject)
     }
 }
 
-static void test_data_types(struct bench *bench, struct subject *subject)
+static void test_data_types(struct bench *bench, struct mapping_subject *subject)
 {
     static const struct mapped types[] = {{TYPE_REAL32, 0, 32}, {TYPE_TIME_OF_DAY, 0, 48}, {TYPE_REAL64, 0, 64}};
     bool refused = !index_is_tpdo(subject->pdo.index);
@@ -202,7 +202,7 @@ static void skip_without_eds(struct bench *bench, const char *what)
 }
 
 /* "rww" and "rwr" are advice to configuration tools, so only "ro" and "wo" bind the device. */
-static void test_direction(struct bench *bench, struct subject *subject)
+static void test_direction(struct bench *bench, struct mapping_subject *subject)
 {
     const bool transmit = index_is_tpdo(subject->pdo.index);
     const struct entry *choice = NULL;
@@ -224,7 +224,7 @@ static void test_direction(struct bench *bench, struct subject *subject)
     expect_unmappable(bench, subject, mapped_of(choice), citation, transmit ? "is an output" : "is an input");
 }
 
-static void test_dummies(struct bench *bench, struct subject *subject)
+static void test_dummies(struct bench *bench, struct mapping_subject *subject)
 {
     skip_without_eds(bench, "declares dummy mapping for a variable RPDO");
     for (uint16_t type = TYPE_INTEGER8; type <= PDO_LAST_DUMMY && bench->eds != NULL; type++) {
@@ -239,9 +239,9 @@ static void test_dummies(struct bench *bench, struct subject *subject)
     }
 }
 
-static void on_every_pdo(struct bench *bench, void (*test)(struct bench *bench, struct subject *subject))
+static void on_every_pdo(struct bench *bench, void (*test)(struct bench *bench, struct mapping_subject *subject))
 {
-    struct subject subject;
+    struct mapping_subject subject;
     bool has_tested[2] = {false, false}; /* by direction */
     bench_not_applicable(bench, "no PDO has a variable mapping");
     FOR_EACH_PDO(subject.pdo, bench)
