@@ -136,6 +136,7 @@ static void finish(const struct bench *bench, const struct rule_engine *engine, 
 {
     line_finish(bench->line);
     stops_finish(bench->stops);
+    production_finish(bench->production);
     plots_sample(bench->plots);
     struct run *run = run_create(RUN_TRAFFIC, "fuzz");
     traffic_suite_run(run, engine, bench->plots);
@@ -162,6 +163,10 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     bench.stops = stops_create(bench.line);
     plots_keep_details(bench.plots, engine, bench.stops);
     bench.production = production_create(bench.stops);
+    const bool with_reports = wants_reports(data, size);
+    if (with_reports) {
+        plots_keep_details(bench.plots, engine, bench.stops);
+    }
     running_line_start(&bench.running);
     line_set_bit_rate(bench.line, 50000);
     rename_node(&bench, 0);
@@ -173,7 +178,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
             act(&bench, data + at);
         }
     }
-    finish(&bench, engine, wants_reports(data, size));
+    finish(&bench, engine, with_reports);
     production_free(bench.production);
     stops_free(bench.stops);
     plots_free(bench.plots);
