@@ -12,8 +12,8 @@ static const struct {
 
 void warn_of_bare_numbers(const struct invocation *invocation)
 {
-    for (const struct given_option *given = invocation->given; given < invocation->given + invocation->given_count;
-         given++) {
+    for (const struct given_option *given = invocation->given;
+         given != END_OF(invocation->given, invocation->given_count); given++) {
         for (size_t i = 0; i < COUNT_OF(timeouts); i++) {
             char *unit = NULL;
             if (strcmp(given->spec->name, timeouts[i].option) == 0 &&

@@ -43,7 +43,8 @@ static const struct option_spec *find_setting(const struct option_group *groups,
 
 static bool is_given_device(const struct parsed_arguments *given, int64_t node)
 {
-    for (const struct given_option *option = given->given; option < given->given + given->given_count; option++) {
+    for (const struct given_option *option = given->given; option != END_OF(given->given, given->given_count);
+         option++) {
         int64_t named = 0;
         if (strcmp(option->spec->name, "device") == 0 &&
             parse_integer(label_format("%.*s", (int)strcspn(option->value, "="), option->value).text, &named) &&

@@ -60,7 +60,7 @@ static enum stage stage_of(const struct setting *setting)
 
 static struct setting *find(const struct node_settings *settings, uint16_t index, uint8_t sub)
 {
-    for (struct setting *setting = settings->items; setting < settings->items + settings->count; setting++) {
+    for (struct setting *setting = settings->items; setting != END_OF(settings->items, settings->count); setting++) {
         if (setting->index == index && setting->sub == sub) {
             return setting;
         }
@@ -223,7 +223,7 @@ static void switch_prerequisites_off(struct node_settings *settings)
 static struct settings_failure read_back(struct node_settings *settings)
 {
     struct settings_failure failure = {0};
-    for (struct setting *setting = settings->items; setting < settings->items + settings->count; setting++) {
+    for (struct setting *setting = settings->items; setting != END_OF(settings->items, settings->count); setting++) {
         uint8_t bytes[READING_MAX_SIZE];
         const struct sdo_outcome outcome =
             sdo_upload(settings->scan->client, setting->index, setting->sub, bytes, sizeof bytes);
@@ -242,7 +242,8 @@ struct settings_failure settings_write(struct node_settings *settings)
 {
     switch_prerequisites_off(settings);
     for (enum stage stage = STAGE_PLAIN; stage < STAGES; stage++) {
-        for (struct setting *setting = settings->items; setting < settings->items + settings->count; setting++) {
+        for (struct setting *setting = settings->items; setting != END_OF(settings->items, settings->count);
+             setting++) {
             if (stage_of(setting) != stage || !(setting_differs(setting) || stage == STAGE_VERIFICATION)) {
                 continue;
             }
@@ -257,7 +258,7 @@ struct settings_failure settings_write(struct node_settings *settings)
 
 struct settings_failure settings_undo(struct node_settings *settings)
 {
-    for (struct setting *setting = settings->items; setting < settings->items + settings->count; setting++) {
+    for (struct setting *setting = settings->items; setting != END_OF(settings->items, settings->count); setting++) {
         setting->wanted = setting->found->bytes;
         setting->size = significant_size(setting->type, setting->wanted, setting->found->outcome.size);
     }

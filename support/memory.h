@@ -5,6 +5,8 @@
 #include <stddef.h>
 
 #define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
+/* For a list that is NULL while it is empty: C11 does not define NULL + 0. */
+#define END_OF(items, count) ((count) > 0 ? (items) + (count) : (items))
 #define PRINTF_LIKE(format_at, arguments_at) __attribute__((format(printf, format_at, arguments_at)))
 
 /*

@@ -59,7 +59,7 @@ struct lss_job {
 static void print_found(const struct lss_session *session)
 {
     printf("%4s  %s\n", "Node", "Address (vendor:product:revision:serial)");
-    for (const struct lss_node *found = session->found; found < session->found + session->count; found++) {
+    for (const struct lss_node *found = session->found; found != END_OF(session->found, session->count); found++) {
         printf("%4s  %s\n", found->node == LSS_NO_NODE_ID ? "none" : label_format("%u", found->node).text,
                lss_address_label(&found->address).text);
     }

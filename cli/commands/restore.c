@@ -59,7 +59,8 @@ static void describe_change(const struct restore_job *job, const struct setting 
 static void show_changes(struct restore_job *job)
 {
     struct node_settings *settings = &job->plan.settings;
-    for (const struct setting *setting = settings->items; setting < settings->items + settings->count; setting++) {
+    for (const struct setting *setting = settings->items; setting != END_OF(settings->items, settings->count);
+         setting++) {
         if (!setting_differs(setting)) {
             continue;
         }
@@ -138,7 +139,8 @@ static int undo(struct restore_job *job)
         complain("node %u has its earlier values again", settings->node);
         return EXIT_FAILED;
     }
-    for (const struct setting *setting = settings->items; setting < settings->items + settings->count; setting++) {
+    for (const struct setting *setting = settings->items; setting != END_OF(settings->items, settings->count);
+         setting++) {
         struct text line = {0};
         if (setting_differs(setting)) {
             describe_change(job, setting, &line);

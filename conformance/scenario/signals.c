@@ -63,9 +63,10 @@ static bool refuse_name(struct play *play, const char *name, enum sent_by sender
             offer(&suggestion, &names, word->bits[bit].name);
         }
     }
-    for (const struct profile_object *object = profile->objects; object < profile->objects + profile->object_count;
-         object++) {
-        for (const struct profile_entry *row = object->entries; row < object->entries + object->entry_count; row++) {
+    for (const struct profile_object *object = profile->objects;
+         object != END_OF(profile->objects, profile->object_count); object++) {
+        for (const struct profile_entry *row = object->entries; row != END_OF(object->entries, object->entry_count);
+             row++) {
             offer(&suggestion, &names, is_sent_by(sender, access_writable(row->access)) ? row->signal : NULL);
         }
     }

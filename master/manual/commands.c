@@ -117,7 +117,8 @@ bool manual_set_value(struct manual_session *session, struct manual_value *value
 static void clear_speed(struct manual_session *session)
 {
     image_set_role(&node_of(session)->image, ROLE_SET_SPEED, 0);
-    for (struct manual_value *value = session->values; value < session->values + session->value_count; value++) {
+    for (struct manual_value *value = session->values; value != END_OF(session->values, session->value_count);
+         value++) {
         value->value = value->row->role == ROLE_SET_SPEED ? 0 : value->value;
     }
 }
@@ -177,7 +178,8 @@ bool manual_stop_everything(struct manual_session *session, struct error *error)
 static void read_back(struct manual_session *session)
 {
     const struct known_node *known = guard_node(session->guard, session->node);
-    for (const struct manual_value *value = session->values; value < session->values + session->value_count; value++) {
+    for (const struct manual_value *value = session->values; value != END_OF(session->values, session->value_count);
+         value++) {
         const struct known_value *sent = known_find(known, value->row->index, value->row->sub);
         int64_t number = 0;
         if (sent != NULL && sent->is_in_rpdo && !sent->is_current &&

@@ -191,9 +191,10 @@ static bool can_be_set(const struct profile *profile, const struct profile_entry
 static void list_values(struct manual_session *session, bool cyclic)
 {
     const struct profile *profile = session->profile;
-    for (const struct profile_object *object = profile->objects; object < profile->objects + profile->object_count;
-         object++) {
-        for (const struct profile_entry *row = object->entries; row < object->entries + object->entry_count; row++) {
+    for (const struct profile_object *object = profile->objects;
+         object != END_OF(profile->objects, profile->object_count); object++) {
+        for (const struct profile_entry *row = object->entries; row != END_OF(object->entries, object->entry_count);
+             row++) {
             int64_t found = 0;
             if (session->client.outcome.status == SDO_SILENT) { /* each further read would wait as long */
                 return;

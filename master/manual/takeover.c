@@ -46,13 +46,14 @@ static struct master_node *load_node(struct manual_session *session)
     struct process_image *image = &node->image;
     load_pdos(session, image, OD_RPDO_COMMUNICATION);
     load_pdos(session, image, OD_TPDO_COMMUNICATION);
-    for (const struct image_value *value = image->values; value < image->values + image->value_count; value++) {
+    for (const struct image_value *value = image->values; value != END_OF(image->values, image->value_count); value++) {
         int64_t number = 0;
         if (!value->is_input && !value->known && manual_read(session, value->index, value->sub, &number)) {
             image_set(image, value->index, value->sub, number);
         }
     }
-    for (struct manual_value *value = session->values; value < session->values + session->value_count; value++) {
+    for (struct manual_value *value = session->values; value != END_OF(session->values, session->value_count);
+         value++) {
         manual_read(session, value->row->index, value->row->sub, &value->value);
     }
     return node;
@@ -181,7 +182,8 @@ bool manual_put_back(struct manual_session *session, struct text *left)
     const bool is_reached = manual_command_node(session, NMT_ENTER_PRE_OPERATIONAL, &ignored) &&
                             manual_read(session, OD_DEVICE_TYPE, 0, &device_type);
     bool is_whole = is_reached;
-    for (struct manual_value *value = session->values; value < session->values + session->value_count; value++) {
+    for (struct manual_value *value = session->values; value != END_OF(session->values, session->value_count);
+         value++) {
         if (is_reached) {
             is_whole &= put_value_back(session, value, left);
         } else if (value->value != value->found) {

@@ -48,7 +48,7 @@ static void publish(struct driver *driver, const char *activity)
     struct controls *controls = &driver->controls;
     const uint32_t held = manual_held_bits(driver->session);
     receiver_lock(driver->receiver);
-    for (struct control *row = controls->rows; row < controls->rows + controls->count; row++) {
+    for (struct control *row = controls->rows; row != END_OF(controls->rows, controls->count); row++) {
         row->shown = row->bit != NULL ? held >> row->number & 1 : row->value->value;
     }
     controls->state = driver->session->state;

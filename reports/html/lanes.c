@@ -138,7 +138,8 @@ static void draw_strokes(const struct chart *chart, const struct series *series,
                          const char *colour)
 {
     struct text path = {0};
-    for (const struct series_point *point = series->points; point < series->points + series->point_count; point++) {
+    for (const struct series_point *point = series->points; point != END_OF(series->points, series->point_count);
+         point++) {
         text_format(&path, "M%.1f %.1fV%.1f", chart_x(chart, point->time), scale_at(values, point->low),
                     scale_at(values, point->high));
     }

@@ -61,7 +61,8 @@ static void draw_samples(struct markup *markup, const struct run *run, const str
     struct text samples = {0};
     struct text means = {0};
     struct text outliers = {0};
-    for (const struct series_point *point = series->points; point < series->points + series->point_count; point++) {
+    for (const struct series_point *point = series->points; point != END_OF(series->points, series->point_count);
+         point++) {
         const double x = scale_at(seconds, to_seconds(point->time - run->time_origin));
         text_format(&samples, "M%.1f %.1fV%.1f", x, scale_at(values, point->low), scale_at(values, point->high));
         if (series->has_means) {

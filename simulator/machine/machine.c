@@ -62,7 +62,8 @@ static bool is_switched_off(const struct machine *machine, const struct profile_
 
 void machine_follow(struct machine *machine)
 {
-    for (const struct machine_value *value = machine->values; value < machine->values + machine->value_count; value++) {
+    for (const struct machine_value *value = machine->values; value != END_OF(machine->values, machine->value_count);
+         value++) {
         if (value->row->echoes != 0) {
             const int64_t set = machine->setup.read(machine->setup.context, value->row->echoes, 0);
             const struct drive_state *drive = &machine->state.drive;

@@ -46,7 +46,7 @@ static void start_node(struct extruder *extruder, struct extruder_node *node, in
             image_add_pdo(image, &pdo);
         }
     }
-    for (const struct image_value *value = image->values; value < image->values + image->value_count; value++) {
+    for (const struct image_value *value = image->values; value != END_OF(image->values, image->value_count); value++) {
         image_set(image, value->index, value->sub, setup_value(setup, value->index, value->sub));
     }
     master_send_nmt(extruder->master, NMT_START, setup->node);

@@ -161,7 +161,6 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     struct rule_engine *engine = rule_engine_create(bench.line, NULL);
     bench.plots = plots_create(bench.line);
     bench.stops = stops_create(bench.line);
-    plots_keep_details(bench.plots, engine, bench.stops);
     bench.production = production_create(bench.stops);
     const bool with_reports = wants_reports(data, size);
     if (with_reports) {
