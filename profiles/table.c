@@ -24,10 +24,10 @@ void profile_free(struct profile *profile)
     free(profile);
 }
 
-/* Returns `items` with a zeroed item at position `at`. */
+/* Returns `items` with a zeroed item at position `at`. The room doubles whenever the count reaches a power of two. */
 static void *insert_at(void *items, size_t *count, size_t at, size_t size)
 {
-    unsigned char *bytes = reallocate(items, *count + 1, size);
+    unsigned char *bytes = (*count & (*count - 1)) == 0 ? reallocate(items, *count * 2 + 1, size) : items;
     memmove(bytes + (at + 1) * size, bytes + at * size, ((*count)++ - at) * size);
     memset(bytes + at * size, 0, size);
     return bytes;
