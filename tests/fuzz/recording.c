@@ -12,6 +12,7 @@
 enum {
     MOST_FRAMES = 2000, /* a small compressed input can hold millions */
     MOST_PIECES = 8,    /* each costs system calls, and the input's size moves the cuts */
+    BATCH_SIZE = 8,
 };
 
 struct reading {
@@ -32,6 +33,17 @@ static void add_frame(struct reading *reading, const struct frame *frame)
     reading->frames++;
 }
 
+/* A file is read in batches and a pipe frame by frame, so the two ways are compared. */
+static void add_alike_frames(struct trace *trace, struct reading *reading)
+{
+    struct frame frames[BATCH_SIZE];
+    const bool has_room = reading->frames + BATCH_SIZE <= MOST_FRAMES;
+    const size_t count = has_room && !trace_facts(trace)->live ? trace_read_alike(trace, frames, BATCH_SIZE) : 0;
+    for (size_t i = 0; i < count; i++) {
+        add_frame(reading, &frames[i]);
+    }
+}
+
 /* False once there is no more to read. */
 static bool read_available(struct trace *trace, struct reading *reading)
 {
@@ -44,6 +56,7 @@ static bool read_available(struct trace *trace, struct reading *reading)
         }
         if (result == TRACE_FRAME) {
             add_frame(reading, &frame);
+            add_alike_frames(trace, reading);
         } else {
             require(error.message[0] != '\0');
             reading->flawed = true;
