@@ -46,7 +46,4 @@ foreach(description IN LISTS descriptions)
 endforeach()
 
 # scripts/quick leaves these out. A full run starts them first, so that none of them runs alone at its end.
-set_tests_properties(
-    conformance.live.faults monitor.drive cli.record conformance.traffic.simulated_machines conformance.scenario.commands
-    conformance.scenario.methods conformance.master.command reports.browser
-    PROPERTIES LABELS "unit;slow" COST 100)
+set_tests_properties(conformance.live.faults monitor.drive PROPERTIES LABELS "unit;slow" COST 100)

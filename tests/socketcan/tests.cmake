@@ -1,4 +1,4 @@
-# A guest takes seconds to start, so each of the two tests runs all of its programs in one.
+# One test runs all programs that need vcan0, and another all that need QEMU's controllers.
 file(GLOB can_sources CONFIGURE_DEPENDS ${CMAKE_CURRENT_LIST_DIR}/test_*.c)
 set(vcan_programs "")
 set(qemu_programs "")
@@ -11,6 +11,14 @@ foreach(source IN LISTS can_sources)
         list(APPEND vcan_programs $<TARGET_FILE:${name}>)
     endif()
 endforeach()
+
+# The longest start first, so that the guests end at about the same time.
+foreach(name endings live master machines)
+    if("$<TARGET_FILE:socketcan.${name}>" IN_LIST vcan_programs)
+        list(PREPEND vcan_programs $<TARGET_FILE:socketcan.${name}>)
+    endif()
+endforeach()
+list(REMOVE_DUPLICATES vcan_programs)
 
 foreach(place vcan qemu)
     if(${place}_programs)
