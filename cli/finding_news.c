@@ -35,8 +35,9 @@ const struct finding *finding_news_next(struct finding_news *news, struct rule_e
 void finding_news_say(struct text *text, const struct finding *finding)
 {
     struct run *run = run_create(RUN_TRAFFIC, "bus");
-    run->node_names[finding->place.node] =
-        decoder_node(finding->context->line->decoder, finding->place.node)->user_name;
+    const struct node_facts *facts = decoder_node(finding->context->line->decoder, finding->place.node);
+    run->node_names[facts->id] = facts->user_name;
+    run->guessed_master = facts->is_master ? facts->id : 0;
     const struct result *result = finding_report(run, finding->check, finding, NULL);
     say_location(text, run, result);
     say(text, "%s: ", result_status(result));

@@ -162,6 +162,7 @@ struct series *run_add_series(struct run *run, enum series_kind kind, const char
 struct label run_node_label(const struct run *run, uint8_t node)
 {
     const char *name = node <= NODE_ID_MAX ? run->node_names[node] : NULL;
+    name = name == NULL && node != 0 && node == run->guessed_master ? "master" : name;
     return name != NULL ? label_format("%s (node %u)", name, node) : label_format("node %u", node);
 }
 

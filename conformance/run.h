@@ -167,6 +167,7 @@ struct run {
     int64_t time_origin;                     /* evidence frames are shown relative to this */
     int64_t date_origin;                     /* its Unix time; 0 if the frames have no date */
     const char *node_names[NODE_ID_MAX + 1]; /* the user's, or NULL */
+    uint8_t guessed_master;                  /* or 0 */
     struct selection selection;
     RUN_LIST(struct result *) results;
     RUN_LIST(struct property) properties;

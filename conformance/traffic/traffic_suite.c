@@ -81,7 +81,9 @@ static void add_results(struct run *run, const struct rule_engine *engine, struc
     run->time_origin = line->clock.start;
     run->duration = line->clock.timed ? line->clock.now - line->clock.start : 0;
     for (unsigned id = 1; id <= NODE_ID_MAX; id++) {
-        run->node_names[id] = arena_string(&run->arena, decoder_node(line->decoder, (uint8_t)id)->user_name);
+        const struct node_facts *facts = decoder_node(line->decoder, (uint8_t)id);
+        run->node_names[id] = arena_string(&run->arena, facts->user_name);
+        run->guessed_master = facts->is_master ? facts->id : run->guessed_master;
     }
     plots_add_series(plots, run);
     report_results(run, engine, plots, tells_ends);

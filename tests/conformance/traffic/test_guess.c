@@ -47,6 +47,19 @@ static void machines_are_guessed_and_other_nodes_are_not(void)
     EXPECT_CONTAINS(report, "Node 40 unknown profile");
 }
 
+static void a_finding_calls_the_guessed_master_the_master(void)
+{
+    struct recording *line = clean_line();
+    for (unsigned cycle = 0; cycle < CYCLES / 2; cycle += HEARTBEAT_CYCLES) {
+        insert(line, cycle_time(cycle) + 9 * MILLISECOND, 0x701, "05");
+    }
+    write_recording(line, "line.log");
+    const char *report = shell("cia420 analyze line.log --json line.json").out;
+    EXPECT_CONTAINS(report, "master (node 1): fail: heartbeat lost");
+    EXPECT_LACKS(read_file("line.json"), "\"name\": \"master\""); /* node_names has only the user's */
+    EXPECT_CONTAINS(shell("cia420 analyze line.log --name 1=Extruder").out, "Extruder (node 1): fail: heartbeat lost");
+}
+
 static void a_guess_only_warns(void)
 {
     struct recording *line = whole_line();
@@ -92,6 +105,7 @@ static void a_name_or_the_device_type_overrules_a_guess(void)
 
 const struct test_case test_cases[] = {
     TEST(machines_are_guessed_and_other_nodes_are_not),
+    TEST(a_finding_calls_the_guessed_master_the_master),
     TEST(a_guess_only_warns),
     TEST(a_file_is_decoded_from_its_first_frame_and_a_pipe_soon_after),
     TEST(a_name_or_the_device_type_overrules_a_guess),
