@@ -40,7 +40,8 @@ static bool split_lines(struct eds_file *file)
 static void read_content(struct eds_file *file, const char *bytes, size_t size)
 {
     if (size > EDS_MAX_BYTES) {
-        file_refuse(file, 0, "the file is larger than the limit of %d KiB", EDS_MAX_BYTES / 1024);
+        file_refuse(file, 0, "the file is larger than the limit of %d KiB; check that it is the right file",
+                    EDS_MAX_BYTES / 1024);
         return;
     }
     if (!decode_content(file, bytes, size)) {
@@ -48,7 +49,7 @@ static void read_content(struct eds_file *file, const char *bytes, size_t size)
     }
     mend_line_ends(&file->content);
     if (file->content.data[strspn(file->content.data, " \t\r\n")] == '\0') {
-        file_refuse(file, 0, "the file is empty");
+        file_refuse(file, 0, "the file is empty; check that it is the right file, and that it was saved");
     } else if (file_is_xml(file)) {
         xml_read(file);
         split_lines(file);

@@ -32,5 +32,7 @@ bool file_read(const char *path, size_t limit, struct text *content, struct erro
     if (cause != 0) {
         return error_set(error, "%s: cannot read: %s", path, strerror(cause));
     }
-    return total <= limit || error_set(error, "%s: the file is larger than the limit of %zu KiB", path, limit / 1024);
+    return total <= limit ||
+           error_set(error, "%s: the file is larger than the limit of %zu KiB; check that it is the right file", path,
+                     limit / 1024);
 }
